@@ -1,0 +1,1 @@
+"""From a solved problem to what a planner reads."""

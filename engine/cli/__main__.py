@@ -1,0 +1,5 @@
+"""Runs the command line from a checkout: `python -m engine.cli`."""
+
+from . import main
+
+main()

@@ -1,0 +1,1 @@
+"""Price files, calibration and the backtest."""

@@ -1,0 +1,1 @@
+"""Price dynamics and their simulation."""

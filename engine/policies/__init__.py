@@ -1,0 +1,1 @@
+"""The policies, and the slope recursion that they share."""
