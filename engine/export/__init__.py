@@ -1,0 +1,1 @@
+"""Results as text and files: formatted numbers, CSV and safe file names."""
