@@ -1,0 +1,66 @@
+"""Whether any plan at all keeps to the plant's limits."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from .display import plain_number, units_of
+from .errors import ScenarioError
+from .schedules import per_period
+
+if TYPE_CHECKING:
+    from .model import Scenario
+
+# Forgives the last digits that a change of units leaves.
+_SLACK = 1 + 1e-11
+
+
+def check_feasible(scenario: Scenario) -> None:
+    """Refuse contradictory limits, naming the first period that fails.
+
+    The closing stocks that can be reached form an interval. Its bottom can only overflow storage in period 1, and its
+    top, reached by buying all and running the minimum, decides whether each later minimum can be met.
+    """
+    plant, decisions = scenario.plant, scenario.horizon.periods - 1
+    storage = math.inf if plant.storage_capacity is None else plant.storage_capacity
+    purchases = per_period(plant.procurement_capacity, decisions)
+    capacity = per_period(plant.processing_capacity, decisions)
+    minimums = map(min, per_period(plant.minimum_processing, decisions), capacity)
+    stock, last_full = scenario.input.inventory, 0
+    if stock > (storage + capacity[0]) * _SLACK:
+        raise ScenarioError(
+            f"In {units_of(scenario).period_text(1)} the opening stock of {_amount(scenario, stock)}, less the "
+            f"processing capacity of {_amount(scenario, capacity[0])}, is still over the storage capacity of "
+            f"{_amount(scenario, storage)}. Lower the opening stock (inventory), or raise one of the capacities.",
+            "plant.storage_capacity",
+        )
+    for period, (most_bought, minimum) in enumerate(zip(purchases, minimums, strict=True), start=1):
+        if minimum > (stock + most_bought) * _SLACK:
+            raise _shortfall(scenario, period, minimum, most_bought, stock, last_full)
+        stock = max(stock + most_bought - minimum, 0.0)
+        if stock > storage:
+            stock, last_full = storage, period
+
+
+def _amount(scenario: Scenario, quantity: float) -> str:
+    return f"{plain_number(quantity, 4)} {units_of(scenario).input.quantity}"
+
+
+def _shortfall(
+    scenario: Scenario, period: int, minimum: float, most_bought: float, stock: float, last_full: int
+) -> ScenarioError:
+    units = units_of(scenario)
+    held, more = f"at most {_amount(scenario, stock)} can be in stock by then", "the opening stock"
+    if period == 1:
+        held = f"the opening stock is {_amount(scenario, stock)}"
+    elif last_full:
+        storage = _amount(scenario, scenario.plant.storage_capacity or 0.0)
+        held += f", even with the storage capacity of {storage} full in {units.period_text(last_full)}"
+        more = "the storage capacity"
+    return ScenarioError(
+        f"The minimum run of {_amount(scenario, minimum)} cannot be met in {units.period_text(period)}: the "
+        f"procurement capacity is {_amount(scenario, most_bought)} and {held}. "
+        f"Lower the minimum run, or raise the procurement capacity or {more}.",
+        "plant.minimum_processing",
+    )
