@@ -1,0 +1,161 @@
+"""A scenario moved to another day and given that day's prices. Applying the latest curve and the backtest both do it."""
+
+import statistics
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...scenario import Input, Output, Scenario, first_notice, per_period, plain
+from ...scenario.dates import date_label, month_label, period_date
+from ...scenario.schedules import SCHEDULE_KEYS, compact
+from .quotes import Quotes, month_number, month_text
+from .settings import DAYS_A_YEAR
+
+# A price this much older than the day is no longer that day's.
+STALE_DAYS = 6
+
+Data = dict[str, Any]
+
+
+def latest_prices(quotes: Quotes, day: date) -> dict[str, float]:
+    """By month, the contracts that can still be committed on `day`. A series without any has its price under ""."""
+    when = np.datetime64(day)
+    if quotes.has_contracts:
+        curve = {month_text(month): price for month, price in quotes.curve(when, STALE_DAYS).items()}
+        prices = {month: price for month, price in curve.items() if first_notice(month) >= day}
+    else:
+        recent = quotes.between(when - STALE_DAYS, when).prices
+        prices = {"": float(price) for price in recent[recent > 0][-1:]}
+    if not prices:
+        raise InputError(
+            f"{quotes.name} has no usable price in the week up to {date_label(day)}: none above zero, of a contract "
+            "before first notice. Choose other dates, or add prices."
+        )
+    return prices
+
+
+def period_dates(day: date, periods_per_year: float, periods: int) -> list[date]:
+    return [period_date(day, periods_per_year, period) for period in range(1, periods + 1)]
+
+
+def repriced(scenario: Scenario, series: Sequence[Quotes], day: date) -> tuple[Data, list[str]]:
+    """The scenario's own contracts at the prices of `day`, with notes. One not quoted moves with its nearest neighbour."""
+    data, notes = plain(scenario), []
+    for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
+        prices, contracts = latest_prices(quotes, day), commodity.contracts
+        if not contracts:
+            _price_spot(table, prices, period_dates(day, scenario.horizon.periods_per_year, scenario.horizon.periods))
+            continue
+        quoted = {index: prices[each.month] for index, each in enumerate(contracts) if each.month in prices}
+        quoted = quoted or ({0: prices[""]} if "" in prices else {})
+        if not quoted:
+            notes.append(f"None of the {commodity.name} contracts is quoted, so they keep their prices.")
+            continue
+        for index, contract in enumerate(table["contracts"]):
+            anchor = min(quoted, key=lambda other: abs(other - index))
+            contract["price"] = _rounded(quoted[anchor] * contracts[index].price / contracts[anchor].price)
+        if missing := [each.name for index, each in enumerate(contracts) if index not in quoted]:
+            notes.append(
+                f"{commodity.name} {', '.join(missing)}: not quoted, so moved in step with the nearest that is."
+            )
+    return data, notes
+
+
+def moved(
+    scenario: Scenario, series: Sequence[Quotes], days: Sequence[date], elapsed: int = 0
+) -> tuple[Data, list[str]]:
+    """The plant over these periods, with the contracts and prices of the first, and notes.
+
+    Volatilities and correlations are left for the caller to fill. Schedules follow the time of year, or in an undated
+    scenario start `elapsed` periods in.
+    """
+    data, notes = plain(scenario), []
+    data["horizon"] |= {"start_date": days[0], "periods": len(days)}
+    data["correlation"] = {"commodities": np.eye(len(series)).tolist()}
+    for key in SCHEDULE_KEYS:
+        data["plant"][key] = compact(rescheduled(scenario, getattr(scenario.plant, key), days[:-1], elapsed))
+    data["input"]["basis"] = compact(rescheduled(scenario, scenario.input.basis, days, elapsed))
+    if scenario.input.seasonality:
+        data["input"]["seasonality"] = rescheduled(scenario, scenario.input.seasonality, days, elapsed)
+    if scenario.input.expected_prices:
+        data["input"]["expected_prices"] = rescheduled(scenario, scenario.input.expected_prices, days, elapsed)
+    for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
+        prices = latest_prices(quotes, days[0])
+        if not commodity.contracts:
+            _price_spot(table, prices, days)
+            continue
+        months, last = _months(prices, quotes, days), list(prices.values())[-1]
+        table["contracts"] = [
+            {"month": month, "price": _rounded(prices.get(month, last)), "volatility": 0.0}
+            | {"basis": basis_for(commodity, month, days[0], elapsed, scenario)}
+            for month in months
+        ]
+        if missing := [month for month in months if month not in prices]:
+            notes.append(
+                f"{commodity.name} is not quoted from {month_label(missing[0])} on, so those months take the price of "
+                "the furthest quote. Type in real ones before relying on their margins."
+            )
+    return data, notes
+
+
+def commodity_tables(data: Data) -> list[Data]:
+    return [data["input"], *data["outputs"]]
+
+
+def _rounded(price: float) -> float:
+    return float(f"{price:.8g}")
+
+
+def _months(prices: dict[str, float], quotes: Quotes, days: Sequence[date]) -> list[str]:
+    """The quoted months, and listed ones after them, up to the first that outlasts the horizon."""
+    listed = quotes.listed or tuple(quotes.months % 12 + 1) or tuple(range(1, 13))
+    months = [month for month in prices if month]
+    after = month_number(months[-1] if months else days[0])
+    later = (month_text(month) for month in range(after + 1, month_number(days[-1]) + 14) if month % 12 + 1 in listed)
+    months += [month for month in later if first_notice(month) >= days[0]]
+    return months[: 1 + sum(first_notice(month) < days[-1] for month in months)]
+
+
+def basis_for(commodity: Input | Output, month: str, day: date, elapsed: int, scenario: Scenario) -> float:
+    """That of the scenario's contract nearest in the year, or in an undated one, nearest in time to delivery."""
+    horizon = scenario.horizon
+    period = elapsed + 1 + (first_notice(month) - day).days * horizon.periods_per_year / DAYS_A_YEAR
+
+    def distance(own_month: str | None, own_period: int | None) -> tuple[float, int]:
+        if own_month is None:
+            return abs((own_period or 0) - period), 0
+        apart = month_number(own_month) - month_number(month)
+        return min(apart % 12, -apart % 12), abs(apart)
+
+    return min(commodity.contracts, key=lambda own: distance(own.month, own.delivery_period)).basis
+
+
+def rescheduled(scenario: Scenario, schedule: Any, days: Sequence[date], elapsed: int) -> list[float]:
+    """Periods that the scenario does not cover take its usual value."""
+    if not isinstance(schedule, tuple):
+        return list(per_period(schedule, len(days)))
+    start, per_year = scenario.horizon.start_date, scenario.horizon.periods_per_year
+    places: Sequence[int] = range(elapsed, elapsed + len(days))
+    if start:
+        years = [(day - start).days / DAYS_A_YEAR for day in days]
+        places = [round(year * per_year) for year in years]
+        places = [
+            place if 0 <= place < len(schedule) else round(year % 1 * per_year) % round(per_year)
+            for place, year in zip(places, years, strict=True)
+        ]
+    usual = statistics.median_low(schedule)
+    return [schedule[place] if place < len(schedule) else usual for place in places]
+
+
+def _price_spot(table: Data, prices: dict[str, float], days: Sequence[date]) -> None:
+    today = _rounded(next(iter(prices.values())))
+    table["price"] = today
+    if expected := table.get("expected_prices"):
+        if "" in prices:
+            table["expected_prices"] = [_rounded(today * price / expected[0]) for price in expected]
+        else:
+            months = [next((month for month in prices if first_notice(month) >= day), max(prices)) for day in days]
+            table["expected_prices"] = [_rounded(prices[month]) for month in months]

@@ -1,0 +1,134 @@
+"""Which series of a history prices which commodity of a scenario, and in what unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...scenario import COMMODITIES, Input, Output, Scenario, find_commodity, measures
+from ...scenario.conversion import money_factor
+from ...scenario.display import currency_code
+from ..reading.result import PriceHistory
+from .quotes import Quotes, composite
+
+_TERM = re.compile(r"\s*(?:(\d+(?:\.\d+)?|\.\d+)\s*[*×]\s*)?(.+?)\s*")
+# Prices move less than this over decades, and a slip of unit nearly always makes more.
+_SAME_UNIT_RATIO = 5
+
+
+def usable_series(history: PriceHistory) -> dict[str, Quotes]:
+    """The outright prices. Where a series has rows both with and without a contract, the first kind count."""
+    series = {}
+    for name, rows in history.prices.groupby("series", sort=False, observed=True):
+        info, dated = history.series[name], rows["contract"] != ""
+        if not info.derived:
+            listed = COMMODITIES[info.commodity].months if info.commodity in COMMODITIES else ()
+            quotes = Quotes.from_rows(name, rows[dated] if dated.any() else rows)
+            series[name] = replace(quotes, commodity=info.commodity, unit=info.unit, listed=listed)
+    if not series:
+        raise InputError("These files hold no outright prices, only bases, spreads or indexes. Add a price file.")
+    return series
+
+
+def find_series(series: Mapping[str, Quotes], text: str) -> Quotes:
+    """A series by its name or its commodity, or a blend of them such as "2.2*meal + 11*oil"."""
+    if text in series:
+        return series[text]
+    parts: dict[Quotes, float] = {}
+    for term in text.split("+"):
+        parsed = _TERM.fullmatch(term)
+        found = _candidates(series, parsed[2], None, contracts=True) if parsed else []
+        if parsed is None or len(found) != 1:
+            raise InputError(
+                f'"{term.strip()}" names {"several series" if found else "no series"}. Choose from '
+                f"{_listing(series)}, or blend them as in 2.2*meal + 11*oil."
+            )
+        parts[found[0]] = parts.get(found[0], 0.0) + float(parsed[1] or 1)
+    return next(iter(parts)) if list(parts.values()) == [1.0] else composite(text, parts)
+
+
+def suggest_series(series: Mapping[str, Quotes], commodity: Input | Output) -> str | None:
+    """The one series that fits by name or commodity, if there is just one."""
+    found = _candidates(series, commodity.name, commodity.commodity, contracts=bool(commodity.contracts))
+    return found[0].name if len(found) == 1 else None
+
+
+def match_series(scenario: Scenario, series: Mapping[str, Quotes], chosen: Mapping[str, str]) -> list[Quotes]:
+    """A series for the input and for each output. `chosen` overrides the suggestions, by the commodity's name."""
+    names = [commodity.name for commodity in scenario.commodities]
+    wanted = {name.casefold(): text for name, text in chosen.items()}
+    if unknown := [name for name in chosen if name.casefold() not in map(str.casefold, names)]:
+        raise InputError(f'The scenario has no commodity "{unknown[0]}". Choose from {", ".join(names)}.')
+    matched = []
+    for commodity in scenario.commodities:
+        text = wanted.get(commodity.name.casefold()) or suggest_series(series, commodity)
+        if text is None:
+            raise InputError(
+                f"It is not clear which series prices {commodity.name}: the files hold {_listing(series)}. "
+                f'Add its prices, or choose one (on the command line, --series "{commodity.name}=SERIES").'
+            )
+        matched.append(find_series(series, text))
+    return matched
+
+
+def _candidates(series: Mapping[str, Quotes], name: str, key: str | None, *, contracts: bool) -> list[Quotes]:
+    known = find_commodity(key or name)
+    same_commodity = [quotes for quotes in series.values() if known and quotes.commodity == known.key]
+    same_name = [quotes for quotes in series.values() if quotes.name.casefold() == name.casefold()]
+    found = same_name + [quotes for quotes in same_commodity if quotes not in same_name]
+    found = [quotes for quotes in found if quotes.has_contracts == contracts] or found
+    return [quotes for quotes in found if quotes in same_name] or found
+
+
+def _listing(series: Mapping[str, Quotes]) -> str:
+    return ", ".join(f'"{name}"' for name in list(series)[:12]) + (" and more" if len(series) > 12 else "")
+
+
+def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenario) -> tuple[Quotes, str | None]:
+    """The series in the commodity's price unit, and a note if its own unit had to be assumed or was converted."""
+    positive = quotes.prices[quotes.prices > 0]
+    typical = float(np.median(positive)) if len(positive) else 0.0
+    known, note = COMMODITIES.get(quotes.commodity or ""), None
+    factor = 1.0
+    if commodity.price_unit and quotes.unit:
+        factor = _unit_factor(quotes.name, quotes.unit, commodity, scenario)
+        note = None if np.isclose(factor, 1) else f"{quotes.name} is converted from {quotes.unit}."
+    elif commodity.price_unit and known and known.price_range[0] <= typical <= known.price_range[1]:
+        factor = _unit_factor(quotes.name, known.price_unit, commodity, scenario)
+        note = f"The file gives no unit for {quotes.name}, so it is taken as {known.price_unit}, the exchange's."
+    elif commodity.price_unit and known:
+        raise InputError(
+            f"The file gives no unit for {quotes.name}, and its prices, near {typical:,.2f}, are not in the "
+            f"exchange's {known.price_unit}. State the unit where the file is read (--unit)."
+        )
+    else:
+        own = _first_price(commodity)
+        if not own / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO:
+            raise InputError(
+                f"{quotes.name} is near {typical:,.2f} in the history but {own:,.2f} in the scenario, so the two seem "
+                "to be in different units. State the unit of both, or check that this is the right series."
+            )
+        note = f"{quotes.name} is taken to be in the same unit as {commodity.name} in the scenario."
+    return replace(quotes, prices=quotes.prices * factor, unit=commodity.price_unit or quotes.unit), note
+
+
+def _first_price(commodity: Input | Output) -> float:
+    if isinstance(commodity, Input) and not commodity.contracts:
+        return commodity.price or (commodity.expected_prices or (0.0,))[0]
+    return commodity.contracts[0].price
+
+
+def _unit_factor(name: str, unit: str, commodity: Input | Output, scenario: Scenario) -> float:
+    try:
+        currency = measures.price_unit(unit).currency
+        factor = money_factor(commodity.model_copy(update={"price_unit": unit})) / money_factor(commodity)
+    except ValueError as error:
+        raise InputError(f"The prices of {name} cannot be converted to {commodity.price_unit}. {error}") from None
+    if currency not in (None, currency_code(scenario)):
+        raise InputError(
+            f"{name} is priced in {currency}, but the scenario is in {currency_code(scenario)}. Convert the file's "
+            "prices first."
+        )
+    return factor
