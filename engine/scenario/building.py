@@ -2,7 +2,7 @@
 
 import typing
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -13,6 +13,7 @@ from .model import Scenario
 
 Data = dict[str, Any]
 Path = tuple[str | int, ...]
+TableType = TypeVar("TableType", bound=BaseModel)
 
 
 def plain(value: Any) -> Any:
@@ -31,13 +32,19 @@ def build_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
     try:
         # A newer file is bound to hold unknown keys; its format is the real cause.
         file_format(data.get("format", 1))
-        return Scenario.model_validate(data)
+        return build_table(Scenario, data, ())
     except ScenarioError as error:
-        fault = error
+        raise ScenarioError(error.reason, error.key, source) from None
+
+
+def build_table(table: type[TableType], data: Mapping[str, Any], place: Path) -> TableType:
+    """One table of a scenario. Errors give their keys from `place` on."""
+    try:
+        return table.model_validate(data)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the cause.
-        fault = _explain(min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden"), data)
-    raise ScenarioError(fault.reason, fault.key, source)
+        fault = _explain(min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden"), data, table)
+    raise ScenarioError(fault.reason, ".".join(filter(None, (dotted(place), fault.key))))
 
 
 def dotted(path: Sequence[str | int]) -> str:
@@ -53,9 +60,8 @@ def keys_of(table: type[BaseModel]) -> dict[str, type[BaseModel] | None]:
     return keys
 
 
-def unknown_key(path: Sequence[str | int]) -> ScenarioError:
+def unknown_key(path: Sequence[str | int], table: type[BaseModel] = Scenario) -> ScenarioError:
     """The error for a path whose last step is no key of its table."""
-    table: type[BaseModel] = Scenario
     for step in path[:-1]:
         if isinstance(step, str):
             table = keys_of(table)[step] or table
@@ -75,12 +81,12 @@ def _homes(name: str, table: type[BaseModel], prefix: str) -> list[str]:
     return homes
 
 
-def _explain(detail: ErrorDetails, data: Mapping[str, Any]) -> ScenarioError:
+def _explain(detail: ErrorDetails, data: Mapping[str, Any], table: type[BaseModel]) -> ScenarioError:
     path, cause = detail["loc"], detail.get("ctx", {}).get("error")
     if isinstance(cause, ScenarioError):
         return cause
     if detail["type"] == "extra_forbidden":
-        return unknown_key(path)
+        return unknown_key(path, table)
     reasons = {
         "missing": "Missing, and it has no default. Add it.",
         "model_type": f"Must be a table of keys, not {shown(detail['input'])}.",

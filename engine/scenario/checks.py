@@ -157,7 +157,7 @@ def _check_curve(horizon: Horizon, commodity: Input | Output, key: str) -> None:
     contracts = commodity.contracts
     if not contracts:
         raise ScenarioError(f"{commodity.name} has no contracts. Add at least one.", key)
-    periods = [_placed(horizon, contract, f"{key}[{index}]") for index, contract in enumerate(contracts)]
+    periods = [placed(horizon, contract, f"{key}[{index}]") for index, contract in enumerate(contracts)]
     for index in range(1, len(contracts)):
         if periods[index] < periods[index - 1]:
             raise ScenarioError(
@@ -177,7 +177,8 @@ def _check_curve(horizon: Horizon, commodity: Input | Output, key: str) -> None:
         )
 
 
-def _placed(horizon: Horizon, contract: Contract, key: str) -> int:
+def placed(horizon: Horizon, contract: Contract, key: str) -> int:
+    """The contract's delivery period, or an error that says why it has none."""
     if contract.delivery_period is not None:
         if contract.commit_date is not None:
             raise ScenarioError("Says the same thing as `delivery_period`. Keep one.", f"{key}.commit_date")

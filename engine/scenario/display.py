@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from ..export.formatting import money
 from . import dates, measures
 from .conversion import lot_size, money_factor
 
@@ -71,8 +72,7 @@ class Units:
 
     def money_text(self, amount: float) -> str:
         """Such as "−$1,250,000"."""
-        decimals = 0 if abs(amount) >= 100 else 2
-        return f"{'−' if round(amount, decimals) < 0 else ''}{self.currency}{abs(amount):,.{decimals}f}"
+        return money(amount, self.currency.strip())
 
 
 def plain_number(value: float, decimals: int = 6) -> str:

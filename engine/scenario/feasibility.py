@@ -44,7 +44,8 @@ def check_feasible(scenario: Scenario) -> None:
 
 
 def _amount(scenario: Scenario, quantity: float) -> str:
-    return f"{plain_number(quantity, 4)} {units_of(scenario).input.quantity}"
+    units = units_of(scenario).input
+    return f"{plain_number(quantity, 4)} {units.one if quantity == 1 else units.quantity}"
 
 
 def _shortfall(

@@ -12,9 +12,11 @@ from pydantic import BaseModel
 
 from .building import Data, Path, build_scenario, dotted, keys_of, plain, unknown_key
 from .correlation import correlation_matrix
+from .dates import month_label
 from .errors import ScenarioError, shown, suggestion
 from .model import Scenario
 from .schedules import SCHEDULE_KEYS
+from .timeline import with_horizon
 
 # Keys that say the same thing in another way: setting one clears the others.
 _REPLACES = {
@@ -33,8 +35,18 @@ def edit(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """A copy with these values, validated as a whole. None restores a key's default.
 
     One entry of a matrix sets its mirror too, one period of a constant schedule makes it a list, and today's price
-    and the first expected price move together.
+    and the first expected price move together. A new `horizon.periods` takes schedules and curves along, unless
+    the other changes see to that.
     """
+    try:
+        return _changed(scenario, changes)
+    except ScenarioError:
+        if changes.get("horizon.periods") is None:
+            raise
+    return _changed(with_horizon(scenario, changes["horizon.periods"]), changes)
+
+
+def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     data = plain(scenario)
     for key, value in changes.items():
         for path in _paths(_spelled_out(scenario, data, key), key):
@@ -121,12 +133,21 @@ def _assign(scenario: Scenario, data: Data, path: Path, value: Any) -> None:
     if value is None and isinstance(last, str):
         parent.pop(last, None)
         return
+    if last == "month" and _named_after_month(parent):
+        del parent["name"]  # It was the month's, and will be the new month's.
     parent[last] = value
     for other in _REPLACES.get(str(last), ()):
         parent.pop(other, None)
     if path[0] == "correlation" and len(path) == 4:
         data["correlation"][path[1]][path[3]][path[2]] = value
     _match_todays_price(scenario, data["input"], path)
+
+
+def _named_after_month(contract: Data) -> bool:
+    try:
+        return contract.get("name") == month_label(contract.get("month", ""))
+    except ValueError:
+        return False
 
 
 def _match_todays_price(scenario: Scenario, source: Any, path: Path) -> None:

@@ -17,3 +17,8 @@ def compact(values: Sequence[float]) -> float | tuple[float, ...]:
 def commodity_key(index: int) -> str:
     """The key of `scenario.commodities[index]`."""
     return f"outputs[{index - 1}]" if index else "input"
+
+
+def tidy(value: float, digits: int = 12) -> float:
+    """To so many significant digits, so that a computed figure reads well in the file."""
+    return float(f"{value:.{digits}g}")
