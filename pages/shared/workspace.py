@@ -1,0 +1,75 @@
+"""One browser tab's work: its scenario, its undo history and its refused edits. Free of Streamlit."""
+
+import contextlib
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.errors import InputError
+from engine.scenario import Scenario, ScenarioError
+
+UNDO_DEPTH = 50
+
+Edit = Callable[[Scenario], Scenario]
+
+
+def reason(error: InputError) -> str:
+    """The message without the file's key, which means nothing beside an input."""
+    return error.reason if isinstance(error, ScenarioError) else str(error)
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """An edit that would have made the scenario invalid. It keeps what was typed, so that nothing is lost."""
+
+    label: str
+    page: str
+    typed: Any
+    edit: Edit
+    message: str
+
+
+@dataclass
+class Workspace:
+    """`scenario` is always valid. `origin` is what Reset returns to; `notes` are texts that pages keep with it."""
+
+    scenario: Scenario
+    origin: Scenario
+    notes: dict[str, str] = field(default_factory=dict)
+    refusals: dict[str, Refusal] = field(default_factory=dict)
+    history: deque[tuple[Scenario, Scenario]] = field(default_factory=lambda: deque(maxlen=UNDO_DEPTH))
+
+    def apply(self, edit: Edit) -> None:
+        """Make an edit, or raise `InputError` and change nothing. Refused edits that it makes valid follow it."""
+        edited = edit(self.scenario)
+        for key, refusal in list(self.refusals.items()):
+            with contextlib.suppress(InputError):
+                edited = refusal.edit(edited)
+                del self.refusals[key]
+        self._move_to(edited, self.origin)
+
+    def attempt(self, key: str, edit: Edit, *, label: str, page: str, typed: Any) -> None:
+        """Make the edit that the input `key` asks for, or keep it as refused."""
+        self.refusals.pop(key, None)
+        try:
+            self.apply(edit)
+        except InputError as error:
+            self.refusals[key] = Refusal(label, page, typed, edit, reason(error))
+
+    def replace(self, scenario: Scenario, *, as_origin: bool = False) -> None:
+        """Take another scenario. Refused edits were meant for the old one, so they go."""
+        self.refusals.clear()
+        self._move_to(scenario, scenario if as_origin else self.origin)
+
+    def undo(self) -> None:
+        """Take back the last edit, which is a refused one if there is any."""
+        if self.refusals:
+            self.refusals.popitem()
+        elif self.history:
+            self.scenario, self.origin = self.history.pop()
+
+    def _move_to(self, scenario: Scenario, origin: Scenario) -> None:
+        if scenario != self.scenario:
+            self.history.append((self.scenario, self.origin))
+        self.scenario, self.origin = scenario, origin
