@@ -43,7 +43,7 @@ _DOLLARS = ("$", "dollars", "dollar")
 def measure(text: str) -> Measure:
     word = " ".join(text.casefold().replace("_", " ").split())
     if word not in _BY_SPELLING:
-        raise ValueError(f"{shown(text)} is not a known unit. {suggestion(word, MEASURES)}")
+        raise ValueError(f"{shown(text)} is not a known unit. {suggestion(word, _BY_SPELLING)}")
     return _BY_SPELLING[word]
 
 

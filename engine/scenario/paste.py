@@ -69,9 +69,7 @@ def _priced(rows: list[PastedRow], notes: list[str]) -> list[PastedRow]:
         else:
             raise ScenarioError(f"Line {row.line}: {shown(price)} is not a price. Correct it or take the line out.")
     if not priced:
-        raise ScenarioError(
-            "No prices were found. Paste a contract and its price on each line, like: Mar 2027  1066.50"
-        )
+        raise ScenarioError("No prices were found. Paste a contract and its price on each line (Mar 2027  1066.50).")
     return priced
 
 
@@ -110,10 +108,7 @@ def _settle_volatilities(
         text = row.cells["volatility"]
         if in_percent or text.endswith("%"):
             values["volatility"] = round(values["volatility"] / 100, 10)
-        # "1,052" split at its comma leaves a third cell of three digits.
-        if not headed and (
-            not 0.05 <= values["volatility"] < 1 or text[0] in "+-" or text.partition(".")[0][2:3].isdigit()
-        ):
+        if not headed and (not 0.05 <= values["volatility"] < 1 or text[0] in "+-"):
             raise ScenarioError(
                 f"Line {row.line}: it is not clear what the third column, {shown(text)}, is. Paste only the contract "
                 "and price, or put headings (Contract, Price, Volatility, Basis) above the columns."

@@ -75,6 +75,8 @@ def split_table(text: str) -> PastedTable:
             body = [line for line in lines[position + 1 :] if line[1] != cells]
             return PastedTable(_rows(body, columns, len(cells)), True, notes)
     width = max(len(cells) for _, cells in lines)
+    if width == 3 and (split_number := re.search(r",(\d+,(?!0\.)[\d.]+)\s*$", text, re.MULTILINE)):
+        raise ScenarioError(f"{shown(split_number[1])} could be one price, or a price and a third column. {_LAYOUT}")
     if width > 3:
         raise ScenarioError(f"There are {width} columns and no headings to say which is the price. {_LAYOUT}")
     names = ["contract", "price", "volatility"][:width] if width > 1 else ["price"]

@@ -161,7 +161,7 @@ def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
             )
     per = (commodity.price_unit or "").rpartition("/")[2].strip().casefold()
     if per in ("ton", "tons") and (commodity.unit == "tonne" or currency_code(scenario) != "USD"):
-        message = f'"ton" is read as a short ton of 2,000 lb. For {commodity.name} by the metric ton, write "tonne".'
+        message = '"ton" is read as a short ton of 2,000 lb. For the metric ton, write "tonne".'
         yield ScenarioWarning(f"{key}.price_unit", message)
 
 

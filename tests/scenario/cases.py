@@ -1,0 +1,24 @@
+"""Scenarios that these tests share."""
+
+from pathlib import Path
+
+import pytest
+
+from engine.scenario import ScenarioError, edit, examples, load_example, load_scenario
+
+HERE = Path(__file__).parent
+REFERENCE = HERE.parent / "reference"
+FILES = [*sorted(REFERENCE.glob("*.toml")), *sorted(HERE.glob("*.toml")), *(example.path for example in examples())]
+each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+
+SOY = load_example("soybean-plant")
+PAPER = load_example("paper-2010")
+SMALL = load_scenario(HERE / "every-key-spot-format-1.toml")
+FULL_MATRIX = load_scenario(REFERENCE / "plant-52-curve.toml")
+EXPECTED = load_scenario(REFERENCE / "still-expected.toml")
+
+
+def refusal(scenario, changes):
+    with pytest.raises(ScenarioError) as caught:
+        edit(scenario, changes)
+    return caught.value
