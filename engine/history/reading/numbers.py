@@ -20,9 +20,7 @@ _EIGHTHS = re.compile(r"(\d+|\d{1,3},\d{3})['-]([0-7])")
 _FRACTION = re.compile(r"(\d+|\d{1,3},\d{3})[ -]([1-7])/([248])")
 _PLAIN = {mark: re.compile(rf"[-+]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII) for mark in ".,"}
 _GROUPED = {
-    mark: re.compile(
-        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.))(?:[{mark}]\d*)?"
-    )
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.))(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
 _TYPOGRAPHY = str.maketrans(
@@ -54,6 +52,11 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return -size if signs in ("-", "(") else size
 
 
+def is_number(cell: str | float) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    return not isinstance(cell, str) or parse_number(cell) is not None or parse_number(cell, ",") is not None
+
+
 def currency_sign(text: str) -> str:
     """The currency or unit written beside a number, such as "$" or "¢/bu"; empty if there is none."""
     match = _undress(text)
@@ -66,6 +69,8 @@ def _tidy(text: str) -> str:
 
 
 def _undress(text: str) -> re.Match[str] | None:
+    if len(text) > 60:
+        return None
     plain = _tidy(text)
     if plain.count("(") != plain.count(")"):
         return None

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
@@ -22,6 +26,7 @@ class ReadOptions:
     """The user's corrections, each also a flag of `crushplan prices`. What is left unset is worked out from the file.
 
     A column is given by its heading or its position from 1. "none" says that there is no such column, or no contract.
+    A commodity or unit is for the whole file, or written SERIES=VALUE for one series in it.
     """
 
     date_order: DateOrder | None = None
@@ -34,8 +39,8 @@ class ReadOptions:
     series_column: str | None = None
     contract: str | None = None
     date: str | None = None
-    commodity: str | None = None
-    unit: str | None = None
+    commodities: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
     repeats: Repeats | None = None
 
 
@@ -78,15 +83,37 @@ class PriceHistory:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the prices and of what they are prices of, to key caches on."""
+        fingerprint = hashlib.sha256(repr(self.series).encode())
+        for table in (self.prices, self.last_trade_dates):
+            fingerprint.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return fingerprint.hexdigest()
+
 
 class AmbiguityError(InputError):
     """A file can be read in more than one way. `choices` maps each value of the option to what it would mean."""
 
     def __init__(self, cause: str, option: str, choices: dict[str, str]) -> None:
-        flag = "--" + option.removesuffix("s" if option == "price_columns" else "").replace("_", "-")
+        flag = "--" + option.replace("columns", "column").replace("_", "-")
         remedies = (f'{flag} "{value}"' if " " in value else f"{flag} {value}" for value in choices)
         meanings = (f"{remedy} ({meaning})" for remedy, meaning in zip(remedies, choices.values(), strict=True))
         super().__init__(f"{cause} Settle it with {' or '.join(meanings)}.")
         self.cause = cause
         self.option = option
         self.choices = choices
+
+
+class MissingColumnError(InputError):
+    """A table lacks a column that the user named. Another sheet may have it."""
+
+
+@contextmanager
+def naming_errors(place: str) -> Iterator[None]:
+    """Put the file, or the file and sheet, before the message of any error about it."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}",)
+        raise

@@ -1,0 +1,50 @@
+"""Dates and contracts that are spread over several columns, joined into one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenario.commodities import MONTH_CODES
+from .months import month_number
+from .sheet import Sheet, as_text
+from .vocabulary import words
+
+_PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "day": 2, "dia": 2}
+_OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
+
+
+def join_split_columns(sheet: Sheet) -> Sheet:
+    """The sheet with columns headed Year, Month and perhaps Day made one, and Contract year and month likewise."""
+    for row in range(min(sheet.height, 40)):
+        found: dict[bool, dict[int, int]] = {False: {}, True: {}}
+        for column, heading in enumerate(sheet.texts(row)[:60]):
+            parts = words(heading[:30])
+            if parts and parts[-1] in _PARTS and set(parts[:-1]) <= _OF_CONTRACTS:
+                found[len(parts) > 1].setdefault(_PARTS[parts[-1]], column)
+        for of_contracts, columns in found.items():
+            if {0, 1} <= columns.keys():
+                heading = "Contract" if of_contracts else "Date (joined)" if 2 in columns else "Month"
+                sheet = _joined(sheet, row, [columns[part] for part in sorted(columns)], heading)
+    return sheet
+
+
+def _joined(sheet: Sheet, top: int, columns: list[int], heading: str) -> Sheet:
+    combinations, places = np.unique(sheet.codes[top + 1 :, columns], axis=0, return_inverse=True)
+    texts = [_spelled([as_text(sheet.cells[code]) for code in row]) for row in combinations.tolist()]
+    if 2 * sum(map(bool, texts)) <= len(texts):
+        return sheet
+    codes = sheet.codes.copy()
+    codes[top:, columns] = 0
+    new = np.array([len(sheet.cells) + 1 + place if text else 0 for place, text in enumerate(texts)])
+    codes[top, min(columns)] = len(sheet.cells)
+    codes[top + 1 :, min(columns)] = new[places.ravel()]
+    return replace(sheet, codes=codes, cells=[*sheet.cells, heading, *texts])
+
+
+def _spelled(parts: list[str]) -> str:
+    year, month, *day = parts
+    code = MONTH_CODES.find(month.upper()) + 1 if len(month) == 1 else 0
+    number = int(month) if month.isdecimal() and len(month) < 3 else month_number(month) or code
+    if not (len(year) == 4 and year.isdecimal() and number and all(part.isdecimal() for part in day)):
+        return ""
+    return "-".join([year, f"{number:02d}", *day])
