@@ -1,7 +1,7 @@
 """Volatilities, correlations and spot parameters from price history. docs/calibration.md has the methods."""
 
+from ..choices import Frequency, Match, Settings
 from .fitting import Calibration, calibrate_history, calibrate_scenario
-from .settings import Frequency, Match, Settings
 from .sources import usable_series
 
 __all__ = ["Calibration", "Frequency", "Match", "Settings", "calibrate_history", "calibrate_scenario", "usable_series"]

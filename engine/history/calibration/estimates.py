@@ -9,14 +9,15 @@ import pandas as pd
 
 from ...errors import InputError
 from ...scenario import nearest_correlation
+from ..choices import Frequency, Match, Settings
 from .quotes import Quotes
 from .returns import Leg, contract_returns
 from .rolls import without_rolls
 from .sampling import Steps, return_steps
-from .settings import Frequency, Match, Settings
 
 # Counted as independent returns.
 _FEWEST_RETURNS, _FEW_RETURNS = 6, 25
+_NOTABLE_LAG_DAYS = 7
 _REMEDY = "Lengthen the window, widen the season, sample more often, or add prices."
 
 
@@ -73,7 +74,7 @@ class Estimates:
 
 def in_window(series: Mapping[str, Quotes], settings: Settings) -> dict[str, Quotes]:
     """The series cut to the window, which ends no later than the first of them to end."""
-    first, last = settings.window(min(quotes.dates[-1] for quotes in series.values()))
+    first, last = settings.window(min(quotes.dates[-1] for quotes in series.values()).item())
     cut = {name: quotes.between(first, last) for name, quotes in series.items()}
     for name, quotes in cut.items():
         if (quotes.prices > 0).any(axis=1).sum() < 2:
@@ -102,6 +103,9 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
             np.where(apart, _counts(by_maturity), counts),
         )
         notes.append(f"{apart.sum() // 2} pairs of months are too seldom quoted together, and are matched by maturity.")
+    ends = sorted(series.values(), key=lambda quotes: quotes.dates[-1])
+    if settings.end is None and (ends[-1].dates[-1] - ends[0].dates[-1]).astype(int) > _NOTABLE_LAG_DAYS:
+        notes.append(f"The window ends on {ends[0].dates[-1]}, with the last price of {ends[0].name}.")
     _require(counts, needed, legs, steps)
     own = np.diag(counts)
     # The mean of overlapping returns uses up `lag` of them, not one.
@@ -157,7 +161,9 @@ def _relative_error(returns: np.ndarray, independent: np.ndarray) -> np.ndarray:
 
 def _require(counts: np.ndarray, needed: float, legs: Sequence[Leg], steps: Steps) -> None:
     shortest = int(np.diag(counts).argmin())
-    first, second = (shortest, shortest) if counts[shortest, shortest] < needed else divmod(counts.argmin(), len(legs))
+    first, second = (
+        (shortest, shortest) if counts[shortest, shortest] < needed else divmod(int(counts.argmin()), len(legs))
+    )
     if counts[first, second] < needed:
         who = f"{legs[first].label} has" if first == second else f"{legs[first].label} and {legs[second].label} share"
         raise InputError(
@@ -171,6 +177,10 @@ def _assumptions(
     notes = []
     if steps.grid not in (settings.frequency, Frequency.WEEKLY if steps.lag > 1 else None):
         notes.append(f"Some prices come only {steps.grid.value}, so the returns are {steps.grid.value}.")
+    if steps.grid is Frequency.MONTHLY:
+        notes.append(
+            "Monthly prices are taken as closes. If they are averages, true volatility is about a fifth higher."
+        )
     for name, quotes in series.items():
         own = [index for index, leg in enumerate(legs) if leg.series == name]
         if len(quotes.months) <= 1 and len(own) > 1:
@@ -189,7 +199,8 @@ def _assumptions(
     if rolls:
         notes.append(
             f"A series without contract months may jump when it rolls, so {rolls} days are left out: the day after "
-            "each expiry, and exceptional moves in the three weeks before. Smaller rolls remain, and widen the margin's spread."
+            "each expiry, and exceptional moves in the three weeks before. Smaller rolls remain, and widen the "
+            "margin's spread."
         )
     elif continuous := [quotes.name for quotes in series.values() if not quotes.has_contracts]:
         notes.append(

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...scenario import Scenario, build_scenario, plain, units_of
+from ...scenario import Difference, Scenario, build_scenario, differences, plain, units_of
 from ...scenario.dates import date_label
 from ...scenario.schedules import commodity_key
+from ..choices import Match, Settings
 from .estimates import Estimates, estimate, in_window
 from .legs import curve_legs, month_legs, scenario_legs
 from .moving import Data, commodity_tables, moved, period_dates, repriced
 from .quotes import Quotes
-from .settings import Match, Settings
 from .sources import in_scenario_unit, match_series
 from .spot import SpotFit, fit_spot
-from .spreads import overstatements, spread_check, spread_table
+from .spreads import misfits, spread_check, spread_table
 
 # Prices this near the scenario's start date are that day's prices: Friday's close for Monday's plan.
 _SAME_WEEK_DAYS = 6
@@ -36,6 +36,7 @@ class Calibration:
     scenario: Scenario | None = None
     priced_on: date | None = None
     spreads: pd.DataFrame | None = None
+    changes: tuple[Difference, ...] = ()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table that has rows, by title."""
@@ -52,6 +53,8 @@ class Calibration:
             tables["Seasonality"] = self.spot.seasonal_table()
         if self.scenario and self.spreads is not None:
             tables["Model against history"] = spread_table(self.spreads, units_of(self.scenario).input.price)
+        changes = [(change.label, change.before, change.after) for change in self.changes]
+        tables["Changes to the scenario"] = pd.DataFrame(changes, columns=["What", "Now", "New"])
         return {title: table for title, table in tables.items() if len(table)}
 
 
@@ -70,8 +73,14 @@ def is_current(scenario: Scenario, day: date) -> bool:
 def calibrate_history(
     series: Mapping[str, Quotes], settings: Settings, months: Mapping[str, Sequence[int]] | None = None
 ) -> Calibration:
-    """Estimates for each series' latest contracts, or for the calendar `months` given. The first is also fitted as a spot."""
+    """For each series' latest contracts, or the calendar `months` given. The first is also fitted as a spot."""
     day, months = np.datetime64(last_day(list(series.values()), settings)), months or {}
+    for name in months:
+        if name not in series or not series[name].has_contracts:
+            named = ", ".join(key for key, quotes in series.items() if quotes.has_contracts) or "none"
+            raise InputError(
+                f'"{name}" is no series with contracts, so it has no months to choose. These have: {named}.'
+            )
     legs = [
         leg
         for name, quotes in series.items()
@@ -125,12 +134,13 @@ def calibrate_scenario(
     return Calibration(
         estimates=estimates,
         notes=(*estimates.notes, *notes),
-        warnings=(*overstatements(spreads), *estimates.warnings, *(spot.warnings() if spot else ()), *warnings),
+        warnings=(*misfits(spreads), *estimates.warnings, *(spot.warnings() if spot else ()), *warnings),
         spot=spot,
         spot_unit=matched[0].unit,
         scenario=fitted,
         priced_on=day if take_prices else None,
         spreads=spreads,
+        changes=differences(scenario, fitted),
     )
 
 
@@ -169,7 +179,7 @@ def _at_latest_prices(scenario: Scenario, matched: Sequence[Quotes], day: date) 
 
 
 def _spot(quotes: Quotes, settings: Settings) -> SpotFit:
-    return fit_spot(quotes.between(*settings.window(quotes.dates[-1], spot=True)))
+    return fit_spot(quotes.between(*settings.window(quotes.dates[-1].item(), spot=True)))
 
 
 def _spot_note(name: str, quotes: Quotes, spot: SpotFit) -> str:

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...scenario import Scenario, delivery_period, price_labels
 from ...scenario.dates import MONTH_NAMES
 from ...scenario.schedules import commodity_key
-from .quotes import Quotes, month_numbers, month_number
+from .quotes import Quotes, month_number, month_numbers
 from .returns import Leg
 
 _MOST_NEARBY = 8

@@ -1,4 +1,4 @@
-"""A scenario moved to another day and given that day's prices. Applying the latest curve and the backtest both do it."""
+"""A scenario moved to another day and given that day's prices. For applying the latest curve, and the backtest."""
 
 import statistics
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ from ...errors import InputError
 from ...scenario import Input, Output, Scenario, first_notice, per_period, plain
 from ...scenario.dates import date_label, month_label, period_date
 from ...scenario.schedules import SCHEDULE_KEYS, compact
+from ..choices import DAYS_A_YEAR
 from .quotes import Quotes, month_number, month_text
-from .settings import DAYS_A_YEAR
 
 # A price this much older than the day is no longer that day's.
 STALE_DAYS = 6
@@ -28,7 +28,7 @@ def latest_prices(quotes: Quotes, day: date) -> dict[str, float]:
         prices = {month: price for month, price in curve.items() if first_notice(month) >= day}
     else:
         recent = quotes.between(when - STALE_DAYS, when).prices
-        prices = {"": float(price) for price in recent[recent > 0][-1:]}
+        prices = {"": float(recent[recent > 0][-1])} if (recent > 0).any() else {}
     if not prices:
         raise InputError(
             f"{quotes.name} has no usable price in the week up to {date_label(day)}: none above zero, of a contract "
@@ -42,7 +42,7 @@ def period_dates(day: date, periods_per_year: float, periods: int) -> list[date]
 
 
 def repriced(scenario: Scenario, series: Sequence[Quotes], day: date) -> tuple[Data, list[str]]:
-    """The scenario's own contracts at the prices of `day`, with notes. One not quoted moves with its nearest neighbour."""
+    """The scenario's own contracts at the prices of `day`, and notes. One not quoted moves with its neighbour."""
     data, notes = plain(scenario), []
     for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
         prices, contracts = latest_prices(quotes, day), commodity.contracts

@@ -50,9 +50,11 @@ class Quotes:
     def has_contracts(self) -> bool:
         return len(self.months) > 0
 
-    def between(self, first: np.datetime64, last: np.datetime64) -> "Quotes":
+    def between(self, first: date | np.datetime64, last: date | np.datetime64) -> "Quotes":
         """The prices of these dates alone. Contracts not quoted then go too, so nothing later can be inferred."""
-        rows = slice(np.searchsorted(self.dates, first), np.searchsorted(self.dates, last, side="right"))
+        rows = slice(
+            self.dates.searchsorted(np.datetime64(first)), self.dates.searchsorted(np.datetime64(last), "right")
+        )
         if not self.has_contracts:
             return replace(self, dates=self.dates[rows], prices=self.prices[rows])
         quoted = np.isfinite(self.prices[rows]).any(axis=0)

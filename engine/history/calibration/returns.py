@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..choices import Match, Settings
 from .quotes import Quotes, month_numbers
 from .sampling import Steps
-from .settings import Match, Settings
 
 
 @dataclass(frozen=True)
 class Leg:
     """One row of the correlation matrix: a series, and where its contract stands today.
 
-    `ahead` is months to delivery (0 for the spot), `rank` its place on the curve from 0, and `month` its calendar month, if known.
+    `ahead` is months to delivery (0 for the spot), `rank` its place on the curve from 0, and `month` its calendar
+    month, if known.
     """
 
     series: str

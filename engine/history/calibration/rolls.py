@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import median_abs_deviation
 
+from ..choices import Frequency
 from .quotes import Quotes
 from .sampling import finest_grid
-from .settings import Frequency
 
 # Vendors roll between first notice, late in the month before delivery, and expiry, just before the 15th.
 _EARLIEST_ROLL, _EXPIRY_ROLL = 25, 15

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ..choices import Frequency
 from .quotes import Quotes, month_numbers
-from .settings import Frequency
 
 _PER_YEAR = {Frequency.DAILY: 252, Frequency.WEEKLY: 52, Frequency.MONTHLY: 12}
 # Calendar days between two sampling dates. Any more is a gap in the data.

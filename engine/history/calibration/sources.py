@@ -92,17 +92,20 @@ def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenar
     typical = float(np.median(positive)) if len(positive) else 0.0
     known, note = COMMODITIES.get(quotes.commodity or ""), None
     factor = 1.0
-    if commodity.price_unit and quotes.unit:
+    if commodity.price_unit and quotes.unit and ("/" in quotes.unit or " per " in quotes.unit):
         factor = _unit_factor(quotes.name, quotes.unit, commodity, scenario)
         note = None if np.isclose(factor, 1) else f"{quotes.name} is converted from {quotes.unit}."
-    elif commodity.price_unit and known and known.price_range[0] <= typical <= known.price_range[1]:
-        factor = _unit_factor(quotes.name, known.price_unit, commodity, scenario)
-        note = f"The file gives no unit for {quotes.name}, so it is taken as {known.price_unit}, the exchange's."
     elif commodity.price_unit and known:
-        raise InputError(
-            f"The file gives no unit for {quotes.name}, and its prices, near {typical:,.2f}, are not in the "
-            f"exchange's {known.price_unit}. State the unit where the file is read (--unit)."
-        )
+        # A file may name its currency alone.
+        assumed = f"{quotes.unit}/{known.unit}" if quotes.unit else known.price_unit
+        factor = _unit_factor(quotes.name, assumed, commodity, scenario)
+        on_exchange = typical * factor / _unit_factor(quotes.name, known.price_unit, commodity, scenario)
+        if not known.price_range[0] <= on_exchange <= known.price_range[1]:
+            raise InputError(
+                f"The file gives no unit for {quotes.name}, and its prices, near {typical:,.2f}, do not look like "
+                f"{assumed}. State the unit where the file is read (--unit)."
+            )
+        note = f"The file gives no unit for {quotes.name}, so it is taken as {assumed}."
     else:
         own = _first_price(commodity)
         if not own / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO:

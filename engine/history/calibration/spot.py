@@ -15,9 +15,9 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import chi2
 
 from ...errors import InputError
+from ..choices import DAYS_A_YEAR
 from .quotes import Quotes
 from .sampling import sampling_dates, weekly_if_possible
-from .settings import DAYS_A_YEAR
 
 _FEWEST_PRICES = 20
 _YEARS_FOR_SEASONS = 2

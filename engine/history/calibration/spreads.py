@@ -14,18 +14,23 @@ import pandas as pd
 
 from ...problem import Market, Spot
 from ...scenario import Scenario, to_problem, units_of
+from ..choices import Match, Settings
 from .estimates import in_window
 from .legs import scenario_legs
 from .quotes import Quotes
 from .returns import Leg, contract_returns
 from .rolls import without_rolls
 from .sampling import Steps, horizon_steps
-from .settings import Match, Settings
 
 MARGIN, CALENDAR = "Margin", "Calendar spread"
 WEEKS = (1, 4, 8, 13, 26)
 _FEWEST_MOVES = 4
-_TOLERATED_RATIO = 1.25
+_TOLERATED_RATIOS = (0.6, 1.25)
+_TOO_WIDE = (
+    "some of the plan's option value is invented. Four-week returns, prices by contract and a forward curve for the "
+    "input all narrow it."
+)
+_TOO_NARROW = "the plan understates both its option value and its risk."
 
 # Rows of the correlation matrix, each with the quantity held of it.
 Position = dict[int, float]
@@ -63,7 +68,7 @@ def _parameters(market: Market) -> np.ndarray:
 
 
 def spread_check(scenario: Scenario, series: Mapping[str, Quotes], settings: Settings) -> pd.DataFrame:
-    """Columns spread, weeks, history, stderr and model, in the input's price unit. Too short a history gives no rows."""
+    """Columns spread, weeks, history, stderr and model, in the input's price unit. A short history gives no rows."""
     cut = in_window(series, settings)
     chained = without_rolls(cut)[0]
     market, legs, quoted = to_problem(scenario).market, scenario_legs(scenario), units_of(scenario).input.to_quoted
@@ -73,11 +78,14 @@ def spread_check(scenario: Scenario, series: Mapping[str, Quotes], settings: Set
         period = 1 + round(steps.years * market.periods_per_year)
         for spread, position in positions(scenario, period).items() if period <= market.periods else ():
             held = [legs[row] for row in position]
-            moves = _moves(chained, held, steps, settings) @ (prices[list(position)] * list(position.values()))
+            changes = _moves(chained, held, steps, settings)
+            # With one contract or none, history says nothing of a calendar spread.
+            if spread == CALENDAR and not (np.abs(np.diff(changes)) > 0).any():
+                continue
+            moves = changes @ (prices[list(position)] * list(position.values()))
             squares = moves[np.isfinite(moves)] ** 2
             independent = steps.independent(np.array(len(squares)))
-            # Without contract months, history says nothing of a calendar spread.
-            if independent >= _FEWEST_MOVES and np.sqrt(squares.mean()) > 1e-9 * prices[0]:
+            if independent >= _FEWEST_MOVES and squares.any():
                 history = np.sqrt(squares.mean())
                 stderr = history * max(squares.std() / squares.mean(), np.sqrt(2)) / (2 * np.sqrt(independent))
                 figures = np.array([history, stderr, model_spread(market, position, steps.years)]) * quoted
@@ -103,20 +111,17 @@ def _moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, sett
     return np.column_stack(columns)
 
 
-def overstatements(check: pd.DataFrame) -> list[str]:
-    """A warning for each spread that the model makes too wide, by more than history's own error."""
-    wide = check[
-        (check["model"] > _TOLERATED_RATIO * check["history"])
-        & (check["model"] > check["history"] + 2 * check["stderr"])
-    ]
-    worst = (
-        wide.assign(ratio=wide["model"] / wide["history"]).sort_values("ratio").drop_duplicates("spread", keep="last")
-    )
+def misfits(check: pd.DataFrame) -> list[str]:
+    """A warning for each spread that the model makes too wide or too narrow, by more than history's own error."""
+    rated = check.assign(ratio=check["model"] / check["history"]).sort_values("ratio")
+    clear = rated[(rated["model"] - rated["history"]).abs() > 2 * rated["stderr"]]
+    wide = clear[clear["ratio"] > _TOLERATED_RATIOS[1]].drop_duplicates("spread", keep="last")
+    # A single week's moves are mostly undone, which no model of driftless prices can match along with longer ones.
+    narrow = clear[(clear["ratio"] < _TOLERATED_RATIOS[0]) & (clear["weeks"] > 1)].drop_duplicates("spread")
     return [
         f"Over {row.weeks} week{'s' * (row.weeks > 1)} the model moves the {row.spread.lower()} {row.ratio:.1f} times "
-        "as far as history did, so some of the plan's option value is invented. Monthly returns, prices by contract and a forward curve "
-        "for the input all narrow it."
-        for row in worst.itertuples()
+        f"as far as history did, so {_TOO_WIDE if row.ratio > 1 else _TOO_NARROW}"
+        for row in (*wide.itertuples(), *narrow.itertuples())
     ]
 
 

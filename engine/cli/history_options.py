@@ -1,0 +1,108 @@
+"""What `crushplan calibrate` and `crushplan backtest` share: options, and the printing and saving of tables."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..history.choices import Frequency, Match
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..history.calibration.quotes import Quotes
+    from ..history.reading.result import ReadOptions
+
+Files = Annotated[list[Path] | None, typer.Argument(help="Price files, as `crushplan prices` reads them.")]
+Simulated = Annotated[bool, typer.Option("--simulated", help="Use the made-up soybean history in place of files.")]
+Series = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=SERIES",
+        help='The series that prices a commodity, or a blend: "Composite=2.2*meal+11*oil". Repeat for each.',
+    ),
+]
+Years = Annotated[float, typer.Option(help="The length of the calibration window.")]
+Sampling = Annotated[
+    Frequency, typer.Option(help="The length of a return. Shorter ones overstate the margin's spread.")
+]
+Matching = Annotated[Match, typer.Option(help="Which past contract stands for each of today's.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write every table there as CSV.")]
+
+
+def day_option(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help_text)
+
+
+def day_of(moment: datetime | None) -> Any:
+    return moment.date() if moment else None
+
+
+def assignments(texts: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Repeated NAME=VALUE options."""
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value or name in pairs:
+            raise InputError(f'{flag} "{text}" is not understood. Write NAME=VALUE, once for each name.')
+        pairs[name] = value
+    return pairs
+
+
+def load_series(files: list[Path] | None, simulated: bool, options: ReadOptions) -> dict[str, Quotes]:
+    from ..history.calibration import usable_series
+    from ..history.reading.reader import read_prices
+    from ..history.simulated import simulated_history
+    from .prices import report
+
+    if bool(files) == simulated:
+        raise InputError("Name one or more price files, or else use --simulated for the made-up history.")
+    history = read_prices(files, options) if files else simulated_history()
+    if simulated:
+        tell("Note", history.notes)
+    else:
+        report(history)
+    return usable_series(history)
+
+
+def tell(kind: str, messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"{kind}: {message}", file=sys.stderr)
+
+
+def print_table(title: str, table: pd.DataFrame, decimals: int | None = None) -> None:
+    from ..export.csv_file import flat_table
+    from ..export.formatting import decimals_for, number
+
+    shown = flat_table(table)
+    for position, (_, column) in enumerate(shown.items()):
+        if column.dtype.kind == "f":
+            shown.isetitem(position, column.map(number, decimals=decimals or decimals_for(column)))
+    print(f"\n{title}\n{shown.to_string(index=False)}")
+
+
+def make_folder(folder: Path | None) -> None:
+    """Done before the work, so that a long run does not end with nowhere to write."""
+    try:
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another with --out.") from None
+
+
+def save_tables(tables: Mapping[str, pd.DataFrame], folder: Path | None) -> None:
+    from ..export.csv_file import csv_bytes
+    from ..export.file_names import file_name
+
+    for title, table in tables.items() if folder else ():
+        path = Path(folder or "") / file_name(title, "csv")
+        try:
+            path.write_bytes(csv_bytes(table))
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}. Choose another folder with --out.") from None

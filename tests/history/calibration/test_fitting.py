@@ -1,0 +1,150 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine.errors import InputError
+from engine.history.calibration import Frequency, Settings, calibrate_scenario, usable_series
+from engine.history.calibration.spreads import MARGIN, model_spread, positions
+from engine.history.reading.result import SeriesInfo
+from engine.history.simulated import simulated_history
+from engine.scenario import edit, examples, load_example, to_problem, units_of, with_input_model
+from tests.history.markets import INFO, futures, series_from
+
+PLANT = load_example("soybean-plant")
+NAMES = {"Soybean meal": "Meal", "Soybean oil": "Oil"}
+
+
+@pytest.fixture(scope="module")
+def prices():
+    return simulated_history().prices.replace({"series": NAMES})
+
+
+@pytest.fixture(scope="module")
+def series(prices):
+    return series_from(prices)
+
+
+def curves(scenario):
+    return [contract.price for commodity in scenario.commodities for contract in commodity.contracts]
+
+
+def test_the_simulated_history_says_so_and_fits_the_default_example():
+    history = simulated_history()
+    result = calibrate_scenario(load_example(), usable_series(history), Settings())
+    assert "made up" in history.notes[0]
+    assert result.priced_on == date(2026, 12, 18)
+    assert result.warnings == ()
+    assert curves(result.scenario) == pytest.approx(curves(PLANT), rel=0.06)
+
+
+def test_applying_takes_the_estimates_and_the_last_prices_and_nothing_else(prices, series):
+    result = calibrate_scenario(PLANT, series, Settings())
+    last = prices[prices["date"] == "2026-12-18"].set_index(["series", "contract"])["price"]
+    new = result.scenario
+    for old, commodity in zip(PLANT.commodities, new.commodities, strict=True):
+        assert [c.price for c in commodity.contracts] == [last[commodity.name, c.month] for c in old.contracts]
+        assert [c.basis for c in commodity.contracts] == [c.basis for c in old.contracts]
+    assert new.input.contracts[2].volatility == pytest.approx(result.estimates.volatility[2], abs=1e-5)
+    assert np.array(new.correlation.matrix) == pytest.approx(result.estimates.correlation, abs=1e-6)
+    assert (new.plant, new.horizon) == (PLANT.plant, PLANT.horizon)
+    assert len(result.tables()["Changes to the scenario"]) > 40
+    assert calibrate_scenario(new, series, Settings()).scenario == new
+
+
+def test_prices_in_other_units_are_converted(prices, series):
+    bushels_a_tonne = 1000 / (60 * 0.45359237)
+    metric = prices.assign(
+        price=prices["price"].where(prices["series"] != "Soybeans", prices["price"] / 100 * bushels_a_tonne)
+    )
+    converted = series_from(metric, INFO | {"Soybeans": SeriesInfo("soybeans", "USD/tonne")})
+    expected = calibrate_scenario(PLANT, series, Settings()).scenario
+    assert curves(calibrate_scenario(PLANT, converted, Settings()).scenario) == pytest.approx(curves(expected))
+
+
+@pytest.mark.parametrize(
+    ("info", "message"),
+    [
+        (SeriesInfo("soybeans"), "gives no unit"),
+        (SeriesInfo("soybeans", "BRL/bu"), "priced in BRL"),
+        (SeriesInfo(), "different units"),
+    ],
+)
+def test_prices_in_a_doubtful_unit_are_refused_but_their_returns_can_be_used(prices, info, message):
+    doubtful = series_from(prices.assign(price=prices["price"] / 100), INFO | {"Soybeans": info})
+    with pytest.raises(InputError, match=message):
+        calibrate_scenario(PLANT, doubtful, Settings())
+    assert curves(calibrate_scenario(PLANT, doubtful, Settings(), prices=False).scenario) == curves(PLANT)
+
+
+def test_old_prices_are_taken_only_on_request_and_then_move_the_plan(series):
+    old = Settings(end=date(2024, 6, 3))
+    assert curves(calibrate_scenario(PLANT, series, old).scenario) == curves(PLANT)
+    new = calibrate_scenario(PLANT, series, old, prices=True).scenario
+    assert new.horizon.start_date == date(2024, 6, 3)
+    assert [new.input.contracts[index].month for index in (0, -1)] == ["2024-07", "2025-07"]
+    # The plant's shutdown stays in late August.
+    shut = units_of(new).dates[new.plant.processing_capacity.index(0)]
+    assert abs((shut - date(2024, 8, 23)).days) <= 4
+
+
+def test_contracts_that_are_not_quoted_move_with_the_nearest_that_is(prices):
+    near = series_from(prices[prices["contract"] <= (prices["date"] + pd.Timedelta(days=200)).dt.strftime("%Y-%m")])
+    result = calibrate_scenario(PLANT, near, Settings())
+    moves = np.divide(curves(result.scenario), curves(PLANT))[:8]
+    assert moves[3:] == pytest.approx(moves[3]) and moves[2] != pytest.approx(moves[3])
+    assert any("not quoted" in warning for warning in result.warnings)
+    assert any("reaches about" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("model", ["spot", "expected"])
+def test_a_spot_input_takes_its_fit_and_todays_price(series, model):
+    result = calibrate_scenario(with_input_model(PLANT, model), series, Settings())
+    source = to_problem(result.scenario).market.input
+    assert source.price == pytest.approx(series["Soybeans"].nearest()["price"].iloc[-1] / 100)
+    assert source.mean_reversion == pytest.approx(result.spot.mean_reversion.value, abs=1e-4)
+    assert (source.expected_prices is None) == (model == "spot")
+
+
+def test_the_papers_composite_is_priced_by_a_blend(series):
+    paper = load_example("paper-2010")
+    with pytest.raises(InputError, match="which series prices Composite"):
+        calibrate_scenario(paper, series, Settings())
+    result = calibrate_scenario(paper, series, Settings(), chosen={"composite": "2.2*meal+11*oil"})
+    assert len(result.scenario.correlation.matrix) == 5
+    assert curves(result.scenario) == curves(paper)
+
+
+@pytest.mark.parametrize("example", [example.key for example in examples()])
+def test_the_models_spread_equals_that_of_simulated_prices(example):
+    scenario = load_example(example)
+    market, years, steps = to_problem(scenario).market, 0.25, 50
+    position = positions(scenario, 14)[MARGIN]
+    spot = [] if scenario.input.contracts else [market.input]
+    rows = [*spot, *(forward for curve in (*([] if spot else [market.input]), *market.outputs) for forward in curve)]
+    held = [rows[row] for row in position]
+    volatility, reversion = np.array([(row.volatility, getattr(row, "mean_reversion", 0)) for row in held]).T
+    correlation = np.array(market.correlation)[np.ix_(list(position), list(position))]
+    random, logs = np.random.default_rng(0), np.zeros((40_000, len(held)))
+    for _ in range(steps):
+        shocks = random.multivariate_normal(np.zeros(len(held)), correlation, len(logs))
+        logs += -reversion * logs * years / steps + volatility * shocks * np.sqrt(years / steps)
+    margins = np.exp(logs - logs.var(axis=0) / 2) * [row.price for row in held] @ list(position.values())
+    assert model_spread(market, position, years) == pytest.approx(margins.std(), rel=0.02)
+
+
+def test_on_prices_that_obey_the_model_its_spread_matches_historys():
+    short = edit(PLANT, {"outputs[].contracts[].volatility": 0.6})
+    result = calibrate_scenario(short, series_from(futures(5, years=12)), Settings(years=12), prices=False)
+    margin = result.spreads[(result.spreads["spread"] == MARGIN) & (result.spreads["weeks"] <= 13)]
+    assert len(margin) == 4
+    assert ((margin["model"] - margin["history"]).abs() < 2.5 * margin["stderr"]).all()
+    assert (margin["before"] > 2).all()
+
+
+def test_noise_in_daily_closes_is_caught_as_an_overstated_spread(prices):
+    noisy = series_from(prices.assign(price=prices["price"] * np.random.default_rng(6).normal(1, 0.003, len(prices))))
+    daily = calibrate_scenario(PLANT, noisy, Settings(frequency=Frequency.DAILY))
+    assert any("option value is invented" in warning for warning in daily.warnings)
+    assert (daily.spreads["model"] > calibrate_scenario(PLANT, noisy, Settings()).spreads["model"]).all()
