@@ -1,0 +1,1 @@
+"""The plant as arrays: its limits, its selling terms and its stock grid."""

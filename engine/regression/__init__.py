@@ -1,0 +1,1 @@
+"""Conditional expectations and their martingales, by regression on simulated prices."""
