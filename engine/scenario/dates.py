@@ -6,7 +6,7 @@ import bisect
 import calendar
 import functools
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -40,6 +40,10 @@ def _exchange_days() -> np.busdaycalendar:
     return np.busdaycalendar(holidays=np.concatenate(closed))
 
 
+def _business_day(day: date, steps: int, roll: Literal["forward", "backward"]) -> date:
+    return date.fromisoformat(str(np.busday_offset(day, steps, roll=roll, busdaycal=_exchange_days())))
+
+
 def month_start(month: str) -> date:
     """The first day of a `YYYY-MM` month."""
     return date.fromisoformat(f"{month}-01")
@@ -62,7 +66,7 @@ def add_months(day: date, months: int) -> date:
 @functools.cache
 def first_notice(month: str) -> date:
     """The last business day before a `YYYY-MM` contract month."""
-    return np.busday_offset(month_start(month), -1, roll="forward", busdaycal=_exchange_days()).item()
+    return _business_day(month_start(month), -1, "forward")
 
 
 def period_word(periods_per_year: float) -> str:
@@ -70,7 +74,7 @@ def period_word(periods_per_year: float) -> str:
         return "week"
     if 250 <= periods_per_year <= 262 or periods_per_year >= 365:
         return "day"
-    return {26: "fortnight", 12: "month", 4: "quarter", 1: "year"}.get(periods_per_year, "period")  # type: ignore[call-overload]
+    return {26.0: "fortnight", 12.0: "month", 4.0: "quarter", 1.0: "year"}.get(periods_per_year, "period")
 
 
 def period_date(start: date, periods_per_year: float, period: int) -> date:
@@ -81,7 +85,7 @@ def period_date(start: date, periods_per_year: float, period: int) -> date:
     if periods_per_year in (1, 2, 3, 4, 6, 12):
         return add_months(start, steps * round(12 / periods_per_year))
     if 250 <= periods_per_year <= 262:
-        return np.busday_offset(start, steps, roll="backward", busdaycal=_exchange_days()).item()
+        return _business_day(start, steps, "backward")
     days = {"week": 7, "fortnight": 14, "day": 1}.get(period_word(periods_per_year), 365.25 / periods_per_year)
     return start + timedelta(days=round(steps * days))
 

@@ -20,7 +20,7 @@ def number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         hint = " Write it without quotes, units or thousands separators." if isinstance(value, str) else ""
         raise ValueError(f"Must be a number, not {shown(value)}.{hint}")
-    if not -limits.MAX_MAGNITUDE <= float(min(max(value, -1e300), 1e300)) <= limits.MAX_MAGNITUDE:  # type: ignore[type-var]
+    if not abs(value) <= limits.MAX_MAGNITUDE:
         raise ValueError(f"Must be a finite number of at most {limits.MAX_MAGNITUDE:g} in size, not {shown(value)}.")
     return float(value)
 

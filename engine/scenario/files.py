@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 import uuid
 from pathlib import Path
@@ -47,7 +48,7 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        cause = "It is nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
+        cause = "It is nested too deeply" if isinstance(error, RecursionError) else _located(str(error)[:200], text)
         raise ScenarioError(
             f"Is not valid TOML. {cause}. Text needs straight quotes, and numbers need a decimal point and no "
             "thousands separators.",
@@ -56,6 +57,14 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     if not data:
         raise ScenarioError("Is empty. Start from one of the examples.", source=source)
     return build_scenario(data, source)
+
+
+def _located(complaint: str, text: str) -> str:
+    """The parser's complaint with the line that it is about, its invisible characters spelled out."""
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1].strip()[:60] if place else ""
+    visible = "".join(letter if letter.isprintable() else f"<U+{ord(letter):04X}>" for letter in line.expandtabs(1))
+    return f"{complaint}: {visible}" if visible else complaint
 
 
 def _decode(content: bytes, source: str) -> str:

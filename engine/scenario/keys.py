@@ -73,11 +73,13 @@ def _spelled_out(scenario: Scenario, data: Data, key: str) -> Data:
     if len(steps) < 3:
         return data
     table, name = data.get(steps[0]), steps[1]
-    if steps[0] == "plant" and name in SCHEDULE_KEYS and not isinstance(table.get(name), list):  # type: ignore[union-attr]
-        data["plant"][name] = [data["plant"].get(name, 0.0)] * (periods - 1)
-    elif steps[0] == "input" and name in ("basis", "seasonality") and not isinstance(table.get(name), list):  # type: ignore[union-attr]
-        data["input"][name] = [data["input"].get(name, float(name == "seasonality"))] * periods
-    elif steps[:2] == ["correlation", "matrix"] and "matrix" not in data["correlation"]:
+    if not isinstance(table, dict) or isinstance(table.get(name), list):
+        return data
+    if steps[0] == "plant" and name in SCHEDULE_KEYS:
+        table[name] = [table.get(name, 0.0)] * (periods - 1)
+    elif steps[0] == "input" and name in ("basis", "seasonality"):
+        table[name] = [table.get(name, float(name == "seasonality"))] * periods
+    elif steps[:2] == ["correlation", "matrix"]:
         data["correlation"] = {"matrix": correlation_matrix(scenario).tolist()}
     return data
 

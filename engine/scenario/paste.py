@@ -62,6 +62,8 @@ def _priced(rows: list[PastedRow], notes: list[str]) -> list[PastedRow]:
     priced = []
     for row in rows:
         name, price = row.cells.get("contract", ""), row.cells["price"]
+        if name.casefold().rstrip(":") in ("total", "totals", "average"):
+            continue
         if is_number(price) and not price.endswith("%"):
             priced.append(row)
         elif is_missing(price) or not (parse_contract(name) or any(map(str.isdigit, price))):

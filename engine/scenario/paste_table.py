@@ -94,7 +94,8 @@ def _cells(text: str) -> list[tuple[int, list[str]]]:
         for n, line in enumerate(text.splitlines(), start=1)
         if line.strip() and line.strip() not in ("sep=;", "sep=,")
     ]
-    separator = next((mark for mark in "\t;|" if mark in text), None)
+    priced = [line for _, line in lines if any(map(str.isdigit, line))]
+    separator = next((mark for mark in "\t;|" if 2 * sum(mark in line for line in priced) >= max(len(priced), 1)), None)
     # A comma between digits may be a decimal or thousands mark, so it separates only if the contract ends at one.
     if separator is None and any(
         "," in line and not is_number(line) and len(_spaced(line.split(",")[0])) == 1 for _, line in lines

@@ -171,7 +171,7 @@ def _plant(scenario: Scenario) -> Iterator[ScenarioWarning]:
         yield ScenarioWarning(
             "horizon.discount_factor",
             f"A discount factor of {horizon.beta:g} applies each {units_of(scenario).period_word}, which leaves "
-            f"{horizon.beta**horizon.periods_per_year:.0%} of a sum after a year. Give an annual interest rate instead.",
+            f"{horizon.beta**horizon.periods_per_year:.0%} of a sum after a year. Give an annual rate instead.",
         )
     if min(per_period(plant.minimum_processing, 1)) > max(per_period(plant.processing_capacity, 1)) > 0:
         message = "The minimum run is above the processing capacity, so the plant must always run flat out."

@@ -69,6 +69,10 @@ class ScenarioStore:
             fault = str(error)
         return SavedScenario(name_of_file, hashlib.sha256(content).hexdigest(), modified, scenario, fault)
 
+    def named(self, name: str) -> SavedScenario | None:
+        """The one with this name, in any case."""
+        return next((entry for entry in self.saved() if _same(entry.name, name)), None)
+
     def open(self, entry: SavedScenario) -> Scenario:
         """The scenario that the entry's file holds now."""
         return load_scenario(self._path(entry.file_name))
@@ -117,9 +121,8 @@ class ScenarioStore:
         return next(name for name in names if not os.path.lexists(self._path(name)))
 
     def _require_free(self, name: str) -> None:
-        for entry in self.saved():
-            if _same(entry.name, name):
-                raise ConflictError(f"A saved scenario is already named {shown(entry.name)}.", entry)
+        if entry := self.named(name):
+            raise ConflictError(f"A saved scenario is already named {shown(entry.name)}. Choose another name.", entry)
 
     def _require_unchanged(self, entry: SavedScenario) -> None:
         current = self.find(entry.file_name)
@@ -127,7 +130,8 @@ class ScenarioStore:
             raise ConflictError(f"{shown(entry.name)} was deleted or renamed, perhaps in another tab.")
         if current.revision != entry.revision:
             raise ConflictError(
-                f"{shown(entry.name)} was changed since you opened it, perhaps in another tab.", current
+                f"{shown(entry.name)} was changed since you opened it, perhaps in another tab. Look at it again first.",
+                current,
             )
 
     @contextlib.contextmanager

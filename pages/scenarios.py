@@ -1,0 +1,66 @@
+"""Scenarios: save this one, open another, or move one to and from a file."""
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.export.file_names import file_name
+from engine.scenario import dump_scenario, examples, load_example, parse_scenario
+from pages.shared import state
+from pages.shared.frame import start_page
+from pages.shared.saved_scenarios import open_scenario, report, show_report, show_save_form, show_saved
+from pages.shared.text import md
+
+
+def show_examples() -> None:
+    for example in examples():
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            with st.container(gap="xxsmall"):
+                st.markdown(f"**{md(example.title)}**")
+                st.caption(md(example.description))
+            st.button("Open", key=f"example-{example.key}", on_click=open_scenario, args=(load_example(example.key),))
+
+
+def open_upload(key: str) -> None:
+    if upload := st.session_state[key]:
+        try:
+            open_scenario(parse_scenario(upload.getvalue(), upload.name))
+        except InputError as error:
+            report(f"{error} Your scenario is unchanged.", failed=True)
+        # A new key empties the box, so the same file can be opened again.
+        st.session_state["uploads"] += 1
+
+
+def show_files() -> None:
+    scenario = state.scenario()
+    st.download_button(
+        "Download this scenario",
+        dump_scenario(scenario),
+        file_name(scenario.name, "toml"),
+        "application/toml",
+        key="download-scenario",
+        icon=":material/download:",
+        on_click="ignore",
+        help="A plain text file with every input, to send to a colleague or edit by hand.",
+    )
+    key = f"upload-{st.session_state.setdefault('uploads', 0)}"
+    st.file_uploader(
+        "Open a scenario file",
+        type=["toml", "txt"],
+        key=key,
+        max_upload_size=1,
+        on_change=open_upload,
+        args=(key,),
+        help="Replaces the scenario on screen. Undo brings yours back.",
+    )
+
+
+start_page("Scenarios", "A scenario is everything on the Prices and Plant pages. Save this one, or open another.")
+show_save_form()
+show_report()
+saved_tab, examples_tab, files_tab = st.tabs(["Saved", "Examples", "Download or upload"], key="scenarios-tab")
+with saved_tab:
+    show_saved()
+with examples_tab:
+    show_examples()
+with files_tab:
+    show_files()

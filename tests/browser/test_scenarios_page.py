@@ -1,0 +1,38 @@
+"""Saving, opening and moving scenarios, as a planner does it."""
+
+from engine.scenario import dump_scenario, edit, load_example, parse_scenario
+from engine.scenario.store import ScenarioStore
+from tests.browser.harness import Dashboard
+
+
+def upload(tab, content):
+    tab.click("Download or upload")
+    tab.page.locator('input[type="file"]').set_input_files(
+        {"name": "plant.toml", "mimeType": "text/plain", "buffer": content}
+    )
+    tab.wait()
+
+
+def test_a_scenario_is_uploaded_saved_and_reopened_under_the_name_as_typed(dashboard, server):
+    name = "<b>**=1+1**</b> $5 ../up $6"
+    scenario = edit(load_example("canola"), {"name": name, "plant.processing_cost": 55})
+    upload(dashboard.open("scenarios"), b"format = 1\nnaem = 'x'")
+    assert 'plant.toml: naem: Unknown key. Did you mean "name"?' in dashboard.text()
+    upload(dashboard, dump_scenario(scenario).encode("utf-16"))
+    dashboard.click("Save").refresh()
+    assert name in dashboard.text()
+    assert ScenarioStore(server.home / "scenarios").named(name).scenario == scenario
+
+    dashboard.open("scenarios").click("Open").click("Download or upload")
+    assert parse_scenario(dashboard.download("download-scenario")) == scenario
+
+
+def test_two_tabs_do_not_overwrite_each_other_silently(dashboard, browser, server):
+    store = ScenarioStore(server.home / "scenarios")
+    dashboard.open("scenarios").fill("Name", "Shared").click("Save")
+    with Dashboard.in_new_window(browser, server.url) as other:
+        other.open("scenarios").click("Open").fill("Notes", "Theirs").click("Save")
+    dashboard.fill("Notes", "Mine").click("Save")
+    assert "Not saved yet" in dashboard.text()
+    dashboard.click("Keep both")
+    assert [store.named(name).scenario.notes for name in ("Shared", "Shared (copy)")] == ["Theirs", "Mine"]
