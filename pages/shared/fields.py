@@ -7,7 +7,8 @@ as it is when the planner types a number and clicks straight on another page.
 
 import copy
 import math
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,13 +18,12 @@ import streamlit as st
 from engine.errors import InputError
 from engine.scenario import Scenario, edit
 from pages.shared import state
+from pages.shared.grid_changes import UNTOUCHED, edited_frame, mirrored, same_cells
 from pages.shared.tables import download_csv
 from pages.shared.text import md
-from pages.shared.workspace import Edit, reason
+from pages.shared.workspace import Edit, Entry, reason
 
 Change = Callable[[Scenario, Any], Scenario]
-
-_UNTOUCHED = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 
 
 @dataclass
@@ -32,42 +32,75 @@ class _Binding:
 
     widget_key: str
     label: str
-    page: str
     change: Change
     seen: Any
+    restructures: bool = False
     base: pd.DataFrame | None = None
+    symmetric: bool = False
+    page: str = ""
 
-    def value(self, widget_state: Any) -> Any:
-        return widget_state if self.base is None else _edited(self.base, widget_state)
+    def read(self) -> Entry | None:
+        """What has been typed since the last reading, if anything."""
+        before, typed = self.seen, st.session_state.get(self.widget_key, self.seen)
+        if typed == before:
+            return None
+        self.seen = typed
+        if self.base is not None:
+            self.seen = copy.deepcopy(dict(typed))
+            typed = edited_frame(self.base, self.seen)
+            if same_cells(typed, edited_frame(self.base, before)):
+                return None
+            if self.symmetric:
+                typed = mirrored(self.base, typed)
+        return Entry(self.label, self.page, typed, lambda scenario: self.change(scenario, typed), self.restructures)
 
 
 def take_edits(page: str) -> None:
     """Apply what has been typed since the last run, and note which page is about to be drawn."""
     workspace = state.workspace()
     for key, binding in _bindings().items():
-        now = st.session_state.get(binding.widget_key, binding.seen)
-        if now != binding.seen:
-            binding.seen, typed = copy.deepcopy(dict(now) if binding.base is not None else now), binding.value(now)
-            workspace.attempt(key, _bound(binding.change, typed), label=binding.label, page=binding.page, typed=typed)
-    st.session_state["page_title"] = page
+        if entry := binding.read():
+            workspace.attempt(key, entry)
+    st.session_state.update(page_title=page, drawn=set())
 
 
-def sets(key: str, scale: float = 1) -> Change:
-    """The change that puts an entry at a dotted key. A `scale` of 100 reads it as a percentage."""
-    return lambda scenario, entry: edit(scenario, {key: entry if scale == 1 or entry is None else entry / scale})
+def is_drawn(key: str) -> bool:
+    """Whether this run has drawn that input."""
+    return key in st.session_state["drawn"]
 
 
-def field(widget: Callable[..., Any], label: str, key: str, value: Any, change: Change, **options: Any) -> None:
-    """Any Streamlit input, showing `value`. A new entry becomes `change(scenario, entry)`. The label is plain text."""
+def sets(key: str) -> Change:
+    """The change that puts an entry at a dotted key."""
+    return lambda scenario, entry: edit(scenario, {key: entry})
+
+
+def field(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    change: Change,
+    *,
+    note: str = "",
+    restructures: bool = False,
+    variant: str = "",
+    **options: Any,
+) -> None:
+    """Any Streamlit input, showing `value`. A new entry becomes `change(scenario, entry)`.
+
+    The label and the `note` below it are plain text. Another `variant` makes it another widget.
+    """
     refusal = state.workspace().refusals.get(key)
-    shown = refusal.typed if refusal else value
+    shown, widget_key = refusal.entry.typed if refusal else value, key + variant
     # Setting it on every run would wipe out what is being typed.
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
-    _bindings()[key] = _Binding(key, label, st.session_state["page_title"], change, shown)
-    with st.container():
-        widget(md(label), key=key, **options)
-        show_refusal(key)
+    if widget_key not in st.session_state or st.session_state[widget_key] != shown:
+        st.session_state[widget_key] = shown
+    _bind(key, _Binding(widget_key, label, change, shown, restructures))
+    with st.container(gap="xsmall"):
+        widget(md(label), key=widget_key, **options)
+        if note and not refusal:
+            st.caption(md(note))
+        _show_refusal(key)
 
 
 def number(
@@ -81,50 +114,56 @@ def number(
         return change(scenario, entry)
 
     shown = None if value is None else float(f"{value:.10g}")
-    options = {"step": _step(value), "format": "%.10g"} | options
+    options = {"step": step_for(value), "format": "%.10g"} | options
     field(lambda text, **given: st.number_input(text, value=None, **given), label, key, shown, checked, **options)
 
 
-def grid(label: str, key: str, frame: pd.DataFrame, change: Change, **options: Any) -> None:
-    """An editable table, showing `frame`. An edit becomes `change(scenario, edited frame)`, which keeps the row labels.
+def percentage(label: str, key: str, fraction: float | None, change: Change, *, most: float, **options: Any) -> None:
+    """A fraction from 0 to `most`, typed as a percentage."""
+    shown = None if fraction is None else round(100 * fraction, 4)
+    number(label, key, shown, lambda scenario, entry: change(scenario, from_percent(entry, most)), **options)
 
-    Rows that were added are labelled from len(frame) upward.
+
+def choice(
+    label: str, key: str, value: Any, names: Mapping[Any, str], change: Change, *, radio: bool = False, **options: Any
+) -> None:
+    """One of the keys of `names`, from a list or, with `radio`, from a row of buttons."""
+    widget, options = (st.radio, options | {"horizontal": True}) if radio else (st.selectbox, options)
+    # The browser knows an option by its name, so other names need another widget.
+    variant = f"-{zlib.crc32(repr(names).encode())}"
+    field(widget, label, key, value, change, variant=variant, options=list(names), format_func=names.get, **options)
+
+
+def grid(label: str, key: str, frame: pd.DataFrame, change: Change, *, symmetric: bool = False, **options: Any) -> None:
+    """An editable table, showing `frame`. An edit becomes `change(scenario, edited frame)`.
+
+    A `symmetric` one is a column of names and then a square matrix, where each entry is copied across the diagonal.
     """
-    refusal = state.workspace().refusals.get(key)
-    shown = refusal.typed if refusal else frame
-    old = _bindings().get(key)
-    # The grid keeps its cursor for as long as it agrees with the scenario. Otherwise a new key starts it afresh.
-    if old and old.widget_key in st.session_state and _same(old.value(old.seen), shown):
-        widget_key, seen, base = old.widget_key, old.seen, old.base
-    else:
-        generation = int(old.widget_key.rpartition("-")[2]) + 1 if old else 0
-        widget_key, seen, base = f"{key}-{generation}", _UNTOUCHED, shown.reset_index(drop=True)
-    _bindings()[key] = _Binding(widget_key, label, st.session_state["page_title"], change, seen, base)
+    refusal, old = state.workspace().refusals.get(key), _bindings().get(key)
+    shown = refusal.entry.typed if refusal else frame
+    generation = int(old.widget_key.rpartition("-")[2]) + 1 if old else 0
+    binding = _Binding(f"{key}-{generation}", label, change, UNTOUCHED, base=shown, symmetric=symmetric)
+    # The grid keeps its key, and so its cursor, for as long as the changes that it holds agree with the scenario.
+    if old and old.base is not None and old.widget_key in st.session_state:
+        base = shown if symmetric and shown.columns.equals(old.base.columns) else old.base
+        if same_cells(edited_frame(base, old.seen), shown):
+            binding.widget_key, binding.seen, binding.base = old.widget_key, old.seen, base
+    _bind(key, binding)
     with st.container(key=key, gap="xsmall"):
-        st.data_editor(base, key=widget_key, hide_index=True, placeholder="", alt=label, **options)
-        show_refusal(key)
-        download_csv(frame, label, key=key)
+        st.data_editor(binding.base, key=binding.widget_key, hide_index=True, placeholder="", alt=label, **options)
+        _show_refusal(key)
+        download_csv(shown, label, key=key)
 
 
 def action(label: str, key: str, make: Edit, *, restructures: bool = False, **options: Any) -> None:
-    """A button that edits the scenario. One that `restructures` it also drops refused edits, which no longer fit."""
+    """A button that edits the scenario."""
     if st.button(md(label), key=key, **options):
         try:
-            if restructures:
-                state.replace(make(state.scenario()))
-            else:
-                state.apply(make)
+            state.workspace().apply(make, restructures=restructures)
         except InputError as error:
             st.error(md(reason(error)))
         else:
             st.rerun()
-
-
-def show_refusal(key: str) -> None:
-    """The message beside an input whose entry was refused."""
-    if refusal := state.workspace().refusals.get(key):
-        st.error(f"Not applied. {md(refusal.message)}")
-        discard_button(key)
 
 
 def discard_button(key: str) -> None:
@@ -133,40 +172,28 @@ def discard_button(key: str) -> None:
     st.button("Discard this edit", key=f"discard-{key}", on_click=refusals.pop, args=(key, None))
 
 
-def _bindings() -> dict[str, _Binding]:
-    return st.session_state.setdefault("bindings", {})
+def from_percent(entry: float, most: float) -> float:
+    if not 0 <= entry <= 100 * most:
+        raise InputError(f"Give a percentage from 0 to {100 * most:g}, not {entry:g}.")
+    return round(entry / 100, 12)
 
 
-def _bound(change: Change, typed: Any) -> Edit:
-    return lambda scenario: change(scenario, typed)
-
-
-def _step(value: float | None) -> float:
+def step_for(value: float | None) -> float:
     """Between a hundredth and a tenth of the value, for the + and − buttons."""
     return 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
 
 
-def _edited(base: pd.DataFrame, changes: Any) -> pd.DataFrame:
-    rows = dict(enumerate(base.to_dict("records")))
-    for position, cells in changes["edited_rows"].items():
-        rows[int(position)].update(cells)
-    rows.update(enumerate(changes["added_rows"], start=len(base)))
-    for position in changes["deleted_rows"]:
-        rows.pop(position, None)
-    frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=base.columns)
-    for column, kind in base.dtypes.items():
-        if pd.api.types.is_datetime64_any_dtype(kind):
-            frame[column] = pd.to_datetime(frame[column], format="ISO8601", errors="coerce")
-        elif pd.api.types.is_numeric_dtype(kind):
-            frame[column] = pd.to_numeric(frame[column], errors="coerce").astype(float)
-    return frame
+def _show_refusal(key: str) -> None:
+    if refusal := state.workspace().refusals.get(key):
+        st.error(f"Not applied. {md(refusal.message)}")
+        discard_button(key)
 
 
-def _same(first: pd.DataFrame, second: pd.DataFrame) -> bool:
-    try:
-        pd.testing.assert_frame_equal(
-            first.reset_index(drop=True), second.reset_index(drop=True), check_dtype=False, rtol=1e-12, atol=0
-        )
-    except AssertionError:
-        return False
-    return True
+def _bindings() -> dict[str, _Binding]:
+    return st.session_state.setdefault("bindings", {})
+
+
+def _bind(key: str, binding: _Binding) -> None:
+    binding.page = st.session_state["page_title"]
+    _bindings()[key] = binding
+    st.session_state["drawn"].add(key)

@@ -44,6 +44,8 @@ def run_dashboard() -> None:
             state.keep_draft()
             show_sidebar()
             page.run()
+            own = (key for key, refusal in state.workspace().refusals.items() if refusal.entry.page == page.title)
+            _show_refusals([key for key in own if not fields.is_drawn(key)], linked=False)
     finally:
         _framed.reset(inside)
 
@@ -61,16 +63,12 @@ def start_page(title: str, lead: str = "", *, shows_results: bool = False) -> No
     if lead:
         st.caption(lead)
     # Always one container, so that a notice coming or going does not rebuild the page below it.
-    with st.container():
-        if notice := state.take_notice():
-            st.warning(md(notice))
-        refused = {key: refusal for key, refusal in state.workspace().refusals.items() if refusal.page != title}
-        for key, refusal in refused.items():
-            st.error(f"**{md(refusal.label)}** on the {refusal.page} page was not accepted. {md(refusal.message)}")
-            with st.container(horizontal=True, vertical_alignment="center"):
-                fields.discard_button(key)
-                st.page_link(_FILES[refusal.page], label=f"Correct it on {refusal.page}", icon=":material/edit:")
-    if refused and shows_results:
+    notices = st.session_state["notices"] = st.container()
+    if notice := state.take_notice():
+        notices.warning(md(notice))
+    elsewhere = [key for key, refusal in state.workspace().refusals.items() if refusal.entry.page != title]
+    _show_refusals(elsewhere, linked=True)
+    if elsewhere and shows_results:
         st.info("The figures come back as soon as that edit is corrected or discarded.")
         st.stop()
 
@@ -90,6 +88,19 @@ def caught() -> Iterator[None]:
             "Sorry, Crushplan could not finish this page. Your scenario is safe: try Undo, or another page. "
             "The details are in the terminal where Crushplan was started."
         )
+
+
+def _show_refusals(keys: list[str], *, linked: bool) -> None:
+    """Under the title, for refused edits whose inputs are on another page or tab."""
+    for key in keys:
+        refusal = state.workspace().refusals[key]
+        label, page = refusal.entry.label, refusal.entry.page
+        with st.session_state["notices"]:
+            st.error(f"**{md(label)}** on the {page} page was not applied. {md(refusal.message)}")
+            with st.container(horizontal=True, vertical_alignment="center"):
+                fields.discard_button(key)
+                if linked:
+                    st.page_link(_FILES[page], label=f"Correct it on {page}", icon=":material/edit:")
 
 
 def _pages() -> dict[str, list[st.Page]]:

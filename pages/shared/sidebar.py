@@ -16,7 +16,8 @@ def show_sidebar() -> None:
             st.caption("Scenario" if work.scenario == work.origin else "Scenario (edited)")
             st.markdown(f"**{md(work.scenario.name)}**", help=md(work.scenario.notes) or None)
             if work.refusals:
-                st.markdown(f":red[Not applied: {md(', '.join(edit.label for edit in work.refusals.values()))}]")
+                labels = ", ".join(refusal.entry.label for refusal in work.refusals.values())
+                st.markdown(f":red[Not applied: {md(labels)}]")
         with st.container(horizontal=True):
             st.button(
                 "Undo",

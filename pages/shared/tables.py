@@ -10,6 +10,7 @@ from engine.export.csv_file import csv_bytes, flat_table
 from engine.export.file_names import file_name
 from engine.export.formatting import MISSING, decimals_for, number
 from pages.shared import state
+from pages.shared.text import distinct
 
 
 def show_table(
@@ -23,7 +24,7 @@ def show_table(
 ) -> None:
     """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`."""
     table = flat_table(frame)
-    shown = table.set_axis(_distinct(list(table.columns)), axis="columns")
+    shown = table.set_axis(distinct(list(table.columns)), axis="columns")
     columns = {}
     for header in shown.columns:
         if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
@@ -60,8 +61,3 @@ def _column(values: pd.Series, decimals: int | None, help_text: str | None) -> A
 
 def _as_text(value: object) -> str:
     return number(value) if value is None or isinstance(value, int | float) else str(value)
-
-
-def _distinct(headers: list[str]) -> list[str]:
-    """The grid refuses equal headers, which users' names can cause. Trailing spaces part them unseen."""
-    return [header + " " * headers[:position].count(header) for position, header in enumerate(headers)]

@@ -19,3 +19,8 @@ def md(text: object) -> str:
 def chart_text(text: object) -> str:
     """Text for Plotly's titles, trace names, categories and hover templates."""
     return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Names for tabs or columns, which must differ though users' names need not. Repeats are parted unseen."""
+    return [name + _WORD_JOINER * names[:position].count(name) for position, name in enumerate(names)]

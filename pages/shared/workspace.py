@@ -20,13 +20,21 @@ def reason(error: InputError) -> str:
 
 
 @dataclass(frozen=True)
-class Refusal:
-    """An edit that would have made the scenario invalid. It keeps what was typed, so that nothing is lost."""
+class Entry:
+    """What was typed in one input, and the edit that it asks for."""
 
     label: str
     page: str
     typed: Any
     edit: Edit
+    restructures: bool = False
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """An entry that would have made the scenario invalid. It is kept, so that nothing typed is lost."""
+
+    entry: Entry
     message: str
 
 
@@ -40,25 +48,31 @@ class Workspace:
     refusals: dict[str, Refusal] = field(default_factory=dict)
     history: deque[tuple[Scenario, Scenario]] = field(default_factory=lambda: deque(maxlen=UNDO_DEPTH))
 
-    def apply(self, edit: Edit) -> None:
-        """Make an edit, or raise `InputError` and change nothing. Refused edits that it makes valid follow it."""
+    def apply(self, edit: Edit, *, restructures: bool = False) -> None:
+        """Make an edit, or raise `InputError` and change nothing. Refused entries that it makes valid follow it.
+
+        An edit that `restructures` the scenario (its units, outputs or periods) drops them: they meant something else.
+        """
         edited = edit(self.scenario)
         for key, refusal in list(self.refusals.items()):
+            if restructures:
+                del self.refusals[key]
+                continue
             with contextlib.suppress(InputError):
-                edited = refusal.edit(edited)
+                edited, restructures = refusal.entry.edit(edited), refusal.entry.restructures
                 del self.refusals[key]
         self._move_to(edited, self.origin)
 
-    def attempt(self, key: str, edit: Edit, *, label: str, page: str, typed: Any) -> None:
+    def attempt(self, key: str, entry: Entry) -> None:
         """Make the edit that the input `key` asks for, or keep it as refused."""
         self.refusals.pop(key, None)
         try:
-            self.apply(edit)
+            self.apply(entry.edit, restructures=entry.restructures)
         except InputError as error:
-            self.refusals[key] = Refusal(label, page, typed, edit, reason(error))
+            self.refusals[key] = Refusal(entry, reason(error))
 
     def replace(self, scenario: Scenario, *, as_origin: bool = False) -> None:
-        """Take another scenario. Refused edits were meant for the old one, so they go."""
+        """Take another scenario. Refused entries were meant for the old one, so they go."""
         self.refusals.clear()
         self._move_to(scenario, scenario if as_origin else self.origin)
 

@@ -1,0 +1,33 @@
+"""Prices: each commodity's curve or spot, the board crush that follows, and how the prices move together."""
+
+import streamlit as st
+
+from pages.shared import state
+from pages.shared.frame import start_page
+from pages.shared.inputs.board import show_board_crush
+from pages.shared.inputs.correlation import show_correlation
+from pages.shared.inputs.curves import show_curve
+from pages.shared.inputs.input_price import show_input_price
+from pages.shared.text import distinct, md
+from pages.shared.warnings import show_warnings
+
+start_page("Prices", "Today's market. Type over any figure, or paste a curve from your spreadsheet.")
+show_warnings()
+scenario = state.scenario()
+names = [md(commodity.name) for commodity in scenario.commodities]
+source, *outputs, board, correlation = st.tabs(
+    distinct([*names, "Board crush", "Correlation"]), key="prices-tab", on_change="rerun"
+)
+if source.open:
+    with source:
+        show_input_price(scenario)
+for index, tab in enumerate(outputs, start=1):
+    if tab.open:
+        with tab:
+            show_curve(scenario, index)
+if board.open:
+    with board:
+        show_board_crush(scenario)
+if correlation.open:
+    with correlation:
+        show_correlation(scenario)
