@@ -11,9 +11,9 @@ from .headings import Heading, read_headings
 from .layout import has_digit, is_named
 from .naming import commodity_in, contracts_among
 from .numbers import is_missing, is_number
-from .result import AmbiguityError, MissingColumnError, ReadOptions
+from .result import AmbiguityError, ReadOptions
 from .sections import Table
-from .sheet import Indices, as_text
+from .sheet import Indices, Mask, as_text
 from .vocabulary import CASH, CLOSING_FIELDS, role, words
 
 _PLAIN_PRICE = 3
@@ -21,7 +21,10 @@ _PLAIN_PRICE = 3
 
 @dataclass
 class Columns:
-    """`numeric` are all the columns of numbers; `spare` the columns of text that have no known use."""
+    """`numeric` are all the columns of numbers; `spare` the columns of text that have no known use.
+
+    `quote` says of each row whether it is an open, a close, a volume and so on.
+    """
 
     prices: dict[int, Heading] = field(default_factory=dict)
     contract: int | None = None
@@ -29,6 +32,7 @@ class Columns:
     unit: int | None = None
     expiry: int | None = None
     time: int | None = None
+    quote: int | None = None
     numeric: list[int] = field(default_factory=list)
     spare: list[int] = field(default_factory=list)
 
@@ -45,12 +49,11 @@ def assign_columns(table: Table, rows: Indices, options: ReadOptions, snapshot: 
         if column != key and texts:
             _classify(table, column, texts, columns, contracts)
     if options.contract_column:
-        columns.contract = _find(table, options.contract_column, "--contract-column")
+        columns.contract = next(iter(matches(table.stacks, options.contract_column)), None)
     elif contracts:
         columns.contract = min(contracts)[1]
     if options.series_column:
-        chosen = _find(table, options.series_column, "--series-column")
-        columns.series, columns.spare = [] if chosen is None else [chosen], []
+        columns.series, columns.spare = matches(table.stacks, options.series_column)[:1], []
     columns.series = [column for column in columns.series if column != columns.contract]
     columns.numeric = [column for column in columns.numeric if column not in (columns.contract, *columns.series)]
     columns.prices = _price_columns(table, rows, columns, options.price_columns)
@@ -75,6 +78,8 @@ def _classify(table: Table, column: int, texts: list[str], columns: Columns, con
         contracts.append(({"contract": 0, "symbol": 1}.get(use or "", 3), column))
         if use in ("symbol", "series") and not daily:
             columns.series.append(column)
+    elif use is None and _are_fields(texts):
+        columns.quote = column
     elif use == "unit":
         columns.unit = column
     elif use in ("series", "symbol") or (len(texts) < 50 and all(commodity_in(text)[1] for text in texts)):
@@ -83,11 +88,26 @@ def _classify(table: Table, column: int, texts: list[str], columns: Columns, con
         columns.spare.append(column)
 
 
+def _are_fields(texts: list[str]) -> bool:
+    meanings = read_headings([[text] for text in texts]) if 1 < len(texts) < 20 else []
+    return any(m.field is not None for m in meanings) and all(m.not_price or not m.label for m in meanings)
+
+
+def wanted_quotes(table: Table, column: int | None) -> Mask:
+    """Which rows hold the best kind of price, where a column says what kind each row is."""
+    if column is None:
+        return np.ones(len(table.rows), dtype=bool)
+    cells, places = table.sheet.distinct(table.rows, column)
+    meanings = read_headings([[as_text(cell)] for cell in cells])
+    ranks = np.array([np.inf if m.not_price or m.field is None else m.field for m in meanings])
+    return (ranks == ranks.min())[places]
+
+
 def _price_columns(table: Table, rows: Indices, columns: Columns, wanted: tuple[str, ...]) -> dict[int, Heading]:
     others = [column for column in table.block.columns if column != table.block.key.column]
     meanings = dict(zip(others, read_headings([table.stacks[column] for column in others]), strict=True))
     if wanted:
-        chosen = [column for name in wanted for column in _matches(table, name)]
+        chosen = [column for name in wanted for column in matches(table.stacks, name)]
         return _told_apart(table, {column: meanings[column] for column in chosen if column in meanings})
     headed = any(table.stacks[column] for column in columns.numeric)
     likely = [c for c in columns.numeric if not meanings[c].not_price and (table.stacks[c] or not headed)]
@@ -152,17 +172,8 @@ def _which(table: Table, candidates: list[int], cause: str) -> AmbiguityError:
     return AmbiguityError(cause, "price_columns", choices)
 
 
-def _matches(table: Table, wanted: str, flag: str = "--price-column") -> list[int]:
+def matches(stacks: dict[int, tuple[str, ...]], wanted: str) -> list[int]:
     """The columns with this heading, in whole or in one of its rows, or else at this position."""
-    stacks = table.stacks
-    found = [column for column in stacks if is_named(table.name(column), wanted)]
-    found = found or [column for column in stacks if any(is_named(part, wanted) for part in stacks[column])]
-    found = found or [column for column in stacks if str(column + 1) == wanted]
-    if not found:
-        names = ", ".join([table.name(column) for column in stacks][:30])
-        raise MissingColumnError(f'{flag}: there is no column "{wanted}". The columns are {names}.')
-    return found
-
-
-def _find(table: Table, wanted: str, flag: str) -> int | None:
-    return None if wanted.casefold() == "none" else _matches(table, wanted, flag)[0]
+    whole = [column for column, stack in stacks.items() if is_named(" ".join(stack), wanted)]
+    in_part = [column for column, stack in stacks.items() if any(is_named(part, wanted) for part in stack)]
+    return whole or in_part or [column for column in stacks if str(column + 1) == wanted]

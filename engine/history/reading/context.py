@@ -1,11 +1,13 @@
 """What the titles, the sheet's name and the file's name say about a table whose own cells do not."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ...errors import InputError
 from ...scenario import COMMODITIES
 from .contracts import ContractName, find_contract, parse_contract
-from .naming import ROOTS, commodity_in, contracts_among, is_idle, split_unit
+from .dates import find_date
+from .naming import ROOTS, commodity_in, contracts_among, split_unit
 from .vocabulary import words
 
 _FURTHEST_MONTHS = 60
@@ -55,17 +57,19 @@ class Context:
             return True
         delivery = contract.delivery(first)
         said = bool({"contract", "delivery", "futures", "future"}.intersection(words(text)))
-        bare = is_idle(contract.root) or commodity_in(contract.root)[1]
+        bare = not contract.root or commodity_in(contract.root)[1]
         if not contract.year_digits:
             return bare and bool(contract.root) and not first == last == delivery
         if not delivery - _FURTHEST_MONTHS <= first <= last <= delivery:
             return False
         commodity = self.commodity()
         listed = commodity is None or contract.month in COMMODITIES[commodity].months
-        return last < delivery or (listed and (said or (bare and first < delivery)))
+        return last + 1 < delivery or (listed and (said or (bare and first < delivery)))
 
 
 def _contract_in(text: str) -> ContractName | None:
+    if day := find_date(text):
+        text = text.replace(day, " ").strip(" _-")
     for candidate in (text, *text.replace("_", " ").split()[:1]):
         contract = contracts_among([candidate]).get(candidate)
         if contract and (
@@ -79,6 +83,5 @@ def _is_ticker(contract: ContractName, text: str) -> bool:
     code = "fghjkmnquvxz"[contract.month - 1]
     parts = words(text.upper())
     return any(
-        word in (code, contract.root.lower() + code) and following.isdigit()
-        for word, following in zip(parts, parts[1:], strict=False)
+        word in (code, contract.root.lower() + code) and following.isdigit() for word, following in pairwise(parts)
     )

@@ -69,9 +69,14 @@ def find_date(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def as_date(day: int) -> date:
+    """A day since 1970 as a date."""
+    return date.fromordinal(int(day) + _EPOCH)
+
+
 def spell(day: int) -> str:
     """A day since 1970 in words, such as "3 Jul 2017"."""
-    when = date.fromordinal(int(day) + _EPOCH)
+    when = as_date(day)
     return f"{when.day} {when:%b %Y}"
 
 

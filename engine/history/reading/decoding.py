@@ -12,7 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp1250", "mac_roman", "cp850")
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "cp1250", "mac_roman")
 _SAMPLE = 100_000
 
 
@@ -30,12 +30,29 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     except UnicodeDecodeError:
         pass
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])[:_SAMPLE]
+    lenient = sample.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 3 * lenient.count("\ufffd"):
+        # UTF-8 with a few bytes pasted in from Windows.
+        text = content.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda byte: _as_windows(byte[0]), text), None
     for page in _CODE_PAGES:
-        words = re.findall(r"[^\W\d_]+", sample.decode(page, "replace"))
-        if any(not word.isascii() and len(word) > 1 and is_known_word(word) for word in words):
+        text = sample.decode(page, "replace")
+        words = re.findall(r"[^\W\d_]{2,}", text)
+        if "à vista" in text.lower() or any(not word.isascii() and is_known_word(word) for word in words):
             return content.decode(page, "replace"), None
     guess = _likeliest_code_page(sample)
     return content.decode(guess, "replace"), guess
+
+
+def other_spellings(text: str, code_page: str) -> dict[str, str]:
+    """How text that was read in one code page reads in it and in each of the other usual ones."""
+    raw = text.encode(code_page, "replace")
+    spellings = {page: raw.decode(page, "replace") for page in (code_page, *_CODE_PAGES)}
+    return {page: spelled for page, spelled in spellings.items() if "\ufffd" not in spelled}
+
+
+def _as_windows(escaped: str) -> str:
+    return escaped.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -64,7 +81,7 @@ def _decode_as(content: bytes, encoding: str) -> str:
 
 def _likeliest_code_page(sample: bytes) -> str:
     # Western text has its accents and signs one or two at a time, too few for a statistical guess to go on.
-    if not re.search(rb"[\x80-\xff]{4}", sample):
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 

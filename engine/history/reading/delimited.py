@@ -39,14 +39,14 @@ def split_text(text: str, name: str = "") -> Sheet:
 def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Rows with their line numbers. A quoted cell may span lines, but an unclosed quote must not swallow prices."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    done = 0
+    done = width = 0
     for row in reader:
         if reader.line_num > done + 1:
-            swallowed = [_split_line(line, separator) for line in lines[done : reader.line_num][:20]]
-            if _score(swallowed[1:])[0] and any(is_date(cell.strip()) for cell in swallowed[1][:3]):
+            swallowed = (_split_line(line, separator) for line in lines[done + 1 : reader.line_num][:20])
+            if _score([cells for cells in swallowed if len(cells) >= width])[0]:
                 raise csv.Error
         yield done + 1, row
-        done = reader.line_num
+        done, width = reader.line_num, len(row)
 
 
 def _split_line(line: str, separator: str) -> list[str]:

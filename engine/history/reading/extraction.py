@@ -1,68 +1,53 @@
 """One table's prices, and the rows that had to be skipped."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ...errors import InputError
-from .columns import Columns, assign_columns
-from .context import Context
+from .columns import Columns, assign_columns, wanted_quotes
+from .damage import report_skipped, slipped_rows
 from .date_order import Dates, read_dates
 from .dates import parse_date
 from .decimal_mark import Numbers, read_numbers
 from .labelling import group_rows, identify, merge
-from .layout import has_digit
-from .naming import split_unit
-from .numbers import is_number
-from .result import ReadOptions
+from .naming import commodity_in, split_unit
 from .sections import Table
-from .sheet import Indices, as_text
-from .strands import NO_CONTRACT, FileReading, Identity, Strand, months_of
+from .sheet import Indices
+from .strands import NO_CONTRACT, Identity, Source, Strand, months_of
 from .vocabulary import CASH, words
-
-Mask = NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a table is, and where to report on it. A `snapshot` is one day's prices, a row a contract."""
-
-    file: str
-    place: str
-    context: Context
-    options: ReadOptions
-    reading: FileReading
-    snapshot: bool = False
 
 
 def extract(table: Table, dates: Dates, source: Source) -> None:
     """Add the table's strands to the reading. `dates` are those of its rows."""
-    sheet, rows, reading = table.sheet, table.rows, source.reading
-    dated = ~np.isnan(dates.days)
-    columns = assign_columns(table, rows[dated], source.options, source.snapshot)
+    sheet, reading = table.sheet, source.reading
+    columns = assign_columns(table, table.rows[~np.isnan(dates.days)], source.options, source.snapshot)
     if not columns.prices:
         return
     days = _carried_down(table, dates.days, columns)
-    if np.isnan(days).sum() < (~dated).sum():
+    if np.isnan(days).sum() < np.isnan(dates.days).sum():
         reading.note(source.place, "Rows with a blank date take the date above them.")
+    wanted = wanted_quotes(table, columns.quote) | np.isnan(days)
+    reading.skip(source.place, sheet, table.rows[~wanted], "not the closing price")
+    rows, days, seconds = table.rows[wanted], days[wanted], dates.seconds[wanted]
+    table = replace(table, rows=rows)
     dated = ~np.isnan(days)
-    misshapen = dated & _misshapen(table, dated, columns)
+    misshapen = dated & slipped_rows(table, dated, columns)
     sound = dated & ~misshapen
     numbers = {
         column: read_numbers(sheet, rows[sound], column, source.options.decimal, _neighbours(table, columns, column))
         for column in columns.prices
     }
-    _report_skipped(table, columns, dated, misshapen, numbers, source)
+    report_skipped(table, dated, misshapen, numbers, source)
     for proof in [found.evidence for found in numbers.values() if found.evidence][:1]:
         reading.note(source.place, proof)
     reading.note(source.place, _columns_note(table, columns))
+    if not sound.any():
+        return
     frame = pd.DataFrame(
         {
             "day": days[sound].astype("int64"),
-            "seconds": dates.seconds[sound] + _times(table, rows[sound], columns.time),
+            "seconds": seconds[sound] + _times(table, rows[sound], columns.time),
             "expiry": _expiries(table, rows[sound], columns.expiry, dates.order),
             "row": sheet.numbers[rows[sound]],
         }
@@ -87,6 +72,12 @@ def _add_strands(
     if not any(heading.contract for heading in headings.values()):
         common, note = source.context.contract(int(quoted.min()), int(quoted.max()), source.options.contract)
         source.reading.note(source.place, note)
+    odd = {group.heading.label for group in groups if group.heading.typed and not group.heading.contract}
+    odd = {label for label in odd if not CASH.intersection(words(label)) and not commodity_in(label)[0]}
+    if odd and columns.contract is not None and not columns.series and any(g.heading.contract for g in groups):
+        source.reading.warnings.append(
+            f'{source.place}: "{min(odd)}" in the column of contracts names no contract, and is read as its own series.'
+        )
     alone = len({heading.label for heading in headings.values()}) == 1
     runs: dict[Identity, list[tuple[Indices, np.ndarray, np.ndarray]]] = {}
     for (number, column), heading in headings.items():
@@ -120,84 +111,6 @@ def _carried_down(table: Table, days: np.ndarray, columns: Columns) -> np.ndarra
     if blank.mean() < 0.3:
         return days
     return days[np.maximum.accumulate(np.where(blank, 0, np.arange(len(days))))]
-
-
-def _misshapen(table: Table, dated: Mask, columns: Columns) -> Mask:
-    """Rows of text whose cells have slipped: a separator was lost, or stands unquoted inside a number."""
-    sheet = table.sheet
-    lengths = sheet.lengths[table.rows]
-    wrong = np.zeros(len(lengths), dtype=bool)
-    if not sheet.separator:
-        return wrong
-    usual = int(np.bincount(lengths[dated]).argmax())
-    expected = table.heading_length or usual
-    for column in range(expected, sheet.width):
-        cells, places = sheet.distinct(table.rows, column)
-        wrong |= np.array([is_number(as_text(cell).rstrip("%KM")) for cell in cells])[places]
-    if np.mean(lengths[dated] == usual) > 0.5 and usual <= expected:
-        wrong |= (lengths > expected) & (sheet.separator == ",") & _split_number(table, columns)
-    last_number = max(columns.numeric, default=0)
-    short = (lengths < expected) & (lengths <= last_number) & (lengths > min(columns.prices))
-    one_price = len(columns.prices) == 1
-    if sheet.separator == " " or (usual >= expected and (one_price or short[dated].mean() < 0.02)):
-        wrong |= short
-    return wrong
-
-
-def _split_number(table: Table, columns: Columns) -> Mask:
-    """Rows in which a price and the next cell are the two halves of one number, as in 1,011.75 without quotes."""
-    found = np.zeros(len(table.rows), dtype=bool)
-    for column in range(min(columns.numeric, default=0), min(max(columns.prices) + 1, table.sheet.width - 1)):
-        halves = []
-        for offset, shape in enumerate((r"\D?\d{1,3}", r"\d+(\.\d+)?")):
-            cells, places = table.sheet.distinct(table.rows, column + offset)
-            halves.append(np.array([bool(re.fullmatch(shape, as_text(cell))) for cell in cells])[places])
-        found |= halves[0] & halves[1]
-    return found
-
-
-def _report_skipped(
-    table: Table, columns: Columns, dated: Mask, misshapen: Mask, numbers: dict[int, Numbers], source: Source
-) -> None:
-    sheet, rows = table.sheet, table.rows
-    sound = np.flatnonzero(dated & ~misshapen)
-    priced, spoilt, figures = (np.zeros(len(rows), dtype=bool) for _ in range(3))
-    for column, found in numbers.items():
-        priced[sound] |= ~np.isnan(found.values)
-        suspects = sound[found.unreadable]
-        cells, places = sheet.distinct(rows[suspects], column)
-        spoilt[suspects] |= np.array([has_digit(as_text(cell)) for cell in cells], dtype=bool)[places]
-        cells, places = sheet.distinct(rows[~dated], column)
-        figures[~dated] |= np.array([is_number(cell) for cell in cells], dtype=bool)[places]
-    cells, places = sheet.distinct(rows[~dated], table.block.key.column)
-    captioned = np.zeros(len(rows), dtype=bool)
-    captioned[~dated] = np.array([bool(re.match(r"[^\W\d][^\d]*$", as_text(cell))) for cell in cells], dtype=bool)[
-        places
-    ]
-    garbled = np.zeros(len(rows), dtype=bool)
-    garbled[~dated] = np.array([bool(re.match(r"\d+[-/.]\d+[-/.]", as_text(cell))) for cell in cells], dtype=bool)[
-        places
-    ]
-    undated = (figures & ~captioned) | garbled
-    damage = {
-        "too many or too few cells": misshapen,
-        "unreadable price": spoilt,
-        "unreadable contract" if source.snapshot else "unreadable date": undated,
-    }
-    harmless = {"no price": dated & ~misshapen & ~priced & ~spoilt, "title or note": ~dated & ~undated}
-    for reason, where in (damage | harmless).items():
-        source.reading.skip(source.place, sheet, rows[where], reason)
-    for reason, where in damage.items():
-        if not where.any():
-            continue
-        first = rows[where.argmax()]
-        count = f"{where.sum():,} rows" if where.sum() > 1 else "1 row"
-        finding = f'{count} with {"an " if reason[0] == "u" else ""}{reason}, first row {sheet.numbers[first]}: "{sheet.line(first)}"'
-        remedy = " Put quotes round numbers that hold a comma." if where is misshapen and sheet.separator == "," else ""
-        lost = (where & ~priced).sum()
-        if lost > priced.sum() or (where is misshapen and lost > max(1, 0.1 * priced.sum())):
-            raise InputError(f"The table has {finding}. Correct the file or the way it is read.{remedy}")
-        source.reading.warnings.append(f"{source.place}: skipped {finding}.{remedy}")
 
 
 def _neighbours(table: Table, columns: Columns, column: int) -> list[int]:

@@ -1,26 +1,29 @@
 """One file, from its bytes to its strands."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
 from ...errors import InputError
+from .columns import matches
 from .context import Context
 from .date_order import Dates, read_dates
 from .dates import is_date
-from .decoding import decode
+from .decoding import decode, other_spellings
 from .delimited import split_text
-from .extraction import Source, extract
+from .extraction import extract
+from .headings import read_headings
 from .labelling import corrected
 from .layout import Block, Survey, is_named
 from .naming import contracts_among, is_idle
 from .reshaping import join_split_columns
-from .result import MissingColumnError, PriceFile, ReadOptions, naming_errors
-from .sections import body_rows, split_tables
+from .result import AmbiguityError, PriceFile, ReadOptions, naming_errors
+from .sections import Table, body_rows, split_tables
 from .sheet import Indices, Sheet, as_text
 from .snapshots import is_snapshot, snapshot_day
-from .strands import FileReading
+from .strands import FileReading, Source
 from .vocabulary import words
 from .workbooks import check_size, read_workbook
 
@@ -31,33 +34,53 @@ def read_file(file: PriceFile) -> FileReading:
     with naming_errors(file.name):
         sheets, code_page = open_sheets(file)
         chosen = _choose_sheets(sheets, file, reading)
-    failures = []
+    tables: list[Table] = []
     for sheet in chosen:
         place = f'{file.name}, sheet "{sheet.name}"' if len(sheets) > 1 else file.name
         before = len(reading.strands)
-        try:
-            with naming_errors(place):
-                _read_sheet(sheet, file, place, len(chosen) > 1, reading)
-        except MissingColumnError as error:
-            failures.append(error)
+        with naming_errors(place):
+            for table, dates, source in _tables(sheet, file, place, len(chosen) > 1, reading):
+                tables.append(table)
+                extract(table, dates, source)
         if len(reading.strands) == before:
             reading.note(place, "No dated prices were found here.")
     with naming_errors(file.name):
-        if not reading.strands and not failures:
+        _check_named_columns(tables, file.options)
+        if not reading.strands:
             raise _nothing_found(chosen, file.options)
-        identities = list(corrected([strand.identity for strand in reading.strands], file.options))
-    if not reading.strands:
-        raise failures[0]
-    reading.names = list(dict.fromkeys(strand.identity.name for strand in reading.strands))
-    reading.strands = [replace(old, identity=new) for old, new in zip(reading.strands, identities, strict=True)]
-    if code_page:
-        doubtful = [name for name in reading.names if not name.isascii() and name not in file.name]
-        said = f"{file.name}: The text is not UTF-8 and was read as {code_page}, which changes no number."
-        if doubtful:
-            reading.warnings.append(f'{said} If "{doubtful[0]}" looks wrong, name the encoding with --encoding.')
-        else:
-            reading.notes.append(said)
+        read = [strand.identity for strand in reading.strands]
+        reading.names = list(dict.fromkeys(identity.name for identity in read))
+        pairs = zip(reading.strands, corrected(read, file.options), strict=True)
+        reading.strands = [replace(strand, identity=identity) for strand, identity in pairs]
+        if code_page:
+            _check_guessed_text(reading, file.name, code_page)
     return reading
+
+
+def _check_named_columns(tables: list[Table], options: ReadOptions) -> None:
+    """Each column that the user named must be in some table of the file."""
+    named = [("--price-column", name) for name in options.price_columns]
+    named += [
+        ("--contract-column", options.contract_column or "none"),
+        ("--series-column", options.series_column or "none"),
+    ]
+    for flag, name in named:
+        if tables and name.casefold() != "none" and not any(matches(table.stacks, name) for table in tables):
+            headings = list(dict.fromkeys(table.name(column) for table in tables for column in table.stacks))
+            raise InputError(f'{flag}: there is no column "{name}". The columns are {", ".join(headings[:30])}.')
+
+
+def _check_guessed_text(reading: FileReading, file: str, code_page: str) -> None:
+    """A guessed code page matters only if it spells a series' name."""
+    name = next((name for name in reading.names if not name.isascii() and name not in file), None)
+    said = f"{file}: The text is not UTF-8, and was read as {code_page}."
+    if name is None:
+        reading.notes.append(f"{said} No date, price or series depends on that.")
+    elif code_page == "cp1252" and 2 * len(name.encode("ascii", "ignore")) > len(name):
+        reading.warnings.append(f'{said} If "{name}" looks wrong, name the encoding with --encoding.')
+    else:
+        choices = other_spellings(name, code_page)
+        raise AmbiguityError("The text is not UTF-8, and the file does not say its encoding.", "encoding", choices)
 
 
 def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
@@ -87,22 +110,30 @@ def _choose_sheets(sheets: list[Sheet], file: PriceFile, reading: FileReading) -
                 names = ", ".join(sheet.name for sheet in sheets)
                 raise InputError(f'--sheet: there is no sheet "{wanted}". The sheets are {names}.')
         return [sheet for sheet in sheets if any(is_named(sheet.name, wanted) for wanted in file.options.sheets)]
-    wanted_sheets = [s for s in sheets if not s.hidden and not {"index", "indices"}.intersection(words(s.name))]
+    priced = [sheet for sheet in sheets if not sheet.hidden and not _is_about_other_figures(sheet.name)]
     for sheet in sheets:
-        if wanted_sheets and sheet not in wanted_sheets:
-            why = "is hidden" if sheet.hidden else "is about indices"
+        if priced and sheet not in priced:
+            why = "is hidden" if sheet.hidden else "holds no prices, by its name"
             reading.note(file.name, f'The sheet "{sheet.name}" {why}, and was not read. To read it, use --sheet.')
-    return wanted_sheets or sheets
+    return priced or sheets
 
 
-def _read_sheet(sheet: Sheet, file: PriceFile, place: str, one_of_many: bool, reading: FileReading) -> None:
+def _is_about_other_figures(name: str) -> bool:
+    meaning = read_headings([[name]])[0]
+    other = {"index", "indices", "basis", "volume", "volumes", "oi", "open", "high", "low"}.intersection(words(name))
+    return bool(other) and meaning.field is None and (meaning.not_price or meaning.derived or "volumes" in other)
+
+
+def _tables(
+    sheet: Sheet, file: PriceFile, place: str, one_of_many: bool, reading: FileReading
+) -> Iterator[tuple[Table, Dates, Source]]:
     options = file.options
     survey = Survey(sheet)
     keys = survey.date_keys(options.date_column)
     if not options.date_column and not options.date and (across := survey.dates_across(keys)) is not None:
         reading.note(place, f"Dates run across row {sheet.numbers[across]}, so row numbers here count columns.")
         survey = Survey(sheet.transposed(across))
-        keys = survey.date_keys()
+        keys = [replace(key, kind="date") for key in survey.date_keys("1")]
     if not keys and not options.date_column and (key := survey.contract_key()):
         keys = [key]
     if not keys:
@@ -126,7 +157,7 @@ def _read_sheet(sheet: Sheet, file: PriceFile, place: str, one_of_many: bool, re
             if block.columns.start == 0:
                 reading.skip(place, survey.sheet, np.array(table.title_rows, dtype=np.intp), "title or note")
             if not np.isnan(days).all():
-                extract(table, replace(dates, days=days, seconds=dates.seconds[own]), source)
+                yield table, replace(dates, days=days, seconds=dates.seconds[own]), source
 
 
 def _keys_as_dates(sheet: Sheet, block: Block, rows: Indices, snapshot: bool, options: ReadOptions) -> Dates:

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from .contracts import ContractName
 from .months import fold
 from .naming import contracts_among, is_idle, split_unit
-from .vocabulary import COUNTERS, DERIVED, GRADES, NOT_PRICES, PRICE_FIELDS, tokens, words
+from .vocabulary import COUNTERS, DERIVED, GRADES, NOT_PRICES, PRICE_FIELDS, is_unit_caption, tokens, unglued, words
 
 
 @dataclass(frozen=True)
 class Heading:
-    """`label` is what is left once the field, contract and unit are taken out. `field` indexes PRICE_FIELDS."""
+    """`label` is what is left once the field, contract and unit are taken out. `field` indexes PRICE_FIELDS.
+
+    A `typed` label fills a cell by itself, and is kept as the series' name.
+    """
 
     label: str = ""
     contract: ContractName | None = None
@@ -20,6 +23,7 @@ class Heading:
     field: int | None = None
     not_price: bool = False
     derived: bool = False
+    typed: bool = False
 
 
 def read_headings(stacks: Sequence[Sequence[str]]) -> list[Heading]:
@@ -55,13 +59,13 @@ def read_labels(texts: Sequence[str]) -> list[Heading]:
     return [
         Heading(contracts[text].root, contracts[text], derived=_is_derived(text))
         if text in contracts
-        else Heading(text.removeprefix("'"), derived=_is_derived(text))
+        else Heading(text.removeprefix("'"), derived=_is_derived(text), typed=bool(text))
         for text in texts
     ]
 
 
 def _piece(text: str) -> Heading:
-    rest, unit = split_unit(" ".join(text.split()))
+    rest, unit = split_unit(unglued(" ".join(text.split())))
     parts = words(rest)
     fields = [rank for rank, names in enumerate(PRICE_FIELDS) if names.intersection(parts)]
     # "Settlement price" is a settlement, but "adjusted close" and "bid price" are no close and no plain price.
@@ -73,8 +77,8 @@ def _piece(text: str) -> Heading:
     if label != rest:
         label = " ".join(re.sub(r"[(<\[]\s*[)>\]]|(?<!\w)_|_(?!\w)", " ", label).split()).strip(" _-.,:/")
     label = re.sub(r" \*+$", "", label)
-    idle = is_idle(label) and not re.search(r"\d", label)
-    return Heading("" if idle else label, None, unit, field, _is_not_price(rest, parts), _is_derived(text))
+    idle = (is_idle(label) or is_unit_caption(label)) and not re.search(r"\d", label)
+    return Heading("" if idle else label, None, unit, field, _is_not_price(rest, parts), _is_derived(rest))
 
 
 def _is_not_price(text: str, parts: list[str]) -> bool:

@@ -77,6 +77,7 @@ def merge(headings: list[Heading]) -> Heading:
         next((heading.contract for heading in reversed(headings) if heading.contract), None),
         next((heading.unit for heading in headings if heading.unit), None),
         derived=any(heading.derived for heading in headings),
+        typed=any(heading.typed for heading in headings),
     )
 
 
@@ -90,10 +91,10 @@ def identify(heading: Heading, contract: ContractName | None, context: Context, 
     elif plain and words(label) in (["oil"], ["meal"]):
         commodity = _product_of(context.commodity(), words(label)[0], alone)
     name = label
-    if commodity and (not label or (plain and (label.upper() in ROOTS or heading.contract))):
+    if commodity and (not label or (plain and (label.upper() in ROOTS or (heading.contract and not heading.typed)))):
         name = COMMODITIES[commodity].name
     return Identity(
-        name or (context.name if contract is None else "Prices"),
+        name or _last_resort(heading, contract, context),
         commodity,
         heading.unit or (None if heading.derived else context.unit()),
         heading.derived,
@@ -130,6 +131,13 @@ def series_named(corrections: tuple[str, ...]) -> set[str]:
 def _by_series(corrections: tuple[str, ...]) -> dict[str, str]:
     pairs = (correction.rpartition("=") for correction in corrections)
     return {series.strip().casefold(): value.strip() for series, _, value in pairs}
+
+
+def _last_resort(heading: Heading, contract: ContractName | None, context: Context) -> str:
+    """Files of one contract each must share a name, so theirs is without the contract."""
+    if contract is None or heading.contract:
+        return context.name
+    return "Prices" if is_idle(contract.root) else contract.root
 
 
 def _other_product(label: str) -> bool:

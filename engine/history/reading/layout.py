@@ -10,11 +10,11 @@ from functools import cache
 import numpy as np
 
 from .dates import Stamp, parse_date
-from .naming import contracts_among
+from .naming import commodity_in, contracts_among
 from .numbers import is_number
 from .result import AmbiguityError
 from .sheet import Indices, Sheet
-from .vocabulary import role
+from .vocabulary import is_unit_caption, role
 
 _TOP = 120
 _DATE_ROLES = ("trade_date", "date", "time", "other_date")
@@ -67,10 +67,9 @@ class Survey:
         """The columns that hold dates, or the one that the user has `chosen`."""
         if chosen is None:
             return [key for column in range(self.sheet.width) if (key := self._date_key(column, False))]
-        named = (
-            c for c in range(self.sheet.width) for row in self.rows[:_TOP] if is_named(self.sheet.text(row, c), chosen)
-        )
-        column = next(named, int(chosen) - 1 if chosen.isdecimal() else -1)
+        columns = range(self.sheet.width)
+        named = (c for c in columns for row in self.rows[:_TOP] if self._is_headed(row, c, chosen))
+        column = int(chosen) - 1 if chosen.isdecimal() and len(chosen) < 4 else next(named, -1)
         key = self._date_key(column, True) if 0 <= column < self.sheet.width else None
         return [key] if key else []
 
@@ -79,7 +78,8 @@ class Survey:
         for column in range(self.sheet.width):
             texts = [self.sheet.text(row, column) for row in self.rows]
             found = contracts_among(set(texts))
-            if (start := self._first_hit(column, [text in found for text in texts])) is not None:
+            hits = [text in found for text in texts]
+            if len(found) > 0.5 * sum(hits) and (start := self._first_hit(column, hits)) is not None:
                 return Key(column, start, self._heading(start, column), "contract")
         return None
 
@@ -92,7 +92,7 @@ class Survey:
         groups = [[peers[0]]]
         for key in peers[1:]:
             parted = prices[groups[-1][-1].column : key.column].any() and prices[key.column :].any()
-            if parted and (key.kind == best.kind or key.kind in ("other_date", "unheaded")):
+            if parted and _starts_a_table(key, best):
                 groups.append([])
             groups[-1].append(key)
         chosen = [self._best(group) for group in groups]
@@ -111,6 +111,11 @@ class Survey:
                 daily = any(not _is_first_day(stamp) for stamp in above_prices)
                 return int(row) if daily or not keys else None
         return None
+
+    def _is_headed(self, row: int, column: int, wanted: str) -> bool:
+        """Whether this cell is the heading, or begins the stack of them."""
+        stack = [self.sheet.text(below, column) for below in range(row, min(row + 4, self.sheet.height))]
+        return any(is_named(" ".join(stack[: size + 1]), wanted) for size in range(len(stack)))
 
     def _date_key(self, column: int, chosen: bool) -> Key | None:
         texts = [self.sheet.text(row, column) for row in self.rows[:_TOP]]
@@ -149,8 +154,10 @@ class Survey:
         return int(self.rows[first])
 
     def _heading(self, start: int, column: int) -> str:
-        above = (row for row in self.rows[self.rows < start][::-1] if not self.stamp(row, column))
-        return next((self.sheet.text(row, column) for row in above if np.count_nonzero(self.sheet.codes[row]) > 1), "")
+        """The column's heading, past any row of units below it."""
+        above = [row for row in self.rows[self.rows < start] if np.count_nonzero(self.sheet.codes[row]) > 1]
+        texts = [self.sheet.text(row, column) for row in above if not self.stamp(row, column)][:-4:-1]
+        return next(filter(role, texts), next((text for text in texts if not is_unit_caption(text)), ""))
 
     def _first_days(self, key: Key) -> bool:
         stamps = (self.stamp(row, key.column) for row in self.rows)
@@ -182,6 +189,12 @@ class Survey:
                 break
             lead += 1
         return lead
+
+
+def _starts_a_table(key: Key, best: Key) -> bool:
+    """A further column of dates may date the prices to its right, or only be a fact about the row."""
+    repeated = re.sub(r"[\W\d_]", "", key.heading).casefold() in ("", re.sub(r"[\W\d_]", "", best.heading).casefold())
+    return repeated or bool(commodity_in(key.heading)[0] or contracts_among([key.heading]))
 
 
 def is_named(heading: str, wanted: str) -> bool:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ...errors import InputError
 from ...scenario import COMMODITIES, find_commodity
 from ...scenario.commodities import MONTH_CODES
 from ...scenario.measures import price_unit
 from .contracts import ContractName, find_contract, parse_contract
+from .dates import as_date, parse_date
 from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, words
 
 ROOTS = {ticker: key for key, commodity in COMMODITIES.items() for ticker in commodity.tickers}
@@ -111,7 +111,8 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
 
     They are judged together, since M1, M2, M3 and NG1, NG2 count months ahead and only look like tickers.
     """
-    found = {text: contract for text in texts if (contract := _contract(text))}
+    texts = list(dict.fromkeys(texts))
+    found = {text: contract for text in texts if (contract := _contract(text))} | _from_whole_dates(texts)
     months: dict[str, set[int]] = {}
     for contract in found.values():
         months.setdefault(contract.root, set()).add(contract.month)
@@ -134,6 +135,30 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
     return {text: contract for text, contract in found.items() if convincing(text, contract)}
 
 
+def _from_whole_dates(texts: list[str]) -> dict[str, ContractName]:
+    """Contracts that are written as their expiry, or that a spreadsheet has turned into dates."""
+    stamps = {text: stamp.days for text in texts if (stamp := parse_date(text)) and not stamp.monthly}
+    readings = [
+        [as_date(day) for day in days] for days in dict.fromkeys(zip(*stamps.values(), strict=True)) if None not in days
+    ]
+    readings = [dates for dates in readings if all(when.day == 1 for when in dates)] or readings
+    if len(readings) != 1:
+        return {}
+    dates = readings[0]
+    # Typed into Excel, "Nov 25" and "Jan 26" become the 25th of November and the 26th of January of one year.
+    meant = [(when.day, when.month) for when in dates]
+    retyped = (
+        len({when.year for when in dates}) == 1
+        and dates != sorted(dates)
+        and meant == sorted(meant)
+        and all(0 <= when.day - when.year % 100 <= 3 for when in dates)
+    )
+    return {
+        text: ContractName(when.month, 2000 + when.day if retyped else when.year, 4)
+        for text, when in zip(stamps, dates, strict=True)
+    }
+
+
 def _contract(text: str) -> ContractName | None:
     if len(text) > 80:
         return None
@@ -141,9 +166,7 @@ def _contract(text: str) -> ContractName | None:
     within = find_contract(text, ROOTS)
     if within and within.root in ROOTS and not (whole and whole.root in ROOTS):
         return within
-    if whole:
-        return whole
-    return within and replace(within, root=within.root.strip())
+    return whole or within
 
 
 def known_commodity(text: str) -> str:

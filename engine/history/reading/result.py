@@ -105,10 +105,6 @@ class AmbiguityError(InputError):
         self.choices = choices
 
 
-class MissingColumnError(InputError):
-    """A table lacks a column that the user named. Another sheet may have it."""
-
-
 @contextmanager
 def naming_errors(place: str) -> Iterator[None]:
     """Put the file, or the file and sheet, before the message of any error about it."""

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from .headings import read_headings
 from .layout import Block, Survey, has_digit
-from .naming import commodity_in, contracts_among
+from .naming import commodity_in, contracts_among, split_unit
 from .numbers import is_missing
 from .sheet import Indices, Sheet
-from .vocabulary import role
+from .vocabulary import is_unit_caption, role
 
 _MOST_HEADING_ROWS = 6
 _ROW_CAPTIONS = ("price", "field", "attributes", "sourcekey", "description")
@@ -47,7 +47,10 @@ def body_rows(survey: Survey, block: Block) -> Indices:
         worded = any(_is_word(survey, row, column) for column in priced)
         numbers = [survey.is_number(sheet.codes[row, column]) for column in priced]
         headed = place > 1 and all(_is_word(survey, filled[place - 2], column) for column in priced)
-        if not ((dated and not worded) or (any(numbers) and not role(text) and (has_digit(text) or headed))):
+        under_heading = any(role(sheet.text(other, key.column)) for other in filled[max(0, place - 9) : place - 1])
+        if dated and worded and not (headed or under_heading):
+            break
+        if not dated and not (any(numbers) and not role(text) and (has_digit(text) or headed)):
             break
         place -= 1
     return filled[place:]
@@ -98,13 +101,18 @@ def _top(survey: Survey, block: Block, rows: list[int]) -> tuple[list[int], list
                 break
         if others or captioned:
             headings.insert(0, row)
-            worded = worded or (bool(others) and (bool(caption) or not _main_row_above(sheet, key.column, rows, row)))
+            minor = not caption and _main_row_above(sheet, key.column, rows, row)
+            worded = worded or (bool(others) and not minor and not _is_units_row(sheet.texts(row)))
     return headings, [row for row in rows if row not in headings]
 
 
 def _main_row_above(sheet: Sheet, column: int, rows: list[int], row: int) -> bool:
     """Whether this is a row of units or codes under the row that heads the dates."""
     return any(row - 4 < other < row and role(sheet.text(other, column)) for other in rows[-20:])
+
+
+def _is_units_row(texts: list[str]) -> bool:
+    return all(is_unit_caption(text) or not split_unit(text)[0] for text in texts)
 
 
 def _lone_title(sheet: Sheet, block: Block, row: int) -> bool:
@@ -120,8 +128,9 @@ def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], title
         _spread(grid[level], grid[level + 1 :], key)
     stacks = {column: tuple(row[place] for row in grid if row[place]) for place, column in enumerate(block.columns)}
     own = (" ".join(filter(None, (sheet.text(row, column) for column in block.columns))) for row in titles[-30:])
+    corner = (text for text in stacks[block.key.column] if not role(text))
     length = max((int(sheet.lengths[row]) for row in headings), default=None)
-    return Table(sheet, block, rows, stacks, tuple(filter(None, own)), tuple(titles), length)
+    return Table(sheet, block, rows, stacks, tuple(filter(None, (*own, *corner))), tuple(titles), length)
 
 
 def _spread(upper: list[str], lower: list[list[str]], key: int) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import unicodedata
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...errors import InputError
 # A workbook's numbers stay numbers, so that no decimal mark applies to them. Its dates become ISO text.
 Cell = str | float
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 MOST_CELLS = 30_000_000
 
@@ -83,6 +85,11 @@ class Sheet:
         codes, places = np.unique(self.codes[rows, column], return_inverse=True)
         return [self.cells[code] for code in codes.tolist()], places
 
+    def where(self, rows: Indices, column: int, test: Callable[[str], object]) -> Mask:
+        """Which of these rows have a cell in the column whose text passes the test."""
+        cells, places = self.distinct(rows, column)
+        return np.array([bool(test(as_text(cell))) for cell in cells], dtype=bool)[places]
+
     def transposed(self, top: int) -> Sheet:
         """The rows from `top` on turned into columns, under the titles that stood above them."""
         body = self.codes[top:].T
@@ -112,6 +119,6 @@ def check_extent(height: int, width: int) -> None:
 def _trim(text: str) -> str:
     text = text.strip()
     if not text.isascii():
-        text = text.replace("\xa0", " ").strip("\ufeff\u200b\u200e\u200f ")
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\ufeff\u200b\u200e\u200f ")
     # ="0123" is how exports stop a spreadsheet from reinterpreting a cell.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text

@@ -5,13 +5,12 @@ import numpy as np
 from ...errors import InputError
 from .date_order import Days
 from .dates import ORDERS, find_date, parse_date, spell
-from .extraction import Source
 from .layout import Block, Survey
 from .months import month_number
 from .result import AmbiguityError, ReadOptions
 from .sections import Table
 from .sheet import Indices
-from .strands import months_of
+from .strands import Source, months_of
 from .vocabulary import PRICE_FIELDS, words
 
 

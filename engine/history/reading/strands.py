@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .result import SKIPPED_COLUMNS
+from .context import Context
+from .result import SKIPPED_COLUMNS, ReadOptions
 from .sheet import Indices, Sheet
 
 NO_CONTRACT = -1
@@ -57,6 +58,18 @@ class FileReading:
     def note(self, place: str, text: str) -> None:
         if text and f"{place}: {text}" not in self.notes:
             self.notes.append(f"{place}: {text}")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table is, and where to report on it. A `snapshot` is one day's prices, a row a contract."""
+
+    file: str
+    place: str
+    context: Context
+    options: ReadOptions
+    reading: FileReading
+    snapshot: bool = False
 
 
 def skipped_rows(*columns: object) -> pd.DataFrame:

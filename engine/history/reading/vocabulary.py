@@ -52,7 +52,16 @@ _ROLES = {
     "unit": "unit units uom currency ccy priceunit unidade",
 }
 _ROLE_OF = {fold(name): role for role, names in _ROLES.items() for name in names.split()}
-_KNOWN = frozenset().union(*PRICE_FIELDS, NOT_PRICES, _ROLE_OF, MONTHS, _set("oleo soja"))
+_KNOWN = frozenset().union(*PRICE_FIELDS, NOT_PRICES, _ROLE_OF, MONTHS, ["oleo"])
+_SEAMS = (
+    "jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|cash|spot|basis|soybeans?|beans?|meal|oil|corn|wheat|canola|eth|"
+    "ddgs?|price|settle|close|last|open|high|low|volume|prev"
+)
+_GLUED = re.compile(rf"(?<![a-z])({_SEAMS})({_SEAMS})(?![a-z])", re.IGNORECASE)
+_UNIT_CAPTION = re.compile(
+    r"[-–—]*|[(\[]?(-|units?|%|kg|t|mt|lbs?|bu|lots|contracts|days|[dmy]{2,4}([-/.][dmy]{2,4})+)[)\]]?",
+    re.IGNORECASE,
+)
 _TOKEN = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*|\d+|%")
 
 
@@ -63,6 +72,16 @@ def tokens(text: str) -> list[re.Match[str]]:
 
 def words(text: str) -> list[str]:
     return [fold(token[0]) for token in tokens(text)]
+
+
+def unglued(text: str) -> str:
+    """AUGBEANS as two words, where no capital shows the seam."""
+    return _GLUED.sub(r"\1 \2", text) if text.isupper() or text.islower() or text.istitle() else text
+
+
+def is_unit_caption(text: str) -> bool:
+    """Whether a cell is one that a row of units under the headings might hold, other than a price's unit."""
+    return bool(_UNIT_CAPTION.fullmatch(text))
 
 
 def is_known_word(word: str) -> bool:
