@@ -2,13 +2,17 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
+from statistics import fmean
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
+
+from ..errors import StoppedError
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -17,6 +21,7 @@ Answer = TypeVar("Answer")
 Progress = Callable[[float, str], None]
 
 _MOST_THREADS = 8
+_HEARTBEAT_SECONDS = 0.1
 
 
 def no_progress(done: float, doing: str) -> None:
@@ -30,13 +35,42 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
 
 @cache
 def _pool() -> ThreadPoolExecutor:
+    # Freeing one large block makes glibc reuse memory for arrays up to that size, and not map fresh pages for each.
+    np.empty(30 << 20, dtype=np.uint8)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return ThreadPoolExecutor(min(cores, _MOST_THREADS), thread_name_prefix="crushplan")
 
 
-def each(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-    """The answers in order. Items not yet started are dropped if the caller stops early. `work` must not nest this."""
-    return _pool().map(work, items)
+def each(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+    """The answers in order, for short pieces of work. `work` must not use the pool itself."""
+    return list(_pool().map(work, items))
+
+
+def run_all(tasks: Sequence[Callable[[Progress], Any]], progress: Progress, doing: str) -> list[Any]:
+    """The answers in order, for long pieces of work.
+
+    `progress` is called from this thread alone, several times a second. If it raises, each task is stopped at its own
+    next report.
+    """
+    shares = [0.0] * len(tasks)
+    stopped = threading.Event()
+
+    def report(index: int, done: float, _: str) -> None:
+        if stopped.is_set():
+            raise StoppedError
+        shares[index] = done
+
+    futures = [_pool().submit(task, partial(report, index)) for index, task in enumerate(tasks)]
+    try:
+        while wait(futures, timeout=_HEARTBEAT_SECONDS).not_done:
+            progress(
+                fmean(1.0 if future.done() else share for future, share in zip(futures, shares, strict=True)), doing
+            )
+        return [future.result() for future in futures]
+    finally:
+        stopped.set()
+        for future in futures:
+            future.cancel()
 
 
 class _SerialBlas:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .case import Case
 
 _PATHS = 128
+_MOST_CERTAIN_LEVELS = 1000
 # The share of next period's value that the rough run takes from the path itself, and not from the average path.
 _FORESIGHT = np.float32(0.7)
 
@@ -28,6 +29,9 @@ def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
     history = [moment.prices[:, :_PATHS].copy() for moment in walk(market, 0, Purpose.GRID, range(1))]
     levels = [np.array([0.0, stocks.tops[-1]])]
     slopes = np.zeros((1, _PATHS), dtype=np.float32)
+    # With certain prices the rough run is the real one, and its few kinks can all be kept.
+    count = _MOST_CERTAIN_LEVELS if market.still else stocks.cells + 1
+    least_bend = 0.0 if market.still else 1e3 * case.least_edge / limits.throughput
     for t in reversed(range(case.steps)):
         prices = history[t]
         margin = case.net_value(np.array([sales.best_open(t, prices) for sales in case.sales]))
@@ -37,9 +41,9 @@ def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
 
         points = possible_kinks(limits, t, levels[-1], limits.floor[t], stocks.tops[t])
         slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, np.zeros(_PATHS))
-        if len(points) > stocks.cells + 1:
+        if len(points) > (2 if market.still else count):
             values = np.cumsum(np.vstack([np.zeros(_PATHS), slopes * np.diff(points)[:, None]]), axis=0)
-            kept = _thin(points, values.mean(axis=1), stocks.cells + 1, 1e3 * case.least_edge / limits.throughput)
+            kept = _thin(points, values.mean(axis=1), count, least_bend, case.least_edge * limits.throughput)
             points = points[kept]
             slopes = (np.diff(values[kept], axis=0) / np.diff(points)[:, None]).astype(np.float32)
         levels.append(points)
@@ -47,7 +51,7 @@ def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
 
 
 @kernel
-def _thin(points: Floats, values: Floats, count: int, least_bend: float) -> Flags:
+def _thin(points: Floats, values: Floats, count: int, least_bend: float, negligible: float) -> Flags:
     """Keep the ends, then whichever point lies furthest above the chords so far, until there are `count`.
 
     A slight bend everywhere spreads the spare points over stretches where the rough run saw none.
@@ -55,7 +59,7 @@ def _thin(points: Floats, values: Floats, count: int, least_bend: float) -> Flag
     kept = np.zeros(len(points), dtype=np.bool_)
     kept[0] = kept[-1] = True
     for _ in range(count - 2):
-        best, best_height, left, right = 0, -np.inf, 0, 0
+        best, best_height, left, right = 0, negligible, 0, 0
         for point in range(1, len(points) - 1):
             if kept[point]:
                 left = point
@@ -67,5 +71,7 @@ def _thin(points: Floats, values: Floats, count: int, least_bend: float) -> Flag
             height = values[point] - chord + least_bend * before * after
             if height > best_height:
                 best, best_height = point, height
+        if best == 0:
+            break
         kept[best] = True
     return kept

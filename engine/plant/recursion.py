@@ -102,3 +102,14 @@ def force_falling(keep: Singles) -> None:
         for path in range(paths):
             below[path] = min(below[path], keep[cell, path])
             keep[cell, path] = np.float32(0.5) * (below[path] + above[cell, path])
+
+
+@kernel
+def integrate(levels: Floats, slopes: Singles, stock: Floats) -> Floats:
+    """The value of each path's stock over that of the lowest level, from the slopes (cells, paths) between levels."""
+    total = np.zeros(len(stock))
+    for cell in range(len(levels) - 1):
+        level, width = levels[cell], levels[cell + 1] - levels[cell]
+        for path in range(len(stock)):
+            total[path] += slopes[cell, path] * min(max(stock[path] - level, 0.0), width)
+    return total

@@ -1,0 +1,127 @@
+"""One period's step, seen through a few *signals*.
+
+The *primitives* are next period's expected prices, then each forward output's tails. A signal is a fixed weighted sum
+of them, such as a margin or a calendar spread, so its loading on every price is known on every path.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compute.arrays import Floats, Integers, Singles
+from ..plant.case import Case
+from .tails import TailModel, Tails
+
+_NEAR_SPREADS = 3
+_NEAR_STRETCHES = 2
+_FAR_STRETCHES = 2
+
+
+@dataclass(frozen=True)
+class View:
+    """A step on a set of paths. `primitives`, `expected_input` and the tails' values are known in period t.
+
+    The rest is surprise with zero mean: the `shocks` to the log prices, the exact `returns`, and the `gains` that those
+    returns bring each primitive through its loadings.
+    """
+
+    primitives: Singles
+    expected_input: Floats
+    tails: dict[int, Tails]
+    shocks: Singles
+    returns: Singles
+    gains: Singles
+
+
+class Step:
+    """The step from t to t + 1. `tails` holds the forward outputs that can still be committed after t."""
+
+    def __init__(self, case: Case, t: int) -> None:
+        market = case.market
+        self.case, self.t = case, t
+        self.live = live = int(market.live[t])
+        self.input_row = int(market.input_row[t + 1])
+        self.tails = {
+            output: TailModel(market, sales, t)
+            for output, sales in enumerate(case.sales)
+            if not sales.prompt and t + 1 < case.steps
+        }
+        self.tail_rows: dict[int, slice] = {}
+        self.size = live
+        for output, model in self.tails.items():
+            self.tail_rows[output] = slice(self.size, self.size + len(model.rows))
+            self.size += len(model.rows)
+        self.factor = np.ascontiguousarray(market.factor[:live, :live].T, dtype=np.float32)
+        self._half_variance = (np.diag(market.covariance)[:live, None] / 2).astype(np.float32)
+
+    def view(self, prices: Floats, shocks: Singles) -> View:
+        live, paths = self.live, prices.shape[1]
+        primitives, gains = np.empty((2, self.size, paths), dtype=np.float32)
+        expected_input = self.case.market.expected_input(self.t, np.array([self.t + 1]), prices)[0]
+        primitives[:live] = prices[:live]
+        primitives[self.input_row] = expected_input
+        returns = np.expm1(shocks - self._half_variance)
+        np.multiply(primitives[:live], returns, out=gains[:live])
+        tails = {output: model(primitives, shocks) for output, model in self.tails.items()}
+        for output, rows in self.tail_rows.items():
+            primitives[rows] = tails[output].values
+            np.einsum("tcp,cp->tp", tails[output].loadings, returns[self.tails[output].rows], out=gains[rows])
+        return View(primitives, expected_input, tails, shocks, returns, gains)
+
+    def loadings(self, weights: Singles, view: View) -> Singles:
+        """Each signal's loading on each log price: (signals, live, paths)."""
+        loadings = weights[:, : self.live, None] * view.primitives[: self.live]
+        for output, rows in self.tail_rows.items():
+            own = view.tails[output].loadings
+            spread = weights[:, rows] @ own.reshape(len(own), -1)
+            loadings[:, self.tails[output].rows] += spread.reshape(len(weights), *own.shape[1:])
+        return loadings
+
+    def output_signals(self, output: int) -> Floats:
+        """What an output's value turns on: committing against keeping at the next few dates, then its price level."""
+        model, first = self.tails[output], self.tail_rows[output].start
+        choices = min(_NEAR_SPREADS, len(model.rows) - 1)
+        weights = np.zeros((choices + 1, self.size))
+        for choice in range(choices):
+            weights[choice, model.rows[choice]] = model.scale[choice]
+            weights[choice, first + choice + 1] = -1
+        weights[-1, first] = 1
+        return weights
+
+    def input_signals(self) -> Floats:
+        """What input stock's value turns on: next period's margin, calendar spreads, later margins, the price level."""
+        case, market = self.case, self.case.market
+        later = np.arange(self.t + 1, case.steps + 1)
+        costs = self._costs(later)
+        if len(later) == 1:
+            return costs
+        margins = self._revenues(later[:-1]) - costs[:-1]
+
+        rolls = np.flatnonzero(np.diff(market.input_row[later])) + 1
+        spreads = costs[np.union1d(rolls[:_NEAR_SPREADS], rolls[-1:])] - costs[0]
+        # A stretch is a run of periods with the same nearest contracts. The far ones are pooled.
+        nearest = np.array([market.input_row, *(sales.contracts.nearest for sales in case.sales)])[:, later[:-1]]
+        starts = np.flatnonzero(np.diff(nearest).any(axis=0)) + 1
+        far = [group[0] for group in np.array_split(starts[_NEAR_STRETCHES:], _FAR_STRETCHES) if len(group)]
+        stretches = np.split(margins, [*starts[:_NEAR_STRETCHES], *far])[1:]
+        return np.vstack([margins[0], spreads, *(stretch.mean(axis=0) for stretch in stretches), costs[0]])
+
+    def _costs(self, later: Integers) -> Floats:
+        """Weights for the input's price in each later period."""
+        market, wait = self.case.market, later - self.t - 1
+        weights = np.zeros((len(later), self.size))
+        weights[np.arange(len(later)), market.input_row[later]] = (self.case.discount * market.spot_decay) ** wait
+        return weights
+
+    def _revenues(self, later: Integers) -> Floats:
+        """Weights for the value of the outputs from a unit processed in each later period."""
+        weights, each = np.zeros((len(later), self.size)), np.arange(len(later))
+        for output, sales in enumerate(self.case.sales):
+            if sales.prompt:
+                weights[each, sales.contracts.nearest_row[later]] = sales.yield_ * self.case.discount ** (
+                    later - self.t - 1
+                )
+            else:
+                dates = sales.contracts.commit_date[self.tails[output].open]
+                weights[each, self.tail_rows[output].start + np.searchsorted(dates, later)] = sales.yield_
+        return weights

@@ -1,0 +1,1 @@
+"""Scoring policies and bounds on fresh price paths."""
