@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -20,7 +20,7 @@ def number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         hint = " Write it without quotes, units or thousands separators." if isinstance(value, str) else ""
         raise ValueError(f"Must be a number, not {shown(value)}.{hint}")
-    if not abs(value) <= limits.MAX_MAGNITUDE:
+    if not abs(cast(float, value)) <= limits.MAX_MAGNITUDE:  # nan fails too
         raise ValueError(f"Must be a finite number of at most {limits.MAX_MAGNITUDE:g} in size, not {shown(value)}.")
     return float(value)
 

@@ -149,7 +149,9 @@ def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     volatilities = volatilities or {"input.volatility": scenario.input.volatility or 0.0}
     highest = max(volatilities, key=volatilities.__getitem__)
     if volatilities[highest] > 1:
-        message = f"{commodity.name} has a volatility of {volatilities[highest]:.0%} a year. Write 25% as 0.25."
+        message = (
+            f"{commodity.name} has a volatility of {volatilities[highest]:.0%} a year. Check it: 15 to 40% is usual."
+        )
         yield ScenarioWarning(highest, message)
     if len(contracts) > 1 and (contracts[-1].month or contracts[-1].name.endswith("+")):
         earlier, last = contracts[-2:]

@@ -13,6 +13,7 @@ from engine.scenario.dates import date_label
 from engine.scenario.limits import MAX_NAME_LENGTH, MAX_NOTES_LENGTH
 from engine.scenario.store import ConflictError, SavedScenario, ScenarioStore
 from pages.shared import state
+from pages.shared.tables import show_table
 from pages.shared.text import md
 from pages.shared.workspace import reason
 
@@ -168,7 +169,7 @@ def _show_conflict(entry: SavedScenario, scenario: Scenario) -> None:
     )
     if entry.scenario and (rows := differences(entry.scenario, scenario)):
         table = pd.DataFrame([(row.label, row.before, row.after) for row in rows], columns=["Input", "Saved", "Yours"])
-        st.dataframe(table, hide_index=True)
+        show_table(table, "Saved against yours")
     with st.container(horizontal=True):
         st.button("Keep both", key="keep-both", type="primary", on_click=_save_copy, help="Saves yours as a copy.")
         st.button("Replace it with mine", key="replace-saved", on_click=_replace, args=(entry,))
