@@ -1,0 +1,51 @@
+"""The spread of profit, the chance of a loss and the 5% CVaR, each with its standard error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compute.arrays import Floats
+from ..plant.case import Case
+from ..simulation.estimate import Estimate, estimate
+from ..simulation.scoring import Scores
+from .profit import opening_stock_value, turnover
+
+TAIL = 0.05
+# As a share of turnover. A smaller amount is rounding, and no loss.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Risk:
+    """`spread` is the standard deviation. `cvar` is the mean profit of the worst 5% of paths, so higher is safer."""
+
+    spread: Estimate
+    loss_chance: Estimate
+    cvar: Estimate
+
+
+def path_profits(case: Case, scores: Scores, policy: str = "optimized", *, hedged: bool = False) -> Floats:
+    """Each path's real cash, net of opening stock. Only the optimized policy, scored with bounds, has a hedge."""
+    profits = scores.policies[policy].profit - opening_stock_value(case) + (scores.hedge if hedged else 0.0)
+    return np.where(np.abs(profits) > _ROUNDING * turnover(case), profits, 0.0)
+
+
+def risk_terms(profits: Floats) -> dict[str, Floats]:
+    """For each field of `Risk`, a term a path whose mean is the figure and whose noise is the figure's noise.
+
+    These are influence functions, so the difference of two sets on the same paths gives a difference's standard error.
+    """
+    shifted = profits - profits[0]
+    squares = (shifted - shifted.mean()) ** 2
+    spread = np.sqrt(squares.mean())
+    threshold = np.quantile(profits, TAIL, method="inverted_cdf")
+    return {
+        "spread": (squares + spread**2) / (2 * spread) if spread else squares,
+        "loss_chance": (profits < 0).astype(float),
+        "cvar": threshold + np.minimum(profits - threshold, 0) / TAIL,
+    }
+
+
+def risk_of(profits: Floats) -> Risk:
+    """From one profit a path, in mirrored pairs."""
+    return Risk(**{name: estimate(terms) for name, terms in risk_terms(profits).items()})

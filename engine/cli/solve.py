@@ -1,0 +1,82 @@
+"""`crushplan solve`."""
+
+import dataclasses
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..accuracy import ACCURACIES
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..analysis.result import Result
+
+_Accuracy = StrEnum("_Accuracy", list(ACCURACIES))  # type: ignore[misc]
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(help="A scenario file.", metavar="SCENARIO", readable=False)],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the simulated prices.")] = 0,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write every table to this folder as CSV.")] = None,
+    accuracy: Annotated[_Accuracy, typer.Option(help="How many price paths to simulate.")] = _Accuracy["standard"],
+    decimal_comma: Annotated[bool, typer.Option("--decimal-comma", help="Write 1040,25 in the CSV files.")] = False,
+) -> None:
+    """Print what to buy, process and commit today, and how the policies compare."""
+    from ..scenario import load_scenario, scenario_warnings
+
+    scenario = load_scenario(file)
+    for warning in scenario_warnings(scenario):
+        print(f"Warning: {warning}", file=sys.stderr)
+    if out:
+        _write(out, {})
+
+    from ..analysis.comparison import gap_warning
+    from ..analysis.result import solve_plan
+
+    plan, result = solve_plan(scenario, seed, accuracy.value, _Announcer())
+    if wide := gap_warning(plan):
+        print(f"Warning: {wide}" + " Try --accuracy precise." * (accuracy != "precise"), file=sys.stderr)
+    if out:
+        from ..export.csv_file import csv_bytes
+        from ..export.file_names import file_name
+
+        tables = result.tables().items()
+        _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
+        print(f"Wrote {len(tables)} tables to {out}.", file=sys.stderr)
+    print(_as_json(result))
+
+
+class _Announcer:
+    """Says once that it is compiling; to a terminal, it names every stage."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def __call__(self, _: float, doing: str) -> None:
+        from ..compute.warm_up import COMPILING
+
+        if doing not in self._said and (doing == COMPILING or sys.stderr.isatty()):
+            self._said.add(doing)
+            print(doing, file=sys.stderr)
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        cause = "it is a file, not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(
+            f"Cannot write to {error.filename or folder}: {cause}. Give --out a folder that you can write to."
+        ) from None
+
+
+def _as_json(result: "Result") -> str:
+    names = ("today", "policies", "bounds", "intrinsic", "seconds", "profit", "gap")
+    return json.dumps({name: getattr(result, name) for name in names}, default=dataclasses.asdict, indent=2)
