@@ -1,0 +1,1 @@
+"""The recombining lattices behind the paper's heuristic."""
