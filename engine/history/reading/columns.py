@@ -114,7 +114,8 @@ def _price_columns(table: Table, rows: Indices, columns: Columns, wanted: tuple[
     if not likely and columns.numeric:
         raise _which(table, columns.numeric, "No column is headed as a settlement, close or price.")
     if any(_is_main_price(meanings[column]) for column in likely):
-        likely = [column for column in likely if _names_a_price(meanings[column])]
+        bare = any(_is_main_price(meanings[column]) and not meanings[column].label for column in likely)
+        likely = [column for column in likely if _names_a_price(meanings[column], beside_bare=bare)]
     elif (columns.contract is not None or columns.series) and len(likely) > 1:
         named = [column for column in likely if _names_a_price(meanings[column])]
         if not named:
@@ -132,9 +133,11 @@ def _is_main_price(meaning: Heading) -> bool:
     return meaning.field is not None and (meaning.field < CLOSING_FIELDS or not meaning.label)
 
 
-def _names_a_price(meaning: Heading) -> bool:
+def _names_a_price(meaning: Heading, beside_bare: bool = False) -> bool:
+    """Beside a bare "Settle", "Settle delta" is no price, though elsewhere "Palm settle" is one."""
+    field = meaning.field is not None and not (beside_bare and meaning.label)
     cash = (CASH | {"basis"}).intersection(words(meaning.label))
-    return bool(meaning.field is not None or meaning.contract or cash or commodity_in(meaning.label)[0])
+    return bool(field or meaning.contract or cash or commodity_in(meaning.label)[0])
 
 
 def _best(table: Table, rows: Indices, group: list[int], meanings: dict[int, Heading]) -> int:

@@ -137,9 +137,12 @@ class Survey:
         if role(text) not in (*_DATE_ROLES, "month"):
             return False
         # "Date: 3 Oct 2025" above a table is a title.
-        below = (self.stamp(row, column, True) for row in self.rows[place + 1 : place + 7])
-        following = [role(self.sheet.text(row, column)) for row in self.rows[place + 1 : place + 4]]
-        return any(below) and not any(name in ("date", "trade_date", "month", "contract") for name in following)
+        for row in self.rows[place + 1 : place + 7]:
+            if self.stamp(row, column, True):
+                return True
+            if role(self.sheet.text(row, column)) in ("date", "trade_date", "month", "contract"):
+                break
+        return False
 
     def _first_hit(self, column: int, hits: list[bool]) -> int | None:
         """The first row with a hit beside a number, if most rows of numbers from there on have one."""

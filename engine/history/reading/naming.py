@@ -9,7 +9,7 @@ from ...scenario.commodities import MONTH_CODES
 from ...scenario.measures import price_unit
 from .contracts import ContractName, find_contract, parse_contract
 from .dates import as_date, parse_date
-from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, words
+from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, is_known_word, words
 
 ROOTS = {ticker: key for key, commodity in COMMODITIES.items() for ticker in commodity.tickers}
 _SYNONYMS = {
@@ -124,7 +124,7 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
         if contract.root in ROOTS:
             # SM1 is meal's front month: soybeans list no June.
             return contract.root + code not in ROOTS or contract.month in COMMODITIES[ROOTS[contract.root]].months
-        if contract.root + code in ROOTS:
+        if contract.root + code in ROOTS or is_known_word(contract.root + code):
             return False
         counting = contract.year_digits == 1 or any(
             (other.root, other.month, other.year_digits) == (contract.root, contract.month, 1)

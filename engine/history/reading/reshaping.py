@@ -31,7 +31,7 @@ def join_split_columns(sheet: Sheet) -> Sheet:
 def _joined(sheet: Sheet, top: int, columns: list[int], heading: str) -> Sheet:
     combinations, places = np.unique(sheet.codes[top + 1 :, columns], axis=0, return_inverse=True)
     texts = [_spelled([as_text(sheet.cells[code]) for code in row]) for row in combinations.tolist()]
-    if 2 * sum(map(bool, texts)) <= len(texts):
+    if 2 * sum(map(bool, texts)) <= combinations.all(axis=1).sum():
         return sheet
     codes = sheet.codes.copy()
     codes[top:, columns] = 0

@@ -70,15 +70,20 @@ def split_tables(survey: Survey, block: Block, rows: Indices, keyed: NDArray[np.
         headed = any(_is_heading_row(survey, block, row) for row in between)
         headings, titles = _top(survey, block, between) if headed else ([], between)
         current = starts[-1][2][0]
-        changed = headed and [sheet.texts(row) for row in headings] != [sheet.texts(row) for row in current]
+        changed = headed and not _repeats(sheet, headings, current)
         if changed or any(_names_a_table(sheet.line(row)) for row in titles):
             end = int(np.searchsorted(rows, between[0]))
-            starts.append((end, int(data[gap + 1]), (headings or current, titles)))
+            starts.append((end, int(data[gap + 1]), (headings if changed else current, titles)))
     ends = [end for end, _, _ in starts[1:]] + [len(rows)]
     return [
         _table(sheet, block, rows[start:end], headings, titles)
         for (_, start, (headings, titles)), end in zip(starts, ends, strict=True)
     ]
+
+
+def _repeats(sheet: Sheet, rows: list[int], earlier: list[int]) -> bool:
+    """Whether these rows only repeat earlier headings, as at the top of each printed page."""
+    return all(sheet.texts(row) in map(sheet.texts, earlier) for row in rows)
 
 
 def _top(survey: Survey, block: Block, rows: list[int]) -> tuple[list[int], list[int]]:

@@ -52,7 +52,7 @@ _ROLES = {
     "unit": "unit units uom currency ccy priceunit unidade",
 }
 _ROLE_OF = {fold(name): role for role, names in _ROLES.items() for name in names.split()}
-_KNOWN = frozenset().union(*PRICE_FIELDS, NOT_PRICES, _ROLE_OF, MONTHS, ["oleo"])
+_KNOWN = frozenset().union(*PRICE_FIELDS, NOT_PRICES, _ROLE_OF, MONTHS, ["oleo", "avg", "sum"])
 _SEAMS = (
     "jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|cash|spot|basis|soybeans?|beans?|meal|oil|corn|wheat|canola|eth|"
     "ddgs?|price|settle|close|last|open|high|low|volume|prev"
