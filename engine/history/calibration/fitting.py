@@ -136,7 +136,7 @@ def calibrate_scenario(
         notes=(*estimates.notes, *notes),
         warnings=(*misfits(spreads), *estimates.warnings, *(spot.warnings() if spot else ()), *warnings),
         spot=spot,
-        spot_unit=matched[0].unit,
+        spot_unit=units_of(scenario).input.price if scenario.input.price_unit else None,
         scenario=fitted,
         priced_on=day if take_prices else None,
         spreads=spreads,

@@ -1,0 +1,100 @@
+"""`crushplan backtest`: run the policies on history."""
+
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..errors import InputError
+from ..history.choices import POLICIES, Settings, Terms
+from ..history.reading.result import ReadOptions
+from . import history_options as shared
+from .prices import with_read_options
+
+if TYPE_CHECKING:
+    from ..history.backtest import Backtest
+
+_DEFAULT = Terms()
+_PRINTED = ("Summary", "Differences", "Predicted against realised")
+_INTERRUPTED = 130
+
+
+@with_read_options
+def backtest(
+    files: shared.Files = None,
+    *,
+    options: ReadOptions,
+    scenario: Annotated[Path, typer.Option(help="The plant to run. History supplies its prices and their model.")],
+    simulated: shared.Simulated = False,
+    series: shared.Series = None,
+    start: Annotated[
+        datetime | None, shared.day_option("--from", "The first day. Default: one window after the first price.")
+    ] = None,
+    end: Annotated[datetime | None, shared.day_option("--to", "The last day. Default: that of the last price.")] = None,
+    season_weeks: Annotated[
+        int, typer.Option(help="Each season is planned to its end, and then sold off.")
+    ] = _DEFAULT.season_weeks,
+    cost_per_lot: Annotated[
+        float, typer.Option(help="Fees and slippage on each futures lot traded, in the scenario's currency.")
+    ] = _DEFAULT.cost_per_lot,
+    policy: Annotated[
+        list[str] | None, typer.Option(help=f"One of {', '.join(POLICIES)}. Repeat for several. Default: all.")
+    ] = None,
+    years: shared.Years = _DEFAULT.calibration.years,
+    frequency: shared.Sampling = _DEFAULT.calibration.frequency,
+    match: shared.Matching = _DEFAULT.calibration.match,
+    accuracy: Annotated[Literal["quick", "standard", "precise"], typer.Option(help="Of each solve.")] = "quick",
+    seed: Annotated[int, typer.Option(min=0, help="Of each solve's random numbers.")] = _DEFAULT.seed,
+    out: shared.Out = None,
+) -> None:
+    """Walk through history, deciding each period on what was known then. Ctrl-C stops, and keeps what is done."""
+    from ..history.backtest import Backtest
+    from ..scenario import load_scenario
+
+    terms = Terms(
+        start=shared.day_of(start),
+        end=shared.day_of(end),
+        season_weeks=season_weeks,
+        cost_per_lot=cost_per_lot,
+        policies=tuple(policy or POLICIES),
+        accuracy=accuracy,
+        seed=seed,
+        calibration=Settings(years=years, frequency=frequency, match=match),
+    )
+    plant, chosen = load_scenario(scenario), shared.assignments(series, "--series")
+    run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)
+    shared.make_folder(out)
+    shared.tell("Note", run.notes)
+    try:
+        _walk(run)
+    except KeyboardInterrupt:
+        shared.tell("\nWarning", [f"Stopped at {run.progress:.0%}. The statistics cover the finished seasons."])
+        _report(run, out)
+        raise typer.Exit(_INTERRUPTED) from None
+    except InputError:
+        _report(run, out)
+        raise
+    _report(run, out)
+
+
+def _walk(run: "Backtest") -> None:
+    """A terminal gets one line that counts up, and a log one line in every tenth."""
+    live, told = sys.stderr.isatty(), 0
+    while not run.finished:
+        line = f"Up to {run.step():>11}: {run.progress:.0%}"
+        if live or int(10 * run.progress) > told:
+            print(line, end="\r" if live and not run.finished else "\n", file=sys.stderr, flush=True)
+            told = int(10 * run.progress)
+
+
+def _report(run: "Backtest", out: Path | None) -> None:
+    results = run.results()
+    tables = results.tables()
+    shared.save_tables(tables, out)
+    if results.season_count:
+        print(f"{results.describe()} {results.verdict()}")
+    for title in _PRINTED:
+        if title in tables:
+            shared.print_table(title, tables[title])

@@ -1,0 +1,108 @@
+"""The days of a backtest, and what was known on each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from ...errors import InputError
+from ...problem import Problem
+from ...scenario import Scenario, build_scenario, first_notice, to_problem
+from ...scenario.conversion import money_factor
+from ...scenario.dates import date_label
+from ..calibration.fitting import fit_scenario
+from ..calibration.moving import STALE_DAYS, basis_for, latest_prices, moved, period_dates, rescheduled
+from ..calibration.quotes import Quotes, month_text
+from ..choices import DAYS_A_YEAR, Settings, Terms
+from .books import Cash, Future
+
+
+def seasons(scenario: Scenario, series: Sequence[Quotes], terms: Terms) -> list[list[date]]:
+    """The dates of each whole season. One's last day is the next one's first."""
+    per_year = scenario.horizon.periods_per_year
+    first: date = max(quotes.dates[0] for quotes in series).item()
+    last: date = min(quotes.dates[-1] for quotes in series).item()
+    start = terms.start or first + timedelta(round(terms.calibration.years * DAYS_A_YEAR))
+    end = min(terms.end or last, last)
+    found: list[list[date]] = []
+    if first < start <= end:
+        # Starting on a trading day keeps weekly decisions off weekends.
+        day = series[0].dates[np.searchsorted(series[0].dates, np.datetime64(start))].item()
+        periods = 1 + max(1, round(terms.season_weeks * per_year / 52))
+        while (days := period_dates(day, per_year, periods))[-1] <= end:
+            found.append(days)
+            day = days[-1]
+    if not found:
+        raise InputError(
+            f"No season of {terms.season_weeks} weeks fits from {date_label(start)} to {date_label(end)}. The prices "
+            f"run from {date_label(first)} to {date_label(last)}, and some must come before the start, to calibrate "
+            "on. Change the dates, or shorten the season or the calibration window."
+        )
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The rest of a season as seen from one day. `hedges` has a future, or None, for each row of its matrix."""
+
+    scenario: Scenario
+    problem: Problem
+    hedges: list[Future | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """One day's market. `series` stop at that day, so whatever is computed from them cannot look ahead.
+
+    `days` are the season's dates from today on, and `elapsed` counts the periods before them.
+    """
+
+    scenario: Scenario
+    series: list[Quotes]
+    days: Sequence[date]
+    elapsed: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, series: Sequence[Quotes], season: Sequence[date], elapsed: int) -> "Day":
+        today = np.datetime64(season[elapsed])
+        return cls(scenario, [quotes.between(quotes.dates[0], today) for quotes in series], season[elapsed:], elapsed)
+
+    def cash(self) -> Cash:
+        today, prices = self.days[0], []
+        for commodity, quotes in zip(self.scenario.commodities, self.series, strict=True):
+            month, price = next(iter(latest_prices(quotes, today).items()))
+            if commodity is self.scenario.input:
+                basis = rescheduled(self.scenario, self.scenario.input.basis, [today], self.elapsed)[0]
+            else:
+                basis = basis_for(commodity, month, today, self.elapsed, self.scenario)
+            prices.append((price + basis) * money_factor(commodity))
+        return Cash(prices[0], tuple(prices[1:]))
+
+    def futures(self) -> dict[Future, float]:
+        """The price of every contract quoted, without basis."""
+        return {
+            (index, month_text(month)): price * money_factor(commodity)
+            for index, (commodity, quotes) in enumerate(zip(self.scenario.commodities, self.series, strict=True))
+            for month, price in quotes.curve(np.datetime64(self.days[0]), STALE_DAYS).items()
+        }
+
+    def plan(self, settings: Settings, stock: float) -> Plan:
+        """The rest of the season, calibrated to what is known. `stock` is what its limits are checked against."""
+        data = moved(self.scenario, self.series, self.days, self.elapsed)[0]
+        data["input"]["inventory"] = stock
+        fitted = fit_scenario(build_scenario(data), self.series, settings)[0]
+        return Plan(fitted, to_problem(fitted), self._hedges(fitted))
+
+    def _hedges(self, planned: Scenario) -> list[Future | None]:
+        """For each price of the plan, the future that hedges it: the nearest in month that is quoted and can be held.
+
+        Nothing is held past first notice. A spot is hedged in the first such contract, and not at all without one.
+        """
+        holdable = [future for future in self.futures() if first_notice(future[1]) >= self.days[1]]
+        contracts: list[Future | None] = []
+        for index, commodity in enumerate(planned.commodities):
+            own = [future for future in holdable if future[0] == index]
+            for month in [contract.month or "" for contract in commodity.contracts] or [""]:
+                contracts.append(next((future for future in own if future[1] >= month), own[-1] if own else None))
+        return contracts

@@ -1,0 +1,49 @@
+from datetime import date, timedelta
+
+import pytest
+from scipy.stats import ttest_rel
+
+from engine.history.backtest import Results
+from engine.history.backtest.record import Entry
+from engine.scenario import load_example
+
+
+def results_of(**profits):
+    """Seasons of one week, each opening at a profit of zero."""
+    entries = []
+    for season, outcomes in enumerate(zip(*profits.values(), strict=True)):
+        for closing in (False, True):
+            for policy, profit in zip(profits, outcomes, strict=True):
+                day = date(2020, 1, 1) + timedelta(weeks=season + closing)
+                figures = {"unhedged": 2 * profit, "hedged": profit} if closing else {"expected": 10.0}
+                entry = Entry(day, season + 1, policy, 1.0, 1.0, 0.0, not closing, closing, stocks=(0, 0, 0), **figures)
+                entries.append(entry)
+    return Results(load_example(), tuple(entries))
+
+
+def test_a_difference_has_the_interval_of_a_paired_t_test():
+    plain, better = [100, 900, -400, 300, 50], [112, 909, -389, 315, 58]
+    results = results_of(full_commitment=plain, optimized=better)
+    lead = results.difference("optimized", "full_commitment", "hedged")
+    assert (lead.low, lead.high) == pytest.approx(tuple(ttest_rel(better, plain).confidence_interval()))
+    assert "optimized made the most" in results.verdict() and "unlikely to be luck" in results.verdict()
+
+
+def test_a_lead_within_the_noise_is_not_called_a_win():
+    results = results_of(full_commitment=[100, 90, 400], optimized=[300, 10, 200])
+    assert "full commitment made the most" in results.verdict() and "could be luck" in results.verdict()
+    assert set(results.tables()["Differences"]["Reading"]) == {"Not clear"}
+
+
+def test_one_season_claims_nothing():
+    results = results_of(full_commitment=[1], optimized=[500])
+    assert "two finished seasons" in results.verdict()
+    assert set(results.tables()["Differences"]["Reading"]) == {"Not clear"}
+
+
+def test_drawdown_counts_from_the_best_so_far_and_from_zero_at_the_outset():
+    results = results_of(optimized=[-5, 25, -8, -4, 30])
+    assert list(results.drawdown("hedged")["optimized"]) == [0, 5, 0, 8, 12, 0]
+    summary = results.tables()["Summary"].set_index("Hedge")
+    assert list(summary.loc["Unhedged", ["Total ($)", "Worst season ($)", "Worst drawdown ($)"]]) == [76, -16, 24]
+    assert results.tables()["Predicted against realised"]["Difference ($)"].iloc[1] == pytest.approx(38 / 5 - 10)

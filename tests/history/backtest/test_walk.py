@@ -1,0 +1,165 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine.errors import InputError
+from engine.history.backtest import POLICIES, Backtest, Terms
+from engine.history.calibration import Settings
+from engine.history.simulated import simulated_history
+from engine.scenario import edit, first_notice, load_example, with_input_model
+from tests.history.markets import series_from
+
+# Constant terms, so that the books can be redone by hand; odd, so that no two can be mistaken for each other.
+PLANT = edit(
+    load_example("soybean-plant"),
+    {
+        "plant.procurement_capacity": 1_300_000,
+        "plant.processing_capacity": 810_000,
+        "input.basis": -7,
+        "outputs.Meal.contracts[].basis": -3,
+        "outputs.Oil.contracts[].basis": 0.2,
+    },
+)
+TERMS = Terms(start=date(2025, 4, 9), end=date(2025, 7, 2), season_weeks=6, cost_per_lot=13)
+LOTS = {"Soybeans": 5000, "Meal": 100, "Oil": 60_000}
+DOLLARS = {"Soybeans": 0.01, "Meal": 1, "Oil": 0.01}
+
+
+@pytest.fixture(scope="module")
+def prices():
+    return simulated_history().prices.replace({"series": {"Soybean meal": "Meal", "Soybean oil": "Oil"}})
+
+
+@pytest.fixture(scope="module")
+def results(prices):
+    return Backtest(PLANT, series_from(prices), TERMS).run()
+
+
+def price_on(prices, day, name, month=None):
+    """In dollars, of the contract named like "Jul 2025", or else of the first that is not past first notice."""
+    rows = prices[(prices["date"] == pd.Timestamp(day)) & (prices["series"] == name)].set_index("contract")["price"]
+    key = pd.Period(month, "M").strftime("%Y-%m") if month else min(m for m in rows.index if first_notice(m) >= day)
+    return rows[key] * DOLLARS[name]
+
+
+def season_profit(prices, decisions, futures):
+    """Unhedged and hedged, from the exported quantities and the price file alone."""
+    beta, days = 1.055 ** (-1 / 52), list(decisions["Date"])
+    beans, oil = 1_200_000, 6_600_000
+    plant = hedge = 0.0
+    for week, (_, row) in enumerate(decisions.iterrows()):
+        day, bought, crushed = row["Date"], row["Buy (bu)"], row["Process (bu)"]
+        cash = price_on(prices, day, "Soybeans") - 0.07
+        stock_value = beans * cash + oil * (price_on(prices, day, "Oil") + 0.002)
+        if day == days[-1]:
+            plant += beta**week * stock_value
+            break
+        beans += bought - crushed
+        oil += 11 * crushed - row["Oil committed (lb)"]
+        assert -1e-3 <= beans <= 2_400_000.001 and oil >= -1e-3
+        assert bought <= 1_300_000.001 and 399_999.999 <= crushed <= 810_000.001
+        flow = crushed * (0.022 * (price_on(prices, day, "Meal") - 3) - 0.62) - 0.01 * beans - 0.00015 * oil
+        flow -= bought * cash + 0.03 * np.clip(bought - 900_000, 0, 300_000) + 0.08 * max(bought - 1_200_000, 0)
+        if month := row["Oil contract"]:
+            wait = (first_notice(pd.Period(month, "M").strftime("%Y-%m")) - day).days // 7 + 1
+            earned = beta**wait * (price_on(prices, day, "Oil", month) + 0.002) - 0.00015 * (1 - beta**wait) / (
+                1 - beta
+            )
+            flow += row["Oil committed (lb)"] * earned
+        plant += beta**week * (flow - stock_value * (week == 0))
+    for (name, month), trades in futures.groupby(["Commodity", "Contract"]):
+        lots = trades.set_index("Date")["Lots traded"].reindex(days, fill_value=0)
+        assert lots.sum() == 0
+        for week, held in enumerate(lots.cumsum()):
+            hedge -= beta**week * 13 * abs(lots.iloc[week])
+            if held:
+                assert days[week + 1] <= first_notice(pd.Period(month, "M").strftime("%Y-%m"))
+                move = price_on(prices, days[week + 1], name, month) - price_on(prices, days[week], name, month)
+                hedge += beta ** (week + 1) * held * LOTS[name] * move
+    return plant, plant + hedge
+
+
+def test_the_books_balance_against_a_calculation_from_the_price_file(prices, results):
+    tables, recent = results.tables(), prices[prices["date"].between("2025-04-01", "2025-07-31")]
+    futures = tables["Futures"].groupby(["Season", "Policy"])
+    seasons = tables["Seasons"].set_index(["Season", "Policy"])
+    assert len(seasons) == 2 * len(POLICIES)
+    for key, decisions in tables["Decisions"].groupby(["Season", "Policy"]):
+        booked = seasons.loc[key, ["Realised unhedged ($)", "Realised hedged ($)"]]
+        assert list(booked) == pytest.approx(season_profit(recent, decisions, futures.get_group(key)), abs=0.01)
+        flows = decisions["Plant cash flow ($)"] + decisions["Futures gain ($)"] - decisions["Futures cost ($)"]
+        assert flows @ decisions["Discount factor"] == pytest.approx(booked.iloc[1], abs=0.01)
+
+
+@pytest.mark.parametrize("model", ["curve", "spot"])
+def test_changing_prices_after_a_date_changes_no_decision_before_it(prices, results, model):
+    plant, cut = with_input_model(PLANT, model), date(2025, 4, 23)
+    terms = replace(TERMS, end=date(2025, 5, 21))
+    noise = np.random.default_rng(0).uniform(0.8, 1.25, len(prices))
+    changed = prices.assign(price=prices["price"] * np.where(prices["date"] > pd.Timestamp(cut), noise, 1))
+    before = results if model == "curve" else Backtest(plant, series_from(prices), terms).run()
+    after = Backtest(plant, series_from(changed), terms).run()
+    known = 3 * len(POLICIES)
+    assert after.entries[known - 1].day == cut
+    assert after.entries[:known] == before.entries[:known]
+    assert [entry.buy for entry in after.entries[known:]] != [
+        entry.buy for entry in before.entries[known : len(after.entries)]
+    ]
+
+
+def test_where_prices_stand_still_each_policy_makes_what_it_predicted(prices):
+    still = prices.assign(price=prices.groupby(["series", "contract"])["price"].transform("last"))
+    terms = replace(TERMS, start=date(2026, 6, 10), end=date(2026, 8, 19), season_weeks=10, cost_per_lot=0)
+    seasons = Backtest(PLANT, series_from(still), terms).run().by_season
+    assert list(seasons["unhedged"]) == pytest.approx(list(seasons["predicted"]), rel=1e-4)
+    assert list(seasons["hedged"]) == pytest.approx(list(seasons["unhedged"]))
+
+
+def test_the_hedge_brings_a_season_in_close_to_its_prediction(results):
+    seasons = results.by_season
+    misses = {hedge: (seasons[hedge] - seasons["predicted"]).abs().mean() for hedge in ("hedged", "unhedged")}
+    assert misses["hedged"] < misses["unhedged"] / 5
+
+
+def test_a_run_that_is_stopped_keeps_what_is_done_and_goes_on_to_the_same_end(prices, results):
+    run = Backtest(PLANT, series_from(prices), replace(TERMS, policies=("full_commitment",)))
+    assert run.results().tables() == {}
+    for _ in range(9):
+        run.step()
+    stopped = run.results()
+    assert (run.progress, run.finished, stopped.season_count) == (9 / 14, False, 1)
+    assert stopped.cumulative("hedged").index[-1] == date(2025, 5, 28)
+    assert run.run().entries == results.entries[:: len(POLICIES)]
+
+
+def test_a_gap_in_the_prices_stops_the_run_and_names_the_day(prices):
+    gap = prices[(prices["series"] != "Oil") | ~prices["date"].between("2025-04-17", "2025-05-10")]
+    run = Backtest(PLANT, series_from(gap), replace(TERMS, policies=("full_commitment",)))
+    with pytest.raises(InputError, match=r"cannot get past 23 Apr 2025\. Oil has no usable price"):
+        run.run()
+    assert len(run.results().entries) == 2
+
+
+def test_front_month_series_are_refused(prices):
+    front = prices.drop_duplicates(["date", "series"]).assign(contract="")
+    with pytest.raises(InputError, match="would book its roll jumps as profit"):
+        Backtest(PLANT, series_from(front), TERMS)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"start": date(2026, 12, 1), "end": None}, "No season of 6 weeks fits"),
+        ({"start": date(2001, 1, 1)}, "some must come before the start"),
+        ({"cost_per_lot": float("nan")}, "cost of a lot"),
+        ({"policies": ("best",)}, "Choose one or more policies"),
+        ({"season_weeks": 0}, "A season is 0 weeks"),
+        ({"calibration": Settings(end=date(2026, 1, 1))}, "moves its calibration window itself"),
+    ],
+)
+def test_terms_that_cannot_be_run_are_refused(prices, changes, message):
+    with pytest.raises(InputError, match=message):
+        Backtest(PLANT, series_from(prices), replace(TERMS, **changes))
