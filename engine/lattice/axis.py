@@ -53,7 +53,7 @@ class Axis:
         return self._branch(means, first), self._spread(variance - first, usual)
 
     def _branch(self, means: Floats, variance: float) -> Branches:
-        """To the three nearest nodes, with that mean. The variance is the nearest that keeps probabilities in [0, 1]."""
+        """To the three nearest nodes, with that mean. The variance gives way to keep probabilities in [0, 1]."""
         nodes = self.nodes
         means = np.minimum(np.maximum(means, nodes[0]), nodes[-1])
         middle = np.searchsorted((nodes[1:-2] + nodes[2:-1]) / 2, means) + 1

@@ -16,7 +16,7 @@ from .factors import Composite, growth
 _CORE, _WING = 48, 6
 _SHOCKS = np.linspace(-5, 5, 33)
 _CHANCES = np.exp(-(_SHOCKS**2) / 2) / np.exp(-(_SHOCKS**2) / 2).sum()
-# Where the lines through the outermost nodes end, as a multiple of the highest node's price.
+# Where the line through the last two nodes ends, as a multiple of the highest node's price.
 _FAR = 1e6
 
 
@@ -72,9 +72,10 @@ class OutputValue:
 
 
 def _extended(prices: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The same curve with its last segment drawn out, since an output gains without limit from its price."""
+    """The same curve with its end segments drawn out, to a price of zero and far upward."""
     if len(prices) < 2:
         return prices, values
     far = _FAR * prices[-1]
-    slope = (values[-1] - values[-2]) / (prices[-1] - prices[-2])
-    return np.append(prices, far), np.append(values, values[-1] + slope * (far - prices[-1]))
+    lowest = values[0] - prices[0] * (values[1] - values[0]) / (prices[1] - prices[0])
+    highest = values[-1] + (far - prices[-1]) * (values[-1] - values[-2]) / (prices[-1] - prices[-2])
+    return np.concatenate([[0.0], prices, [far]]), np.concatenate([[lowest], values, [highest]])

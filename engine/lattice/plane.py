@@ -15,7 +15,7 @@ from .axis import Axis, Branches
 from .factors import CERTAIN, Factor
 
 # Nodes on each side of zero at standard accuracy. The margin varies mostly along the second axis, so that gets more.
-_INPUT_CORE, _REST_CORE, _WING = 13, 20, 5
+_INPUT_CORE, _REST_CORE, _WING = 10, 16, 5
 _LEAST_CORE, _LEAST_WING = 5, 3
 # The nodes cover this many periods' surprises more than can have happened, so that today has a spread too.
 _SPARE_STEPS = 2

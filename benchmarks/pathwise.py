@@ -1,0 +1,47 @@
+"""The bound's per-path problem: the kernel against the paper's mixed-integer program in HiGHS, on one core.
+
+Both solve the 20-week study with the published penalty. The kernel's time is shared over a chunk of paths, as in a
+solve; the program's is the mean over the first few of them.
+"""
+
+import numpy as np
+
+from engine.accuracy import accuracy_named
+from engine.bounds.highs_path import path_optimum
+from engine.bounds.pathwise import PathwiseProblem, Penalties
+from engine.compute.arrays import Floats
+from engine.compute.parallel import serial_blas
+from engine.market.paths import BLOCK, Purpose, walk
+from engine.plant.case import Case
+from engine.policies.heuristic import Heuristic
+
+from .side_by_side import SideBySide, reference_case, require_equal, timed
+
+BLOCKS = 2
+PROGRAM_PATHS = 10
+
+
+def published_paths(case: Case) -> tuple[Floats, Floats, Penalties]:
+    """A chunk's cash prices, sale values and published penalties."""
+    heuristic = Heuristic(case, accuracy_named("standard"))
+    prices = [moment.prices for moment in walk(case.market, 0, Purpose.SCORING, range(BLOCKS))]
+    penalties = Penalties(case, BLOCKS * BLOCK)
+    for t in range(case.steps):
+        penalties[t] = heuristic.penalty(t, prices[t], prices[t + 1])
+    cash = np.array([case.cash_price(t, now) for t, now in enumerate(prices)])
+    return cash, np.array([case.offers(t, prices[t]).earnings for t in range(case.steps)]), penalties
+
+
+def measure() -> SideBySide:
+    """Seconds a path."""
+    case = reference_case("study-20")
+    with serial_blas():
+        paths, problem = published_paths(case), PathwiseProblem(case)
+        ours, our_seconds = timed(lambda: problem.solve(*paths), repeats=50)
+        theirs, their_seconds = timed(lambda: [path_optimum(case, *paths, path) for path in range(PROGRAM_PATHS)])
+    require_equal(ours[:PROGRAM_PATHS], np.array(theirs), within=1e-6)
+    return SideBySide(our_seconds / len(ours), their_seconds / PROGRAM_PATHS)
+
+
+if __name__ == "__main__":
+    print(measure())
