@@ -1,8 +1,10 @@
 """The policies and the bounds side by side."""
 
+import math
+
 import pandas as pd
 
-from ..export.formatting import percent
+from ..export.formatting import money, percent
 from ..simulation.estimate import estimate
 from .plan import Plan
 from .profit import POLICY_NAMES, Gap, gap_of, net_profit, opening_stock_value
@@ -62,7 +64,8 @@ def gap_text(plan: Plan, gap: Gap) -> str:
     """Such as "0.08%", or an amount of money where the bound is near zero."""
     if gap.share is None:
         return plan.units.money_text(max(gap.money.mean, 0.0))
-    return percent(max(gap.share.mean, 1e-4), 2)
+    # Rounded up, so that "within" stays true.
+    return percent(max(math.ceil(gap.share.mean * 1e4), 1) / 1e4, 2)
 
 
 def gap_warning(plan: Plan) -> str | None:
@@ -72,3 +75,13 @@ def gap_warning(plan: Plan) -> str | None:
         return None
     amount = plan.units.money_text(gap.money.mean) + (f" ({gap_text(plan, gap)})" if gap.share else "")
     return f"The best possible plan may earn up to {amount} more than this one, so treat the advice as rough."
+
+
+def headline(plan: Plan) -> tuple[str, str]:
+    """The expected profit, and a sentence on how sure it is and how near the optimum."""
+    case, scores, units = plan.solver.case, plan.solver.scores(), plan.units
+    profit, gap = net_profit(case, scores), gap_of(case, scores)
+    return money(profit.mean, units.currency.strip(), compact=True), (
+        f"Over {case.steps + 1} {units.period_word}s, net of opening stock, with a standard error of "
+        f"{units.money_text(profit.stderr)}. Proven within {gap_text(plan, gap)} of the best that any plan can expect."
+    )

@@ -1,13 +1,14 @@
 """A scenario together with its solver: what every table and sentence is made from."""
 
 import functools
+import math
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 from ..compute.parallel import serial_blas
-from ..export.formatting import with_unit
+from ..export.formatting import quantity, with_unit
 from ..scenario import Scenario, Units, units_of
 from ..solver import Solver
 
@@ -28,6 +29,23 @@ class Plan:
     def in_money(self, label: str) -> str:
         """A header or an axis title for amounts of money."""
         return with_unit(label, self.units.currency.strip())
+
+    def price_decimals(self, commodity: int = 0) -> int:
+        """Enough for four figures of its price, and at least two. Commodity 0 is the input, and the outputs follow."""
+        market = self.solver.case.market
+        row = market.outputs[commodity - 1].rows[0] if commodity else market.input_row[0]
+        return max(2, 3 - math.floor(math.log10(market.today[row] * self.units.commodities[commodity].to_quoted)))
+
+    def price_text(self, money_per_unit: float, commodity: int = 0) -> str:
+        """A price or a margin as it is quoted, for a sentence. Without units it is the bare figure."""
+        units = self.units.commodities[commodity]
+        unit = units.price if "/" in units.price else None
+        return quantity(money_per_unit * units.to_quoted, unit, self.price_decimals(commodity))
+
+    def period_columns(self, count: int) -> dict[str, Any]:
+        """The leading columns of a table with a row for each of the first periods."""
+        units = self.units
+        return {units.period_word.title(): range(1, count + 1)} | ({"Date": units.dates[:count]} if units.dates else {})
 
 
 def kept(work: Work) -> Work:

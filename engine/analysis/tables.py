@@ -4,12 +4,29 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from .bids import bids_table, board_crush_table
+from .commitments import triggers_table
 from .comparison import bounds_table, policies_table
+from .hedge import hedge_table, risk_table
 from .plan import Plan
+from .schedule import bands_table, price_series, quantity_series
+from .ticket import today_table
+from .value import capacity_table, intrinsic_table, value_table
 
 TABLES: dict[str, Callable[[Plan], pd.DataFrame]] = {
+    "Today": today_table,
+    "Bids": bids_table,
+    "Trigger prices": triggers_table,
+    "Board crush": lambda plan: board_crush_table(plan.scenario),
+    "Hedge": hedge_table,
+    "Risk": risk_table,
+    "Value": value_table,
+    "Capacity": capacity_table,
+    "Schedule": lambda plan: bands_table(plan, quantity_series(plan)),
     "Policies": policies_table,
     "Bounds": bounds_table,
+    "Intrinsic plan": intrinsic_table,
+    "Prices": lambda plan: bands_table(plan, price_series(plan)),
 }
 
 

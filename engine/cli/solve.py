@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import sys
+import textwrap
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,9 +14,11 @@ from ..accuracy import ACCURACIES
 from ..errors import InputError
 
 if TYPE_CHECKING:
+    from ..analysis.plan import Plan
     from ..analysis.result import Result
 
 _Accuracy = StrEnum("_Accuracy", list(ACCURACIES))  # type: ignore[misc]
+_WIDTH = 100
 
 
 def solve(
@@ -48,7 +51,7 @@ def solve(
         tables = result.tables().items()
         _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
         print(f"Wrote {len(tables)} tables to {out}.", file=sys.stderr)
-    print(_as_json(result))
+    print(_as_json(result) if as_json else _as_text(plan))
 
 
 class _Announcer:
@@ -80,3 +83,27 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
 def _as_json(result: "Result") -> str:
     names = ("today", "policies", "bounds", "intrinsic", "seconds", "profit", "gap")
     return json.dumps({name: getattr(result, name) for name in names}, default=dataclasses.asdict, indent=2)
+
+
+def _as_text(plan: "Plan") -> str:
+    from ..analysis.commitments import next_commitment
+    from ..analysis.comparison import headline, policies_table
+    from ..analysis.ticket import orders
+    from ..export.formatting import decimals_for, number
+
+    def wrapped(text: str, indent: str = "") -> str:
+        printable = "".join(letter if letter.isprintable() else " " for letter in text)
+        return textwrap.fill(printable, _WIDTH, initial_indent=indent, subsequent_indent=indent)
+
+    lines = [wrapped(f"{plan.scenario.name}: {plan.units.period_text(1)}"), ""]
+    for order in orders(plan):
+        lines.append(wrapped(f"{order.action} {order.commodity}: {order.quantity_text}"))
+        lines.append(wrapped(f"{order.reason} {order.close_call}", "    "))
+    profit, sureness = headline(plan)
+    lines += ["", wrapped(next_commitment(plan)), "", f"Expected profit: {profit}", wrapped(sureness, "    "), ""]
+
+    table = policies_table(plan).iloc[:, :4]
+    places = decimals_for(table.iloc[:, 1])
+    for header in table.columns[1:]:
+        table[header] = [number(value, 2 if "%" in header else places) for value in table[header]]
+    return "\n".join([*lines, table.to_string(index=False, col_space=18)])

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from engine.analysis.comparison import gap_warning
 from engine.analysis.plan import Plan
 from engine.compute.parallel import Progress
 from engine.compute.warm_up import warm_up
@@ -15,10 +16,14 @@ from engine.scenario import Scenario, to_problem
 from engine.simulation.scoring import Scores
 from engine.solver import Solver
 from pages.shared import state
+from pages.shared.text import md
 
 # One for each of eight tabs, and a few to go back to.
 SOLVERS_KEPT = 12
 _REDRAW_SECONDS = 0.1
+
+# Streamlit leaves the last run's elements up, faded, until this run replaces them.
+_HIDE_STALE = '[data-testid="stMain"] [data-stale="true"] { visibility: hidden; }'
 
 _solver = lru_cache(maxsize=SOLVERS_KEPT)(Solver)
 _looking_up = threading.Lock()
@@ -40,6 +45,30 @@ def scored(plan: Plan) -> Scores:
     with progress_bar() as progress:
         warm_up(progress)
         return plan.solver.scores(progress)
+
+
+@contextlib.contextmanager
+def fresh_figures() -> Iterator[None]:
+    """Around a page's figures: if they were drawn from other inputs, each is hidden until it is drawn again."""
+    inputs = (state.scenario(), state.accuracy(), state.seed())
+    changed = st.session_state.get("figures_drawn_from") != inputs
+    st.html(f"<style>{_HIDE_STALE if changed else '/* unchanged */'}</style>")
+    st.session_state["figures_drawn_from"] = None if changed else inputs
+    yield
+    st.session_state["figures_drawn_from"] = inputs
+
+
+def warn_of_wide_gap(plan: Plan) -> None:
+    """Say so if the gap is too wide to trust the advice, and offer the precise setting."""
+    if warning := gap_warning(plan):
+        st.warning(md(warning), icon=":material/warning:")
+        if state.accuracy() != "precise":
+            about = "Four times the price paths and a finer fit. It takes longer, and usually narrows the gap."
+            st.button("Solve at the precise setting", help=about, on_click=_choose_precise)
+
+
+def _choose_precise() -> None:
+    st.session_state["accuracy"] = "precise"
 
 
 @contextlib.contextmanager

@@ -1,0 +1,109 @@
+"""The futures that offset the plan's exposure, and what they do to its risk."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..market.hedging import spot_hedge
+from ..simulation.estimate import Estimate, estimate
+from ..solver import Solver
+from .plan import Plan, kept
+from .profit import POLICY_NAMES
+from .risk import Risk, path_profits, risk_of
+
+HEDGED = "Optimized, hedged"
+
+
+@dataclass(frozen=True)
+class Position:
+    """One contract, in units of its commodity. Commodity 0 is the input, and the outputs follow.
+
+    `exposure` is the gain in today's money from a rise of 1 in its price, once today's orders are filled. `hedge` is
+    the futures to hold until the next period, negative if sold.
+    """
+
+    commodity: int
+    contract: int
+    exposure: Estimate
+    hedge: Estimate
+
+
+@kept
+def positions_of(solver: Solver) -> list[Position]:
+    """Every contract. A spot price cannot be traded, so its exposure is hedged in the contracts that track it."""
+    case, market = solver.case, solver.case.market
+    exposures = solver.scores().policies["optimized"].exposures.astype(float)
+    covered = exposures.copy()
+    if market.spot and market.spot_decay:
+        # The exposure is to today's spot, of which one period's mean reversion fades a part. A coming shock is whole.
+        money = exposures[0] * market.today[0] / market.spot_decay
+        covered += (spot_hedge(market, 0) / market.today)[:, None] * money
+    # Futures settle next period, so their gain is discounted once.
+    return [
+        Position(commodity, contract, estimate(exposures[row]), estimate(-covered[row] / case.discount))
+        for commodity, contracts in enumerate([market.input, *market.outputs])
+        if contracts
+        for contract, row in enumerate(contracts.rows)
+    ]
+
+
+def hedge_table(plan: Plan) -> pd.DataFrame:
+    """A row for each contract with a position. Commodities share the columns, so the unit has its own."""
+    rows = []
+    for position in positions_of(plan.solver):
+        units, hedge = plan.units.commodities[position.commodity], position.hedge
+        lot = units.lot_size or math.nan
+        if hedge.mean:
+            named = (units.name, units.contracts[position.contract].name, "Buy" if hedge.mean > 0 else "Sell")
+            lots = (abs(hedge.mean) / lot, hedge.stderr / lot)
+            rows.append((*named, *lots, abs(hedge.mean), hedge.stderr, position.exposure.mean, units.quantity))
+    lot_columns = ["Lots", "Standard error (lots)"]
+    headers = ["Commodity", "Contract", "Trade", *lot_columns, "Quantity", "Standard error", "Exposure", "Unit"]
+    table = pd.DataFrame(rows, columns=headers)
+    return table if table["Lots"].notna().any() else table.drop(columns=lot_columns)
+
+
+def hedge_notes(plan: Plan) -> list[str]:
+    """What the planner must know to place the hedge, and to believe its effect."""
+    units = plan.units
+    notes = [
+        "This is the whole position to hold once today's orders are filled: trade only the difference from what you "
+        "hold. Committed output is already priced, and needs no hedge.",
+        f"The hedged figures assume that it is reset every {units.period_word}, at no cost, and that basis holds.",
+    ]
+    if plan.solver.case.market.spot:
+        notes.append(
+            f"{units.input.name} has only a spot price here, so the outputs' nearest contracts stand in for it, and "
+            "some risk remains. Give it a futures curve on the Prices page for a closer hedge."
+        )
+    unlisted = [each.name for each in units.commodities if each.contracts and not each.lot_size]
+    if unlisted:
+        notes.append(
+            f"No lot size is known for {', '.join(unlisted)}, so go by the quantity. If those contracts cannot be "
+            "traded, the hedged risk is understated."
+        )
+    return notes
+
+
+@kept
+def policy_risk(solver: Solver, policy: str, hedged: bool) -> Risk:
+    return risk_of(path_profits(solver.case, solver.scores(), policy, hedged=hedged))
+
+
+def risk_table(plan: Plan, policies: tuple[str, ...] = tuple(POLICY_NAMES)) -> pd.DataFrame:
+    """Net of opening stock: these policies unhedged, then the optimized one hedged."""
+    risks = {f"{POLICY_NAMES[name]}, unhedged": policy_risk(plan.solver, name, False) for name in policies}
+    rows = [
+        {
+            "Plan": label,
+            plan.in_money("Spread"): risk.spread.mean,
+            plan.in_money("Spread's error"): risk.spread.stderr,
+            "Chance of loss (%)": 100 * risk.loss_chance.mean,
+            "Chance's error (%)": 100 * risk.loss_chance.stderr,
+            plan.in_money("5% CVaR"): risk.cvar.mean,
+            plan.in_money("CVaR's error"): risk.cvar.stderr,
+        }
+        for label, risk in (risks | {HEDGED: policy_risk(plan.solver, "optimized", True)}).items()
+    ]
+    return pd.DataFrame(rows)

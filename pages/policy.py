@@ -1,0 +1,149 @@
+"""Policy: what a policy would do at other prices, in any period and with any stock."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from engine.analysis.plan import Plan
+from engine.analysis.profit import POLICY_NAMES
+from engine.analysis.surfaces import DEVIATIONS, PolicyMap, Standpoint, policy_map
+from engine.export.formatting import quantity, with_unit
+from pages.shared import solving
+from pages.shared.charts import show_chart
+from pages.shared.fields import step_for
+from pages.shared.frame import start_page
+from pages.shared.surface_charts import heat_map, relief
+from pages.shared.tables import download_csv
+from pages.shared.text import md
+
+# Each surface's name in the list, and how to read it.
+MEASURES = {
+    "buy": ("Buy", "How much to buy."),
+    "process": ("Process", "How much to process."),
+    "commit": ("Commit", "How much of the output to commit: all that is on hand after processing, or none."),
+    "input_worth": ("Worth of input in stock (Θ)", "What one more unit of opening stock adds to expected profit."),
+    "input_edge": ("Worth of input over its price (Θ − S)", "Blue where a unit in stock is worth more than its price."),
+    "output_worth": ("Worth of output (Δ)", "What one more unit of the output adds to expected profit."),
+    "commit_gain": ("Committing over keeping", "Blue where committing a unit earns more than keeping it."),
+}
+
+
+def kept(name: str, *choices: Any) -> dict[str, Any]:
+    """A choice survives page switches, for as long as what it was chosen from stays the same."""
+    return {"key": f"policy-{name}" + (f"-{hash(choices)}" if choices else ""), "persist_state": "session"}
+
+
+def choose_standpoint(plan: Plan) -> Standpoint:
+    case, units = plan.solver.case, plan.units
+    first, second, third = st.columns(3)
+    policy = first.selectbox(
+        "Policy",
+        list(POLICY_NAMES)[::-1],
+        format_func=POLICY_NAMES.__getitem__,
+        help="Optimized gives the advice on the Today page.",
+        **kept("policy"),
+    )
+    due = {int(t) + 1 for sales in case.sales if not sales.prompt for t in sales.contracts.commit_date}
+    labels = {
+        period: units.period_text(period)[0].upper()
+        + units.period_text(period)[1:]
+        + " · today" * (period == 1)
+        + " · commit date" * (period in due)
+        for period in range(1, case.steps + 1)
+    }
+    period = second.selectbox(
+        units.period_word.title(),
+        list(labels),
+        format_func=labels.__getitem__,
+        help="When the decision is made.",
+        **kept("period", *labels.values()),
+    )
+    low, high = case.grid.levels[period - 1][[0, -1]].tolist()
+    usual = min(max(case.limits.inventory, low), high)
+    stock = third.number_input(
+        md(with_unit(f"{units.input.name} in stock", units.input.quantity)),
+        min_value=0.0,
+        value=case.limits.inventory,
+        step=step_for(usual or case.limits.throughput),
+        format="%.10g",
+        help="Opening stock in that period.",
+        **kept("stock", case.limits.inventory, units.input.quantity),
+    )
+    output = first.selectbox(
+        "Output",
+        range(len(units.outputs)),
+        index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
+        format_func=lambda index: units.outputs[index].name,
+        help="Its nearest contract's price runs up the side of the chart.",
+        **kept("output", *(each.name for each in units.outputs)),
+    )
+    product, opening = units.outputs[output], float(case.sales[output].inventory)
+    output_stock = second.number_input(
+        md(with_unit(f"Uncommitted {product.name}", product.quantity)),
+        min_value=0.0,
+        value=opening,
+        step=step_for(opening),
+        format="%.10g",
+        help="Opening stock in that period. It changes how much is committed, and nothing else.",
+        **kept("output-stock", output, opening, product.quantity),
+    )
+    third.selectbox(
+        "Show",
+        list(MEASURES),
+        format_func=lambda key: MEASURES[key][0],
+        help="A decision, or the marginal value behind it.",
+        **kept("measure"),
+    )
+    shown = min(max(stock, low), high)
+    if abs(shown - stock) > case.limits.tolerance:
+        amount = units.input.quantity_text
+        st.info(md(f"The plan covers stocks of {amount(low)} to {amount(high)} then, so this is for {amount(shown)}."))
+    return Standpoint(policy, period, shown, output, output_stock)
+
+
+def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> None:
+    surface = plane.surfaces[measure]
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        st.markdown(f"**{md(with_unit(surface.title, surface.unit))}.** {MEASURES[measure][1]}", width="content")
+        view = st.radio("View", ("Heat map", "3-D"), horizontal=True, label_visibility="collapsed", **kept("view"))
+    if measure.startswith("commit") and (note := why_no_choice(plan, at)):
+        st.info(md(note))
+    elif np.isnan(surface.heights).all():
+        st.info("This has no value here: the plant could neither use nor hold another unit.")
+    if np.isnan(surface.heights).all():
+        return
+    if np.nanmin(surface.heights) == np.nanmax(surface.heights):
+        st.caption(md(f"The same at every price shown: {quantity(np.nanmax(surface.heights), surface.unit)}."))
+    show_chart((heat_map if view == "Heat map" else relief)(plane, surface), surface.title, key=f"surface-{view}")
+
+
+def why_no_choice(plan: Plan, at: Standpoint) -> str | None:
+    sales, name = plan.solver.case.sales[at.output], plan.units.outputs[at.output].name
+    if sales.prompt or at.policy == "full_commitment":
+        return f"{name} is sold as it is made{'' if sales.prompt else ' under this policy'}, so none is ever kept."
+    due = next(int(t) + 1 for t in sales.contracts.commit_date if t + 1 >= at.period)
+    return (
+        None if due == at.period else f"No {name} contract is due then. The next is in {plan.units.period_text(due)}."
+    )
+
+
+start_page("Policy", "What the plan would do at other prices, on any date and with any stock.", shows_results=True)
+with solving.fresh_figures():
+    plan = solving.advised()
+    with st.container():
+        at = choose_standpoint(plan)
+    with solving.progress_bar() as progress:
+        plan.solver.policy(at.policy, progress)
+    plane = policy_map(plan, at)
+    with st.container():
+        show_surface(plan, at, plane, st.session_state["policy-measure"])
+    st.caption(
+        "Prices are before basis. There is no volatility, so each curve moves as one with the price shown, and every "
+        "policy but full commitment is drawn as the best plan at those prices."
+        if plan.solver.case.market.still
+        else f"Prices are before basis. Blank corners are more than {DEVIATIONS:g} standard deviations from what is "
+        "expected by then: too unlikely for the policy to have been fitted there. Every other contract moves to its "
+        "likeliest price given the two shown, so a move in one of them is not a move in that price alone."
+    )
+    download_csv(plane.table(), "Policy map")

@@ -1,0 +1,70 @@
+"""Today: the order ticket, then the headline figures, then the detail."""
+
+import streamlit as st
+
+from engine.analysis.commitments import next_commitment
+from engine.analysis.comparison import headline
+from engine.analysis.hedge import policy_risk
+from engine.analysis.plan import Plan
+from engine.analysis.ticket import Order, orders, today_table
+from engine.export.formatting import money, percent
+from engine.scenario import units_of
+from pages.shared import solving, state
+from pages.shared.frame import start_page
+from pages.shared.next_week import show_next_week
+from pages.shared.tables import download_csv
+from pages.shared.text import md
+from pages.shared.today_details import show_details
+from pages.shared.warnings import show_warnings
+
+
+def show_ticket(plan: Plan) -> None:
+    buy, process, *sales = orders(plan)
+    with st.container(key="ticket"):
+        for column, group in zip(st.columns(3, border=True), ([buy], [process], sales), strict=True):
+            with column:
+                for order in group:
+                    show_order(order)
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        st.markdown(f":material/event: {md(next_commitment(plan))}", width="content")
+        download_csv(today_table(plan), "Today", label="Download ticket")
+
+
+def show_order(order: Order) -> None:
+    with st.container(gap="xxsmall"):
+        st.metric(f"**{order.action}** {md(order.commodity)}", md(order.quantity_text))
+        st.markdown(md(order.reason))
+        if order.close_call:
+            st.markdown(f":orange[:material/balance:] *{md(order.close_call)}*")
+
+
+def show_headline(plan: Plan) -> None:
+    profit, sureness = headline(plan)
+    first, *others = st.columns(3)
+    with first, st.container(key="profit", gap="xxsmall"):
+        st.metric("Expected profit", md(profit), help="The average over simulated prices, in today's money.")
+        st.caption(md(sureness))
+    for column, label, hedged in zip(others, ("unhedged", "hedged"), (False, True), strict=True):
+        risk = policy_risk(plan.solver, "optimized", hedged)
+        spread, worst = (
+            money(each.mean, plan.units.currency.strip(), compact=True) for each in (risk.spread, risk.cvar)
+        )
+        with column, st.container(gap="xxsmall"):
+            about = "The standard deviation of profit. The Hedge tab has the futures to hold, and the standard errors."
+            st.metric(f"Give or take, {label}", md(spread), help=about)
+            st.caption(md(f"A loss on {percent(risk.loss_chance.mean)} of paths. The worst 5% average {worst}."))
+
+
+start_page("Today", md(f"What to do in {units_of(state.scenario()).period_text(1)}, and why."), shows_results=True)
+show_warnings()
+with solving.fresh_figures():
+    plan = solving.advised()
+    caution = st.container()
+    show_ticket(plan)
+    solving.scored(plan)
+    with caution:
+        solving.warn_of_wide_gap(plan)
+    show_headline(plan)
+    show_details(plan)
+    decision = plan.solver.today()
+    show_next_week(decision.closing_stock, decision.closing_outputs)
