@@ -22,7 +22,7 @@ PILOT_PATHS = 1024
 
 @dataclass(frozen=True)
 class Columns:
-    """`realised` (columns, paths); the means of its first rows, the rest having mean zero; and each hinge's mean slope."""
+    """`realised` (columns, paths); the means of its first rows (the rest have none); each hinge's mean slope."""
 
     realised: Singles
     expected: Singles

@@ -16,7 +16,7 @@ _NEAR_SHARE = 0.2
 _LEAST_SIDE = 0.01
 _AXIS_OFFSETS = np.array([-1.0, 0.0, 1.0])
 _FURTHEST_OFFSET = 2.2
-_SOFTNESS = 0.3
+_SOFTNESS = 0.45
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def place_hinges(z: Floats, axes: Floats, kinks: Singles, count: int, seed: int)
 
 
 def _locate(z: Floats, kinks: Singles, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Planes that touch the kinks, as unit normals and offsets. A curved kink gets several, from different parts of it."""
+    """Planes that touch the kinks, as unit normals and offsets. A curved kink gets several, along its length."""
     above, below = (kinks > 0).mean(axis=1), (kinks < 0).mean(axis=1)
     crossed = np.flatnonzero(np.minimum(above, below) >= _LEAST_SIDE)
     if not len(crossed):

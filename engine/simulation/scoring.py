@@ -120,6 +120,8 @@ def score_chunk(
             published = hedgeable  # Its memory is free again.
             for t in range(case.steps):
                 published[t] = policy.penalty(t, prices[t], prices[t + 1])
+            # No decision touches this term and its mean is zero, so it only takes noise away.
+            published.floor[:] = penalties.floor
             bounds["published"] = pathwise.solve(cash, sale_values, published)
 
     nearest = [

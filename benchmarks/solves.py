@@ -1,0 +1,149 @@
+"""Whole solves, with every policy and bound: their time and memory, and how both grow."""
+
+import hashlib
+import multiprocessing
+import os
+import resource
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from engine.accuracy import ACCURACIES, Accuracy
+from engine.problem import Curve, Problem, Spot
+from engine.scenario import load_scenario, to_problem
+from engine.solver import Solver
+
+STANDARD = ACCURACIES["standard"]
+
+
+def reference(name: str) -> Problem:
+    return to_problem(load_scenario(Path(__file__).parents[1] / "tests" / "reference" / f"{name}.toml"))
+
+
+def with_capacities(problem: Problem, buy: float, process: float, **changes: Any) -> Problem:
+    steps = problem.market.periods - 1
+    plant = replace(
+        problem.plant, procurement_capacity=(buy,) * steps, processing_capacity=(process,) * steps, **changes
+    )
+    return replace(problem, plant=plant)
+
+
+def with_periods(problem: Problem, periods: int, share: float, **changes: Any) -> Problem:
+    """The same year and contracts cut into more periods, each with this share of the capacities."""
+    market, plant, finer = problem.market, problem.plant, periods / problem.market.periods
+
+    def stretched(curve: Curve) -> Curve:
+        return tuple(replace(forward, delivery_period=round(forward.delivery_period * finer)) for forward in curve)
+
+    market = replace(
+        market,
+        periods=periods,
+        periods_per_year=market.periods_per_year * finer,
+        input=market.input if isinstance(market.input, Spot) else stretched(market.input),
+        outputs=tuple(map(stretched, market.outputs)),
+    )
+    return with_capacities(
+        replace(problem, market=market),
+        share * plant.procurement_capacity[0],
+        share * plant.processing_capacity[0],
+        minimum_processing=(0.0,) * (periods - 1),
+        input_basis=(0.0,) * periods,
+        discount_factor=plant.discount_factor ** (1 / finer),
+        holding_cost=plant.holding_cost / finer,
+        products=tuple(replace(product, holding_cost=product.holding_cost / finer) for product in plant.products),
+        **changes,
+    )
+
+
+def timed(problem: Problem, accuracy: Accuracy = STANDARD) -> dict[str, Any]:
+    start = time.perf_counter()
+    solver = Solver(problem, accuracy)
+    solver.today()
+    advised = time.perf_counter()
+    scores = solver.scores()
+    solver.intrinsic()
+    end = time.perf_counter()
+    values = [*(outcome.adjusted for outcome in scores.policies.values()), *scores.bounds.values()]
+    return {
+        "advice": advised - start,
+        "whole": end - start,
+        "gap": 1 - scores.policies["optimized"].adjusted.mean() / scores.bounds["certified"].mean(),
+        "digest": hashlib.sha256(b"".join(each.tobytes() for each in values)).hexdigest(),
+    }
+
+
+def _warm(problem: Problem, repeats: int) -> dict[str, Any]:
+    """Medians over solves after the first. Each has a new market, so that nothing cached on the market helps."""
+    runs = []
+    for repeat in range(repeats + 1):
+        market = replace(problem.market, periods_per_year=problem.market.periods_per_year * (1 + 1e-12 * repeat))
+        runs.append(timed(replace(problem, market=market)))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return runs[-1] | {key: median(run[key] for run in runs[1:]) for key in ("advice", "whole")} | {"megabytes": peak}
+
+
+def _pin(cores: int) -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+
+
+def _in_new_process(cores: int, work: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _pin, (cores,)) as process:
+        return process.submit(work, *arguments).result()
+
+
+def whole() -> Iterator[str]:
+    plant = reference("plant-52-curve")
+    cases = {
+        "study-20": (reference("study-20"), 7),
+        "plant-52-curve": (plant, 5),
+        "the same with odd quantities": (with_capacities(plant, 1_171_337.0, 803_500.0, inventory=777_777.0), 5),
+        "the same in 252 daily periods": (with_periods(plant, 252, 0.2), 1),
+        "daily, with no storage limit": (with_periods(plant, 252, 0.2, storage_capacity=float("inf")), 1),
+    }
+    for name, (problem, repeats) in cases.items():
+        run = _in_new_process(2, _warm, problem, repeats)
+        yield (
+            f"{name}: advice {run['advice']:.2f} s, all {run['whole']:.2f} s, "
+            f"{run['megabytes']:.0f} MB, gap {run['gap']:.3%}"
+        )
+
+
+def cores() -> Iterator[str]:
+    if not hasattr(os, "sched_setaffinity"):
+        yield "This system cannot hold a process to one core."
+        return
+    for name in ("study-20", "plant-52-curve"):
+        one, two = (_in_new_process(count, _warm, reference(name), 7) for count in (1, 2))
+        if one["digest"] != two["digest"]:
+            raise AssertionError("One core and two gave different results.")
+        yield f"{name}: one core {one['whole']:.2f} s, two {two['whole']:.2f} s, {one['whole'] / two['whole']:.2f} ×"
+
+
+def _cost(problem: Problem, accuracy: Accuracy) -> tuple[float, float]:
+    tracemalloc.start()
+    timed(problem, accuracy)
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return min(timed(problem, accuracy)["whole"] for _ in range(2)), memory
+
+
+def growth() -> Iterator[str]:
+    plant = reference("plant-52-curve")
+    timed(plant)
+    usual = _cost(plant, STANDARD)
+    many_paths = replace(STANDARD, fitting_paths=10 * STANDARD.fitting_paths, scoring_paths=10 * STANDARD.scoring_paths)
+    larger = {
+        "periods": (with_periods(plant, 520, 1.0), STANDARD),
+        "paths": (plant, many_paths),
+        "stock steps": (with_capacities(plant, 1_240_000.0, 800_000.0), STANDARD),
+    }
+    for name, (problem, accuracy) in larger.items():
+        seconds, memory = _cost(problem, accuracy)
+        yield f"ten times the {name}: {seconds / usual[0]:.1f} × the time, {memory / usual[1]:.1f} × the memory"

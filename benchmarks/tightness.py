@@ -1,0 +1,35 @@
+"""The certified gap over seeded random plants, as a share of the bound net of opening stock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.solver import Solver
+
+from tests.random_plants import random_problem
+
+PLANTS = 200
+
+
+def gap_and_bound(seed: int, accuracy: str = "standard") -> tuple[float, float, float]:
+    """The gap, the bound net of opening stock at market, and the cost of the input that the plant could process."""
+    solver = Solver(random_problem(seed), accuracy)
+    case, scores = solver.case, solver.scores(policies=[])
+    today = case.market.today[:, None]
+    price = case.cash_price(0, today)[0]
+    outputs = np.array([sales.inventory for sales in case.sales]) @ case.offers(0, today, any_date=True).earnings
+    bound = scores.bounds["certified"].mean()
+    gap = bound - scores.policies["optimized"].adjusted.mean()
+    return gap, bound - price * case.limits.inventory - outputs[0], price * case.limits.processing.sum()
+
+
+def random_plants() -> Iterator[str]:
+    gaps, bounds, turnovers = np.array([gap_and_bound(seed) for seed in range(PLANTS)]).T
+    shares = np.where(np.abs(bounds) > 1e-6, gaps / np.maximum(np.abs(bounds), 1e-6), 0)
+    yield f"{PLANTS} plants: median gap {np.median(shares):.3%}, 95th percentile {np.quantile(shares, 0.95):.3%}"
+    for seed in np.argsort(-shares)[:5]:
+        gap, bound, _ = gap_and_bound(int(seed), "precise")
+        yield (
+            f"seed {seed}: {shares[seed]:.3%} ({gap / abs(bound):.3%} when precise) of a bound that is "
+            f"{bounds[seed] / turnovers[seed]:.2%} of turnover"
+        )

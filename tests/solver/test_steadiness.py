@@ -1,0 +1,96 @@
+"""The same answers from any number of threads or tabs, and work that stops when told to."""
+
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine.compute import parallel
+from engine.errors import InputError, StoppedError
+from engine.problem import Forward
+from engine.solver import Solver
+from tests.random_plants import random_problem
+from tests.solver.plants import ROUGH, reference_problem, simple
+
+
+def fingerprint(problem, seed=0):
+    scores = Solver(problem, "quick", seed).scores()
+    return np.array([*(outcome.adjusted for outcome in scores.policies.values()), *scores.bounds.values()])
+
+
+def test_the_seed_alone_fixes_the_result_whatever_the_threads(monkeypatch):
+    problem = reference_problem("study-10")
+    usual = fingerprint(problem)
+    assert not np.array_equal(fingerprint(problem, seed=1), usual)
+    for threads in (1, 5):
+        with ThreadPoolExecutor(threads) as pool:
+            monkeypatch.setattr(parallel, "_pool", lambda pool=pool: pool)
+            assert np.array_equal(fingerprint(problem), usual)
+
+
+def solve_eight_at_once():
+    problems = [random_problem(seed, most_periods=12) for seed in range(8)]
+    with ThreadPoolExecutor(8) as tabs:
+        together = list(tabs.map(fingerprint, problems))
+    assert all(np.array_equal(found, fingerprint(problem)) for found, problem in zip(together, problems, strict=True))
+
+
+def test_eight_solves_at_once_get_their_own_answers_on_the_workqueue_layer():
+    program = "from tests.solver.test_steadiness import solve_eight_at_once; solve_eight_at_once()"
+    environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
+    run = subprocess.run(
+        [sys.executable, "-c", program], cwd=Path(__file__).parents[2], env=environment, capture_output=True
+    )
+    assert run.returncode == 0, run.stderr.decode()
+
+
+def test_a_stopped_fit_ends_at_once_and_can_be_run_again():
+    solver, reports = Solver(reference_problem("study-20"), ROUGH), []
+
+    def stop_at_third(done, doing):
+        reports.append(done)
+        if len(reports) == 3:
+            raise StoppedError
+
+    with pytest.raises(StoppedError):
+        solver.today(progress=stop_at_third)
+    assert reports[-1] < 0.2
+    assert solver.today() == Solver(reference_problem("study-20"), ROUGH).today()
+
+
+def test_stopping_reaches_work_already_running():
+    started, ended = threading.Event(), threading.Event()
+
+    def endless(progress):
+        started.set()
+        try:
+            for _ in range(6000):
+                progress(0.0, "")
+                threading.Event().wait(0.01)
+        except StoppedError:
+            ended.set()
+
+    def stop(done, doing):
+        if started.is_set():
+            raise StoppedError
+
+    with pytest.raises(StoppedError):
+        parallel.run_all([endless], stop, "")
+    assert ended.wait(30)
+
+
+def test_paths_beyond_the_memory_budget_are_refused():
+    problem = simple(520, forwards=tuple(Forward(470 + week, 1000.0, 0.3) for week in range(59)))
+    with pytest.raises(InputError, match="lower accuracy"):
+        Solver(problem, "precise")
+
+
+@pytest.mark.parametrize("settings", [{"seed": -1}, {"seed": 1.5}, {"accuracy": "best"}])
+def test_bad_settings_are_named(settings):
+    with pytest.raises(InputError, match=next(iter(settings))):
+        Solver(simple(), **settings)
