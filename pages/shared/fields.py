@@ -6,6 +6,7 @@ as it is when the planner types a number and clicks straight on another page.
 """
 
 import copy
+import functools
 import math
 import zlib
 from collections.abc import Callable, Mapping
@@ -86,7 +87,7 @@ def field(
     variant: str = "",
     **options: Any,
 ) -> None:
-    """Any Streamlit input, showing `value`. A new entry becomes `change(scenario, entry)`.
+    """A Streamlit input, showing `value`. A new entry becomes `change(scenario, entry)`.
 
     The label and the `note` below it are plain text. Another `variant` makes it another widget.
     """
@@ -97,25 +98,20 @@ def field(
         st.session_state[widget_key] = shown
     _bind(key, _Binding(widget_key, label, change, shown, restructures))
     with st.container(gap="xsmall"):
-        widget(md(label), key=widget_key, **options)
+        # Given as the default too, which is what the browser falls back on if it loses the widget's state.
+        widget(md(label), value=shown, key=widget_key, **options)
         if note and not refusal:
             st.caption(md(note))
         _show_refusal(key)
 
 
-def number(
-    label: str, key: str, value: float | None, change: Change, *, optional: bool = False, **options: Any
-) -> None:
-    """A number, shown to ten figures. Only an `optional` one may be left empty."""
-
-    def checked(scenario: Scenario, entry: float | None) -> Scenario:
-        if entry is None and not optional:
-            raise InputError("This needs a number.")
-        return change(scenario, entry)
-
+def number(label: str, key: str, value: float | None, change: Change, **options: Any) -> None:
+    """A number, shown to ten figures."""
     shown = None if value is None else float(f"{value:.10g}")
-    options = {"step": step_for(value), "format": "%.10g"} | options
-    field(lambda text, **given: st.number_input(text, value=None, **given), label, key, shown, checked, **options)
+    options = {"step": step_for(value), "format": "%.10g", **options}
+    field(
+        st.number_input, label, key, shown, lambda now, entry: now if entry is None else change(now, entry), **options
+    )
 
 
 def percentage(label: str, key: str, fraction: float | None, change: Change, *, most: float, **options: Any) -> None:
@@ -128,10 +124,14 @@ def choice(
     label: str, key: str, value: Any, names: Mapping[Any, str], change: Change, *, radio: bool = False, **options: Any
 ) -> None:
     """One of the keys of `names`, from a list or, with `radio`, from a row of buttons."""
-    widget, options = (st.radio, options | {"horizontal": True}) if radio else (st.selectbox, options)
+
+    def widget(text: str, value: Any, **given: Any) -> None:
+        draw: Any = functools.partial(st.radio, horizontal=True) if radio else st.selectbox
+        draw(text, list(names), list(names).index(value), names.get, **given)
+
     # The browser knows an option by its name, so other names need another widget.
     variant = f"-{zlib.crc32(repr(names).encode())}"
-    field(widget, label, key, value, change, variant=variant, options=list(names), format_func=names.get, **options)
+    field(widget, label, key, value, change, variant=variant, **options)
 
 
 def grid(label: str, key: str, frame: pd.DataFrame, change: Change, *, symmetric: bool = False, **options: Any) -> None:
@@ -168,8 +168,7 @@ def action(label: str, key: str, make: Edit, *, restructures: bool = False, **op
 
 def discard_button(key: str) -> None:
     """Puts a refused input back to the scenario's value."""
-    refusals = state.workspace().refusals
-    st.button("Discard this edit", key=f"discard-{key}", on_click=refusals.pop, args=(key, None))
+    st.button("Discard this edit", key=f"discard-{key}", on_click=state.workspace().discard, args=(key,))
 
 
 def from_percent(entry: float, most: float) -> float:

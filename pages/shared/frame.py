@@ -119,9 +119,10 @@ def _pages() -> dict[str, list[st.Page]]:
         for heading, section in _SECTIONS.items()
     }
     # The default page lives at /, and a link to /today would otherwise find nothing.
-    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden"))
+    missing = not _FILES["Today"].exists()
+    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden", default=missing))
     return pages
 
 
 def _go_home() -> None:
-    st.switch_page(_FILES["Today"])
+    st.switch_page(_FILES["Today" if _FILES["Today"].exists() else "Prices"])

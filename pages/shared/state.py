@@ -12,7 +12,7 @@ from pages.shared.workspace import Edit, Workspace
 
 ACCURACIES = ("quick", "standard", "precise")
 LARGEST_SEED = 2**31 - 1
-_SETTINGS = {"accuracy": "standard", "seed": 0, "decimal_comma": False}
+_SETTINGS: dict[str, Any] = {"accuracy": "standard", "seed": 0, "decimal_comma": False}
 
 
 def workspace() -> Workspace:

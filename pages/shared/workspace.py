@@ -65,11 +65,15 @@ class Workspace:
 
     def attempt(self, key: str, entry: Entry) -> None:
         """Make the edit that the input `key` asks for, or keep it as refused."""
-        self.refusals.pop(key, None)
+        self.discard(key)
         try:
             self.apply(entry.edit, restructures=entry.restructures)
         except InputError as error:
             self.refusals[key] = Refusal(entry, reason(error))
+
+    def discard(self, key: str) -> None:
+        """Forget the refused entry in this input, if there is one."""
+        self.refusals.pop(key, None)
 
     def replace(self, scenario: Scenario, *, as_origin: bool = False) -> None:
         """Take another scenario. Refused entries were meant for the old one, so they go."""

@@ -18,6 +18,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 # The first solve compiles the kernels, which takes a minute on a slow machine.
 PATIENCE_SECONDS = 180
+# As long as a finger takes. In no time at all, Streamlit sends a click ahead of what was typed before it.
+_CLICK_MS = 80
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-sync"]
 
 # Input reaches the server after a short delay, so idle means finished and unchanged for a while.
@@ -123,7 +125,8 @@ class Dashboard:
 
     def go(self, title):
         """Click a page in the navigation, which keeps the session."""
-        self.page.get_by_test_id("stSidebarNavLink").filter(has=self.page.get_by_text(title, exact=True)).click()
+        link = self.page.get_by_test_id("stSidebarNavLink").filter(has=self.page.get_by_text(title, exact=True))
+        link.click(delay=_CLICK_MS)
         self.main.get_by_role("heading", level=1).filter(has_text=title).wait_for(timeout=PATIENCE_SECONDS * 1000)
         return self.wait()
 
@@ -147,7 +150,7 @@ class Dashboard:
     def click(self, text):
         """Click a button, a tab, an expander, a radio option or a toggle by its whole text."""
         clickable = self.page.locator('button, [role="tab"], summary, label')
-        clickable.get_by_text(text, exact=True).filter(visible=True).first.click()
+        clickable.get_by_text(text, exact=True).filter(visible=True).first.click(delay=_CLICK_MS)
         return self.wait()
 
     def edit_cell(self, key, row, column, value):

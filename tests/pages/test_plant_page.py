@@ -39,6 +39,12 @@ def test_a_new_usual_capacity_keeps_the_outage_and_the_half_week():
     assert capacity[34:38] == (600_000, 0, 300_000, 600_000)
 
 
+def test_the_storage_limit_is_lifted_and_set_again():
+    tab = Tab("Capacity")
+    assert tab.press("Lift the storage limit").plant.storage_capacity is None
+    assert tab.enter("Storage capacity", 3_000_000).plant.storage_capacity == 3_000_000
+
+
 def test_shutting_the_plant_zeroes_just_those_weeks():
     tab = Tab("Capacity", "paper-2010")
     tab.enter("Shut from", "Week 3")

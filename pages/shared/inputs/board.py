@@ -34,5 +34,5 @@ def show_board_crush(scenario: Scenario) -> None:
     figure.add_scatter(x=names, y=[cost] * len(rows), name=label, mode="lines+markers", line=line)
     show_chart(figure.update_xaxes(type="category").update_yaxes(hoverformat=",.2f"), "Board crush by month")
     table = {"Delivery": [row.name for row in rows], "Input contract": [row.input_contract for row in rows]}
-    table |= {with_unit(name, units.price): values for name, values in amounts.items()}
-    show_table(pd.DataFrame(table), "Board crush", height="content")
+    figures = {with_unit(name, units.price): values for name, values in amounts.items()}
+    show_table(pd.DataFrame({**table, **figures}), "Board crush", height="content")

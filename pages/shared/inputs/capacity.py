@@ -27,22 +27,12 @@ _LIMITS = {
 
 def show_capacity(scenario: Scenario) -> None:
     units = units_of(scenario)
-    storage = scenario.plant.storage_capacity
     cells = [*st.columns(2), *st.columns(2)]
     for cell, name in zip(cells, _LIMITS, strict=False):
         with cell:
             _show_limit(scenario, name)
     with cells[-1]:
-        fields.number(
-            f"Storage capacity, {units.input.quantity}",
-            "storage_capacity",
-            storage,
-            fields.sets("plant.storage_capacity"),
-            optional=True,
-            placeholder="No limit",
-            note="" if storage is None else units.input.quantity_text(storage),
-            help=md(f"The most {units.input.name} in stock at the end of a period. Leave it empty for no limit."),
-        )
+        _show_storage(scenario)
     with st.expander("Shut the plant", icon=":material/construction:"):
         _show_outage(scenario)
     with st.expander(f"Limits {units.period_word} by {units.period_word}", icon=":material/table_rows:"):
@@ -79,6 +69,27 @@ def _show_limit(scenario: Scenario, name: str) -> None:
         + (f", but different in {others} of {len(values)} {word}s" * bool(others)),
         help=f"{meaning} Periods that differ from this usual figure change in proportion.",
     )
+
+
+def _show_storage(scenario: Scenario) -> None:
+    units, storage = units_of(scenario).input, scenario.plant.storage_capacity
+    fields.number(
+        f"Storage capacity, {units.quantity}",
+        "storage_capacity",
+        storage,
+        fields.sets("plant.storage_capacity"),
+        placeholder="No limit",
+        note="" if storage is None else units.quantity_text(storage),
+        help=md(f"The most {units.name} in stock at the end of a period."),
+    )
+    if storage is not None:
+        fields.action(
+            "Lift the storage limit",
+            "no-storage-limit",
+            lambda current: edit(current, {"plant.storage_capacity": None}),
+            type="tertiary",
+            icon=":material/all_inclusive:",
+        )
 
 
 def _show_outage(scenario: Scenario) -> None:

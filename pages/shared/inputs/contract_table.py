@@ -50,7 +50,8 @@ def with_contract_frame(scenario: Scenario, frame: pd.DataFrame, commodity: int)
     if head.timing not in frame:
         raise InputError("The plan's calendar has changed since this was typed.")
     rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    unclaimed, contracts = list(old), []
+    unclaimed = list(old)
+    contracts: list[dict[str, Any]] = []
     for position, row in enumerate(rows):
         same = next((contract for contract in unclaimed if contract.name == row[head.name]), None)
         if same:

@@ -98,7 +98,7 @@ def _offer_nearest(form: str, typed: pd.DataFrame) -> None:
     figures = ["Yours", "Nearest valid", "Change"]
 
     def accept() -> None:
-        state.workspace().refusals.pop(f"correlation-{form}", None)
+        state.workspace().discard(f"correlation-{form}")
         state.apply(lambda scenario: edit(scenario, {f"correlation.{form}": nearest.matrix}))
 
     with st.container(border=True):

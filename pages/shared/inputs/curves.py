@@ -94,7 +94,7 @@ def _show_paste(scenario: Scenario, commodity: int) -> None:
         st.caption(md(note))
 
     def use() -> None:
-        state.workspace().refusals.pop(f"contracts-{commodity}", None)
+        state.workspace().discard(f"contracts-{commodity}")
         state.apply(lambda current: with_contracts(current, commodity, curve.contracts))
         st.session_state[key] = ""
 

@@ -1,7 +1,6 @@
 """The Horizon tab: when the plan starts and how far it looks."""
 
 import datetime
-import functools
 
 import streamlit as st
 
@@ -17,7 +16,7 @@ def show_horizon(scenario: Scenario) -> None:
     per_year = horizon.periods_per_year
     with st.columns(2)[0]:
         fields.field(
-            functools.partial(st.date_input, value=None),
+            st.date_input,
             "Start date",
             "start_date",
             horizon.start_date,
@@ -27,8 +26,17 @@ def show_horizon(scenario: Scenario) -> None:
             max_value=datetime.date(LAST_YEAR, 12, 31),
             format="YYYY-MM-DD",
             help="The day of today's decision. When it moves, outages and contracts keep their dates, and expired "
-            "contracts go. Leave it empty to number the periods instead.",
+            "contracts go.",
         )
+        if horizon.start_date:
+            fields.action(
+                "Number the periods instead",
+                "undate",
+                lambda current: with_start_date(current, None),
+                restructures=True,
+                type="tertiary",
+                icon=":material/event_busy:",
+            )
         fields.number(
             f"Horizon (N), {units.period_word}s",
             "periods",

@@ -59,7 +59,6 @@ def _show_spot(scenario: Scenario) -> None:
                 "long_run_price",
                 source.long_run_price,
                 fields.sets("input.long_run_price"),
-                optional=True,
                 help="The level that the spot price drifts back to, before its seasonal factor.",
             )
     with right:
@@ -98,7 +97,6 @@ def _show_by_period(scenario: Scenario) -> None:
             "basis",
             None if isinstance(source.basis, tuple) else source.basis,
             fields.sets("input.basis"),
-            optional=True,
             placeholder="It varies: see the table",
             help=_BASIS_HELP,
             width=320,

@@ -105,10 +105,9 @@ def _show_commodity(scenario: Scenario, index: int, converts: bool) -> None:
             f"{name} lot, {units_of(scenario).commodities[index].quantity}",
             f"lot_size-{index}",
             lot,
-            fields.sets(f"{key}.lot_size"),
-            optional=True,
+            lambda current, entry: edit(current, {f"{key}.lot_size": entry or None}),
             placeholder="No future",
-            help="The size of one futures lot, for the hedge. Empty takes the exchange's, if it has one.",
+            help="The size of one futures lot, for the hedge. Zero takes the exchange's, if it has one.",
         )
     if commodity.unit and commodity.price_unit:
         _show_measures(scenario, index, converts)
@@ -146,7 +145,6 @@ def _show_measures(scenario: Scenario, index: int, converts: bool) -> None:
                 f"bushel_weight-{index}",
                 commodity.pounds_per_bushel,
                 fields.sets(f"{key}.bushel_weight"),
-                optional=True,
                 placeholder="Not needed",
                 help="Needed only to convert between bushels and weights.",
             )
@@ -160,13 +158,17 @@ def _show_declaration(scenario: Scenario) -> None:
             left, right = st.columns(2)
             name, key = md(commodity.name), commodity_key(index)
             unit = stated[f"{key}.unit"] = left.selectbox(
-                f"{name} counted in", _UNITS, format_func=_UNITS.get, key=f"state-unit-{index}", help="For quantities."
+                f"{name} counted in",
+                _UNITS,
+                format_func=_UNITS.__getitem__,
+                key=f"state-unit-{index}",
+                help="For quantities.",
             )
             quotes = _price_units(scenario, unit)
             stated[f"{key}.price_unit"] = right.selectbox(
                 f"{name} priced in",
                 quotes,
-                format_func=quotes.get,
+                format_func=quotes.__getitem__,
                 key=f"state-quote-{index}-{unit}",
                 help="For costs too.",
             )
