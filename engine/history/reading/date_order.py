@@ -15,6 +15,7 @@ from .sheet import Indices, Sheet, as_text
 Days = NDArray[np.float64]
 
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MONTH_AND_NUMBER = re.compile(r"[^\W\d]+\W*\d\d|\d\d\W*[^\W\d]+")
 _STATED = {"dmy": r"\b(dd|tt|jj)\W?mm", "mdy": r"\bmm\W?dd", "ymd": r"\b(yy|aa|jj)+\W?mm\W?(dd|tt)"}
 
 
@@ -88,7 +89,7 @@ class _Column:
 
     def refuse_missing_years(self) -> None:
         """`Jan-10` is January 2010 in a run of months, but in a run of days it has lost its year."""
-        short = np.array([bool(re.fullmatch(r"[^\W\d]+\W*\d\d|\d\d\W*[^\W\d]+", text)) for text in self.texts])
+        short = np.array([len(text) < 14 and bool(_MONTH_AND_NUMBER.fullmatch(text)) for text in self.texts])
         short &= self.valid[:, 0]
         if short.sum() > 1 and np.median(np.diff(np.sort(self.days[short, 0]))) > 100:
             raise InputError(

@@ -13,8 +13,10 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _TIME = re.compile(
     r"(?:[ t,_]+|(?<=\d{4}):)(?:at )?(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
-    r"(?: ?(?:z|utc|gmt|[ecmp][sd]?t|ces?t|brt))?(?: ?[-+]\d\d:?(?:\d\d)?)?(?= |$)"
+    r"(?: ?(?:z|utc|gmt|[ecmp][sd]?t|ces?t|brt))?(?: ?[-+]\d\d:?(?:\d\d)?)?(?= |$)",
+    re.IGNORECASE,
 )
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _SHAPE = re.compile(r"[\w\s.,/'’*()–‑-]+")
 _FILLERS = {
@@ -47,16 +49,14 @@ def parse_date(cell: Cell, numeric: bool = False) -> Stamp | None:
     text = as_text(cell)
     if not 4 <= len(text) <= 60:
         return None
-    if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text):
+    if _PLAIN_NUMBER.fullmatch(text):
         return _from_number(text, numeric)
-    text = fold(text)
-    seconds = 0
-    if time := _TIME.search(text):
-        hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
-        seconds = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
-        text = text[: time.start()] + text[time.end() :]
-    stamp = _from_text(text)
-    return stamp._replace(seconds=seconds) if stamp and seconds else stamp
+    time = _TIME.search(text) if ":" in text else None
+    stamp = _from_text(text[: time.start()] + text[time.end() :] if time else text)
+    if not (stamp and time):
+        return stamp
+    hour = int(time[1]) % 12 + 12 * (time[4] in "pP") if time[4] else int(time[1])
+    return Stamp(stamp.days, 3600 * hour + 60 * int(time[2]) + int(time[3] or 0), stamp.monthly)
 
 
 def find_date(text: str) -> str | None:
@@ -84,7 +84,7 @@ def spell(day: int) -> str:
 def _from_text(text: str) -> Stamp | None:
     if not _SHAPE.fullmatch(text):
         return None
-    tokens = [token for token in _TOKEN.findall(text) if token not in _FILLERS]
+    tokens = [token for token in _TOKEN.findall(fold(text)) if token not in _FILLERS]
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     words = [token for token in tokens if token not in numbers]
     if not words and len(numbers) == 3:

@@ -1,9 +1,11 @@
 """Columns of numbers: whether the point or the comma marks decimals, and on what evidence."""
 
-import re
+import math
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from .numbers import currency_sign, is_missing, parse_number
@@ -11,7 +13,6 @@ from .result import AmbiguityError
 from .sheet import Cell, Indices, Sheet
 
 _MARKS = ("point", "comma")
-_SIMPLE = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 
 
 @dataclass(frozen=True)
@@ -27,23 +28,37 @@ class Numbers:
 def read_numbers(sheet: Sheet, rows: Indices, column: int, mark: str | None, neighbours: list[int]) -> Numbers:
     """The column's numbers, with the `mark` given or else the one that it or its `neighbours` prove."""
     cells, places = sheet.distinct(rows, column)
-    both = np.array([_readings(cell) for cell in cells], dtype=float).reshape(-1, 2)
+    both = _both_readings(cells)
     chosen, evidence = (mark, "") if mark else _decide(sheet, rows, cells, places, both, neighbours)
     values = both[:, _MARKS.index(chosen)]
     failed = np.zeros(len(cells), dtype=bool)
     for place in np.flatnonzero(np.isnan(values)).tolist():
         failed[place] = not is_missing(str(cells[place]))
-    sample = (cell for cell in cells[:: len(cells) // 2000 + 1] if isinstance(cell, str))
-    signs = {currency_sign(cell) for cell in sample if not _SIMPLE.fullmatch(cell)} - {""}
+    sample = (cell for cell in cells[:: len(cells) // 500 + 1] if isinstance(cell, str))
+    signs = {currency_sign(cell) for cell in sample} - {""}
     said = f"The {chosen} is read as the decimal mark: {evidence}." if evidence else ""
     return Numbers(values[places], failed[places], tuple(sorted(signs)), said)
 
 
+def _both_readings(cells: list[Cell]) -> NDArray[np.float64]:
+    """Each cell's value with a decimal point and with a decimal comma. The common shapes are done in bulk."""
+    both = np.full((len(cells), 2), np.nan)
+    texts = pa.array([cell if isinstance(cell, str) else "" for cell in cells], pa.string())
+    for side, (mark, other) in enumerate((".,", ",.")):
+        # Shapes that only this mark can read: three decimals could also be thousands, unless four digits lead.
+        whole = rf"(\d{{4,15}}|[1-9]\d{{0,2}}([{other}]\d{{3}}){{1,4}})"
+        shape = rf"^-?(\d{{1,15}}[{mark}](\d\d?|\d{{4,20}})|{whole}[{mark}]\d{{1,20}})$"
+        sure = pc.match_substring_regex(texts, shape)
+        digits = pc.replace_substring(pc.replace_substring(texts.filter(sure), other, ""), mark, ".")
+        both[sure.to_numpy(zero_copy_only=False), side] = digits.cast(pa.float64()).to_numpy()
+    rest = np.flatnonzero(np.isnan(both).all(axis=1))
+    both[rest] = np.array([_readings(cells[place]) for place in rest.tolist()], dtype=float).reshape(-1, 2)
+    return both
+
+
 def _readings(cell: Cell) -> tuple[float | None, float | None]:
     if not isinstance(cell, str):
-        return (cell, cell) if np.isfinite(cell) else (None, None)
-    if _SIMPLE.fullmatch(cell):
-        return float(cell), None if "." in cell else float(cell)
+        return (cell, cell) if math.isfinite(cell) else (None, None)
     return parse_number(cell), parse_number(cell, ",")
 
 

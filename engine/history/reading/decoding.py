@@ -68,7 +68,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _decode_as(content: bytes, encoding: str) -> str:
     try:
-        return content.decode(encoding).removeprefix("\ufeff")
+        return content.decode(encoding).encode(errors="replace").decode().removeprefix("\ufeff")
     except LookupError:
         raise InputError(
             f'"{encoding}" is no known encoding. Give --encoding a name such as utf-8 or cp1252.'

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from html.parser import HTMLParser
 
 from ...errors import InputError
@@ -13,6 +13,7 @@ from .sheet import Sheet
 
 # Of separators that do equally well the first wins: commas also stand inside numbers, and spaces inside anything.
 _SEPARATORS = ("\t", ";", "|", ",")
+_MARK = "\0"
 _SPACINGS = (r"\s{2,}|\t", r"\s+")
 
 
@@ -20,7 +21,7 @@ def split_text(text: str, name: str = "") -> Sheet:
     """The cells of a text file."""
     if text.lstrip()[:1] == "<" and re.search(r"<(?:\w+:)?table\b", text, re.IGNORECASE):
         return _MarkupTables.read(text)
-    text = text.rstrip("\0\x1a").replace("\0", "\ufffd").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.rstrip("\0\x1a").replace(_MARK, "\ufffd").replace("\r\r\n", "\n").replace("\r\n", "\n")
     lines = text.replace("\r", "\n").split("\n")
     sample = lines[:200] + lines[200 :: max(1, len(lines) // 100)]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
@@ -30,23 +31,30 @@ def split_text(text: str, name: str = "") -> Sheet:
         for spacing in _SPACINGS:
             if _score([_split_spaced(line, spacing) for line in sample])[0]:
                 return Sheet.of(name, enumerate((_split_spaced(line, spacing) for line in lines), 1), " ")
+    numbers: Sequence[int] = range(1, len(lines) + 1)
+    if '"' not in text:
+        return Sheet.of_lines(name, lines, numbers, separator, separator)
     try:
-        return Sheet.of(name, _records(lines, separator), separator)
+        numbers, records = _records(lines, separator)
     except csv.Error:
-        return Sheet.of(name, enumerate((_split_line(line, separator) for line in lines), 1), separator)
+        records = [_MARK.join(_split_line(line, separator)) for line in lines]
+    return Sheet.of_lines(name, records, numbers, _MARK, separator)
 
 
-def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Rows with their line numbers. A quoted cell may span lines, but an unclosed quote must not swallow prices."""
+def _records(lines: list[str], separator: str) -> tuple[list[int], list[str]]:
+    """Rows and their line numbers. A quoted cell may span lines, but an unclosed quote must not swallow prices."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    numbers, records = [], []
     done = width = 0
     for row in reader:
         if reader.line_num > done + 1:
             swallowed = (_split_line(line, separator) for line in lines[done + 1 : reader.line_num][:20])
             if _score([cells for cells in swallowed if len(cells) >= width])[0]:
                 raise csv.Error
-        yield done + 1, row
+        numbers.append(done + 1)
+        records.append(_MARK.join(row))
         done, width = reader.line_num, len(row)
+    return numbers, records
 
 
 def _split_line(line: str, separator: str) -> list[str]:

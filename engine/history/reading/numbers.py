@@ -23,6 +23,8 @@ _GROUPED = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.))(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+_BARE = re.compile(r"[0-9][0-9.,]{0,40}")
+_UNGROUPED = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "′": "'", "`": "'", "´": "'", "⁄": "/"}
     | {fraction: f" {fraction}" for fraction in "¼½¾⅛⅜⅝⅞"}
@@ -42,6 +44,8 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     if _PLAIN[decimal].fullmatch(text):
         value = float(text.replace(",", "."))
         return value if math.isfinite(value) else None
+    if _BARE.fullmatch(text):
+        return _grouped(text, decimal)
     match = _undress(text)
     if match is None:
         return None
@@ -82,7 +86,8 @@ def _magnitude(digits: str, decimal: str) -> float | None:
         return float(match[1].replace(",", "")) + int(match[2]) / 8
     if match := _FRACTION.fullmatch(digits):
         return float(match[1].replace(",", "")) + int(match[2]) / int(match[3])
-    if _GROUPED[decimal].fullmatch(digits):
-        whole, _, part = digits.partition(decimal)
-        return float(re.sub(r"\D", "", whole) + "." + part)
-    return None
+    return _grouped(digits, decimal)
+
+
+def _grouped(digits: str, decimal: str) -> float | None:
+    return float(digits.translate(_UNGROUPED[decimal])) if _GROUPED[decimal].fullmatch(digits) else None

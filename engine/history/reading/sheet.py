@@ -10,6 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...errors import InputError
@@ -49,15 +52,25 @@ class Sheet:
             flat.extend(map(code_of, row))
             numbers.append(number)
             sizes.append(len(row))
-        lengths = np.array(sizes, dtype=np.intp)
-        width = int(lengths.max(initial=0))
-        check_extent(len(lengths), width)
         cells = [_trim(cell) if isinstance(cell, str) else cell for cell in known]
         renumbered = np.arange(len(cells), dtype=np.int32) * np.array([cell != "" for cell in cells])
-        codes = np.zeros((len(lengths), width), dtype=np.int32)
-        codes[np.arange(width) < lengths[:, None]] = renumbered[np.array(flat, dtype=np.int32)]
-        used = int(np.flatnonzero(codes.any(axis=0)).max(initial=-1)) + 1
-        return cls(name, codes[:, :used], cells, np.array(numbers, dtype=np.intp), lengths, separator)
+        codes = _grid(renumbered[np.array(flat, dtype=np.int32)], np.array(sizes, dtype=np.intp))
+        return cls(name, codes, cells, np.array(numbers, dtype=np.intp), np.array(sizes, dtype=np.intp), separator)
+
+    @classmethod
+    def of_lines(cls, name: str, lines: list[str], numbers: Sequence[int], mark: str, separator: str) -> Sheet:
+        """The same, several times faster, for lines whose cells are parted by a `mark` that none of them holds."""
+        rows = pc.split_pattern(pa.array(["", *lines], pa.large_string()), mark)
+        lengths = pc.list_value_length(rows).to_numpy()[1:].astype(np.intp)
+        encoded = pc.utf8_trim_whitespace(rows.flatten()).dictionary_encode()
+        cells = encoded.dictionary.to_numpy(zero_copy_only=False).tolist()
+        renumbered = np.arange(len(cells), dtype=np.int32)
+        unusual = pc.or_(pc.invert(pc.string_is_ascii(encoded.dictionary)), pc.starts_with(encoded.dictionary, "="))
+        for code in np.flatnonzero(unusual.to_numpy(zero_copy_only=False)).tolist():
+            cells[code] = _trim(cells[code])
+            renumbered[code] *= cells[code] != ""
+        codes = _grid(renumbered[encoded.indices.to_numpy()[1:]], lengths)
+        return cls(name, codes, cells, np.array(numbers, dtype=np.intp), lengths, separator)
 
     @property
     def height(self) -> int:
@@ -82,7 +95,7 @@ class Sheet:
 
     def distinct(self, rows: Indices, column: int) -> tuple[list[Cell], Indices]:
         """A column's distinct cells in these rows, and each row's place among them."""
-        codes, places = np.unique(self.codes[rows, column], return_inverse=True)
+        places, codes = pd.factorize(self.codes[rows, column])
         return [self.cells[code] for code in codes.tolist()], places
 
     def where(self, rows: Indices, column: int, test: Callable[[str], object]) -> Mask:
@@ -114,6 +127,15 @@ def check_extent(height: int, width: int) -> None:
             f"The table spans {height:,} rows and {width:,} columns, more than {MOST_CELLS:,} cells. "
             "Delete stray cells far from the prices, or split the file."
         )
+
+
+def _grid(flat: NDArray[np.int32], lengths: Indices) -> NDArray[np.int32]:
+    """Rows of these lengths, padded with blanks, less any blank columns at the right."""
+    width = int(lengths.max(initial=0))
+    check_extent(len(lengths), width)
+    codes = np.zeros((len(lengths), width), dtype=np.int32)
+    codes[np.arange(width) < lengths[:, None]] = flat
+    return codes[:, : np.flatnonzero(codes.any(axis=0)).max(initial=-1) + 1]
 
 
 def _trim(text: str) -> str:

@@ -21,7 +21,8 @@ LAYOUTS = {
         BEANS,
     ),
     "symbol and two dates.csv": (
-        'symbol,timestamp,tradingDay,open,close,openInterest\n"ZSX25","2025-10-13T19:00:00-05:00","2025-10-14",9,1003.5,0\n'
+        "symbol,timestamp,tradingDay,open,close,openInterest\n"
+        '"ZSX25","2025-10-13T19:00:00-05:00","2025-10-14",9,1003.5,0\n'
         '"ZSX25","2025-10-14T19:00:00-05:00","2025-10-15",9,1007.25,0\n',
         BEANS,
     ),
@@ -68,11 +69,13 @@ LAYOUTS = {
         BEANS,
     ),
     "side by side.csv": (
-        "S X5 Comdty,,,SMZ5 Comdty,\nDate,PX_LAST,,Date,PX_LAST\n2025-10-14,1003.5,,2025-10-15,281.4\n2025-10-15,1007.25\n",
+        "S X5 Comdty,,,SMZ5 Comdty,\nDate,PX_LAST,,Date,PX_LAST\n"
+        "2025-10-14,1003.5,,2025-10-15,281.4\n2025-10-15,1007.25\n",
         [BEANS[0], (NEXT, "Soybean meal", "2025-12", 281.4), BEANS[1]],
     ),
     "another date that is only a fact.csv": (
-        "Date,Symbol,Volume,Listing date,Price\n2025-10-14,ZSX25,5,2021-11-15,1003.5\n2025-10-15,ZSX25,6,2021-11-15,1007.25\n",
+        "Date,Symbol,Volume,Listing date,Price\n2025-10-14,ZSX25,5,2021-11-15,1003.5\n"
+        "2025-10-15,ZSX25,6,2021-11-15,1007.25\n",
         BEANS,
     ),
     "settlements.csv": (
@@ -86,7 +89,8 @@ LAYOUTS = {
         PAIR,
     ),
     "merged headings.csv": (
-        "Our prices\n,Beans (¢/bu),,Meal ($/ton)\nDate,Nov 25,Jan 26,Dec 25\n14-Oct-25,1003.5,1021.75,281.4\nAverage,1,2,3\n",
+        "Our prices\n,Beans (¢/bu),,Meal ($/ton)\nDate,Nov 25,Jan 26,Dec 25\n"
+        "14-Oct-25,1003.5,1021.75,281.4\nAverage,1,2,3\n",
         [PAIR[0], *CURVE],
     ),
     "soybeans retyped by a spreadsheet.csv": ("Date,2025-11-25,2025-01-26\n2025-10-14,1003.5,1021.75\n", CURVE),
@@ -101,7 +105,8 @@ LAYOUTS = {
     ),
     "date written once.csv": ("Date,Contract,Price\n2025-10-14,ZSX25,1003.5\n,ZSF26,1021.75\n", CURVE),
     "split columns.csv": (
-        "Year,Month,Day,Root,Contract month,Contract year,Settle\n2025,10,14,ZS,X,2025,1003.5\n2025,10,14,ZM,Z,2025,281.4\n",
+        "Year,Month,Day,Root,Contract month,Contract year,Settle\n"
+        "2025,10,14,ZS,X,2025,1003.5\n2025,10,14,ZM,Z,2025,281.4\n",
         PAIR,
     ),
     "soybeans with pivot helpers.csv": ("Date,Month,Price\n2025-10-14,Oct,1003.5\n2025-10-15,Oct,1007.25\n", CASH),
