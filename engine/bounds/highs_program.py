@@ -71,7 +71,7 @@ class Program:
         rows, columns, coefficients = entries[:, np.argsort(entries[1], kind="stable")]
         highs = highspy.Highs()
         for name, value in _OPTIONS.items():
-            _check(highs.setOptionValue(name, value), f"option {name}")  # type: ignore[call-overload]
+            _check(highs.setOptionValue(name, value), f"option {name}")
         sizes = len(gain), len(row_lower), len(coefficients)
         form = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMaximize), 0.0
         matrix = np.searchsorted(columns, np.arange(len(gain))).astype(np.int32), rows.astype(np.int32), coefficients

@@ -8,8 +8,9 @@ expectation is then one small matrix product along each axis. Tables are (cells,
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..compute.arrays import Floats, Integers, Singles
+from ..compute.arrays import Floats, Singles
 from ..compute.kernel import kernel
 from .axis import Axis, Branches
 from .factors import CERTAIN, Factor
@@ -130,8 +131,8 @@ class _Blend:
 
 
 @kernel
-def _blend(table: Singles, nodes: Integers, weights: Singles, blended: Singles) -> None:
-    """For three branches or four."""
+def _blend(table: Singles, nodes: NDArray[np.uint32], weights: Singles, blended: Singles) -> None:
+    """For three branches or more. Unsigned node numbers spare the check for negative ones."""
     for cell in range(table.shape[0]):
         row, total = table[cell], blended[cell]
         for point in range(len(total)):

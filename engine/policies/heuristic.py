@@ -4,10 +4,12 @@ Each output is valued on its own nearest contract. The input is valued on a latt
 the outputs, where each output stands at its expected price given the composite.
 """
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from ..accuracy import Accuracy
-from ..bounds.pathwise import Penalty
+from ..bounds.pathwise import Penalties, Penalty
 from ..compute.arrays import Floats, Singles
 from ..compute.parallel import Progress, no_progress
 from ..lattice.factors import Composite, input_factor
@@ -67,11 +69,26 @@ class Heuristic:
 
         At an expiry its mean is not zero for a planner who looks at the next contract, so it proves no bound.
         """
-        case, later, now = self.case, t + 1, self.values(t, prices)
+        return self._penalty(t, prices, self.values(t, prices), next_prices, self._next_values(t, next_prices))
+
+    def penalised_rules(self, prices: Sequence[Floats], penalties: Penalties) -> Iterator[Rule]:
+        """Each period's rule along these paths, setting its penalty too. It looks each period up only once."""
+        values: Values | None = self.values(0, prices[0])
+        for t in range(self.case.steps):
+            assert values is not None
+            now, values = values, self._next_values(t, prices[t + 1])
+            penalties[t] = self._penalty(t, prices[t], now, prices[t + 1], values)
+            yield rule_from_values(self.case, t, prices[t], now)
+
+    def _next_values(self, t: int, next_prices: Floats) -> Values | None:
+        return self.values(t + 1, next_prices) if t + 1 < self.case.steps else None
+
+    def _penalty(self, t: int, prices: Floats, now: Values, next_prices: Floats, then: Values | None) -> Penalty:
+        case, later = self.case, t + 1
         cash, paths = case.cash_price(later, next_prices), prices.shape[1]
-        if later < case.steps:
+        if then:
             worth = self._worth(later, next_prices[self._composite.rows[later]])
-            slopes = self._slopes(later, self.values(later, next_prices).input_edge, worth, cash)
+            slopes = self._slopes(later, then.input_edge, worth, cash)
         else:
             worth, slopes = np.zeros(now.output_keep.shape), self._no_table(t, paths)
         slopes -= now.input_edge / np.float32(case.discount)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.bounds.pathwise import Penalties
 from engine.errors import StoppedError
-from engine.market.paths import Purpose, walk
+from engine.market.paths import BLOCK, Purpose, walk
 from engine.plant.case import Case
 from engine.policies import heuristic
 from engine.policies.heuristic import Heuristic
@@ -109,6 +110,16 @@ def test_values_stay_finite_and_fall_with_stock_far_beyond_the_nodes(seed):
         edge = policy.values(t, prices).input_edge
         assert np.isfinite(edge).all()
         assert (np.diff(edge, axis=0) <= 1e-2).all()
+
+
+def test_rules_and_penalties_worked_out_together_equal_those_worked_out_apart():
+    case = Case(reference_problem("study-10"))
+    policy, penalties = Heuristic(case, ROUGH), Penalties(case, BLOCK)
+    prices = [moment.prices for moment in walk(case.market, 0, Purpose.SCORING, range(1))]
+    rules = list(policy.penalised_rules(prices, penalties))
+    for t in range(case.steps):
+        assert np.array_equal(rules[t].targets, policy.rule(t, prices[t]).targets)
+        assert np.array_equal(penalties[t].slopes, policy.penalty(t, prices[t], prices[t + 1]).slopes)
 
 
 def test_a_large_problem_gets_fewer_nodes(monkeypatch):
