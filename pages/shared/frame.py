@@ -15,6 +15,7 @@ from pages.shared.text import md
 
 _FOLDER = Path(__file__).resolve().parents[1]
 _HOME = "today"
+_SIDEBAR_WIDTH = 250
 _SECTIONS = {
     "This week": (("prices", "Prices", "sell"), ("plant", "Plant", "factory"), ("today", "Today", "checklist")),
     "Look deeper": (
@@ -34,8 +35,9 @@ _log = logging.getLogger("crushplan")
 
 def run_dashboard() -> None:
     """Draw the navigation and the sidebar, and run the chosen page."""
+    st.set_page_config(page_icon="🌱", layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     page = st.navigation(_pages(), expanded=True)
-    st.set_page_config(page_title=f"{page.title} · Crushplan", page_icon="🌱", layout="wide")
+    st.set_page_config(page_title=f"{page.title} · Crushplan")
     st.html(_FOLDER / "shared" / "style.css")
     inside = _framed.set(True)
     try:
@@ -114,15 +116,13 @@ def _pages() -> dict[str, list[st.Page]]:
                 default=name == _HOME,
             )
             for name, title, icon in section
-            if _FILES[title].exists()
         ]
         for heading, section in _SECTIONS.items()
     }
     # The default page lives at /, and a link to /today would otherwise find nothing.
-    missing = not _FILES["Today"].exists()
-    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden", default=missing))
+    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden"))
     return pages
 
 
 def _go_home() -> None:
-    st.switch_page(_FILES["Today" if _FILES["Today"].exists() else "Prices"])
+    st.switch_page(_FILES["Today"])

@@ -18,7 +18,7 @@ def show_sidebar() -> None:
             if work.refusals:
                 labels = ", ".join(refusal.entry.label for refusal in work.refusals.values())
                 st.markdown(f":red[Not applied: {md(labels)}]")
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, gap="xsmall"):
             st.button(
                 "Undo",
                 key="undo",
@@ -40,7 +40,7 @@ def show_sidebar() -> None:
         st.selectbox(
             "Example",
             titles,
-            index=None,
+            index=list(titles).index(example) if example else None,
             format_func=titles.__getitem__,
             key="example",
             placeholder="Open an example",

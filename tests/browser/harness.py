@@ -155,7 +155,7 @@ class Dashboard:
 
     def edit_cell(self, key, row, column, value):
         """Type in the editable table with this key. Rows and columns count from 0, as they are shown."""
-        grid = self._keyed(key)
+        grid = self.keyed(key)
         grid.scroll_into_view_if_needed()
         grid.locator("canvas tbody td").first.wait_for(state="attached")
         grid.locator("canvas").first.focus()
@@ -173,17 +173,18 @@ class Dashboard:
         editor.press("Enter")
         return self.wait()
 
-    def cells(self, key):
-        """The rows in view of the table inside the element with this key, as the grid tells a screen reader."""
-        rows = self._keyed(key).locator("canvas tbody tr")
-        self._keyed(key).scroll_into_view_if_needed()
+    def cells(self, table):
+        """The cells in view, as the grid tells a screen reader. `table` is a locator, or the key of its container."""
+        table = self.keyed(table) if isinstance(table, str) else table
+        table.scroll_into_view_if_needed()
+        rows = table.locator("canvas tbody tr")
         rows.first.wait_for(state="attached")
         return [row.locator("td").all_text_contents() for row in rows.all()]
 
     def download(self, key):
         """The file behind the download button with this key. A table named "Board crush" has csv-board-crush."""
         with self.page.expect_download() as started:
-            self._keyed(key).locator("button").filter(visible=True).first.click()
+            self.keyed(key).locator("button").filter(visible=True).first.click()
         return Path(started.value.path()).read_bytes()
 
     def download_table(self, key, **options):
@@ -203,7 +204,7 @@ class Dashboard:
         assert self.page.get_by_test_id("stException").count() == 0
         assert self.page.get_by_text("Crushplan could not finish").count() == 0
 
-    def _keyed(self, key):
+    def keyed(self, key):
         return self.page.locator(".st-key-" + re.sub(r"[^\w-]", "-", key))
 
     def _labelled(self, selector, label):

@@ -92,7 +92,7 @@ def test_the_matrix_follows_a_deleted_contract():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"edited_rows": {2: {"Volatility (% a year)": 400}}}, "Row 3: Give a percentage from 0 to 300"),
+        ({"edited_rows": {2: {"Volatility (%)": 400}}}, "Row 3: Give a percentage from 0 to 300"),
         ({"edited_rows": {0: {"Price (¢/lb)": None}}}, "Row 1: .* a price"),
         ({"added_rows": [{"Contract": "Spring", "Price (¢/lb)": 45}]}, "not a month"),
         ({"added_rows": [{"Contract": "Mar 2027", "Price (¢/lb)": 45}]}, "listed twice"),

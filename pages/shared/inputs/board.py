@@ -1,10 +1,10 @@
 """The Board crush tab: the margin that today's futures offer, month by month."""
 
-import pandas as pd
 import streamlit as st
 
+from engine.analysis.bids import board_crush_table
 from engine.export.formatting import quantity, with_unit
-from engine.scenario import Scenario, board_crush, units_of
+from engine.scenario import Scenario, units_of
 from pages.shared import state
 from pages.shared.charts import new_chart, series_color, show_chart
 from pages.shared.tables import show_table
@@ -15,24 +15,16 @@ def show_board_crush(scenario: Scenario) -> None:
     if state.workspace().refusals:
         st.info("The board crush comes back as soon as that edit is corrected or discarded.")
         return
-    units, rows, cost = units_of(scenario).input, board_crush(scenario), scenario.plant.processing_cost
+    units, table, cost = units_of(scenario).input, board_crush_table(scenario), scenario.plant.processing_cost
     st.caption(
         md(f"What the outputs of each unit of {units.name} fetch on the board, less its price. Basis is left out.")
     )
-    crush = [row.crush * units.to_quoted for row in rows]
-    amounts = {
-        "Outputs": [row.output_value * units.to_quoted for row in rows],
-        "Input": [row.input_price * units.to_quoted for row in rows],
-        "Board crush": crush,
-        "After processing": [margin - cost for margin in crush],
-    }
-    names = distinct([chart_text(row.name) for row in rows])
+    crush = table[with_unit("Board crush", units.price)]
+    names = distinct([chart_text(name) for name in table["Delivery"]])
     figure = new_chart("", units.price, height=300, hovermode="x unified")
     figure.add_bar(x=names, y=crush, name="Board crush", marker_color=series_color(0))
     line = {"color": series_color(1), "dash": "dash"}
     label = chart_text(f"Processing cost, {quantity(cost, units.price)}")
-    figure.add_scatter(x=names, y=[cost] * len(rows), name=label, mode="lines+markers", line=line)
+    figure.add_scatter(x=names, y=[cost] * len(names), name=label, mode="lines+markers", line=line)
     show_chart(figure.update_xaxes(type="category").update_yaxes(hoverformat=",.2f"), "Board crush by month")
-    table = {"Delivery": [row.name for row in rows], "Input contract": [row.input_contract for row in rows]}
-    figures = {with_unit(name, units.price): values for name, values in amounts.items()}
-    show_table(pd.DataFrame({**table, **figures}), "Board crush", height="content")
+    show_table(table, "Board crush", height="content")

@@ -22,7 +22,7 @@ class Headers:
     price: str
     basis: str
     name: str = "Contract"
-    volatility: str = "Volatility (% a year)"
+    volatility: str = "Volatility (%)"
 
 
 def headers(scenario: Scenario, commodity: int) -> Headers:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.export.formatting import with_unit
-from engine.scenario import Scenario, parse_curve, units_of, with_contracts
+from engine.scenario import Scenario, parse_curve, scenario_warnings, units_of, with_contracts
 from pages.shared import fields, state
 from pages.shared.charts import new_chart, series_color, show_chart
 from pages.shared.inputs.contract_table import contract_frame, headers, with_contract_frame
@@ -92,6 +92,10 @@ def _show_paste(scenario: Scenario, commodity: int) -> None:
     show_table(preview, "Pasted curve", key=key)
     for note in curve.notes:
         st.caption(md(note))
+    standing = scenario_warnings(scenario)
+    for warning in scenario_warnings(pasted):
+        if warning not in standing:
+            st.warning(md(warning.message), icon=":material/warning:")
 
     def use() -> None:
         state.workspace().discard(f"contracts-{commodity}")
