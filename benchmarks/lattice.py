@@ -74,7 +74,3 @@ def _as_program(case: Case, transition: Transition, cash: Floats, net: Floats) -
     reward = net[node] * process - cash[node] * (gained + process) - case.holding_cost * LEVELS[closing]
     moves = sparse.block_diag([sparse.csr_matrix(chain)] * len(LEVELS), format="csr")[closing * nodes + node]
     return DiscreteDP(reward, moves, case.discount, opening * nodes + node, closing)
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -41,7 +41,3 @@ def measure() -> SideBySide:
         theirs, their_seconds = timed(lambda: [path_optimum(case, *paths, path) for path in range(PROGRAM_PATHS)])
     require_equal(ours[:PROGRAM_PATHS], np.array(theirs), within=1e-6)
     return SideBySide(our_seconds / len(ours), their_seconds / PROGRAM_PATHS)
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.compute.arrays import Floats
 from engine.plant.case import Case
+from engine.problem import Problem
 from engine.scenario import load_scenario, to_problem
 
 Answer = TypeVar("Answer")
@@ -30,8 +31,12 @@ class SideBySide:
         return f"{self.ours:.3g} s against {self.theirs:.3g} s: {self.ratio:,.0f} times as fast"
 
 
+def reference(name: str) -> Problem:
+    return to_problem(load_scenario(Path(__file__).parent.parent / "tests" / "reference" / f"{name}.toml"))
+
+
 def reference_case(name: str) -> Case:
-    return Case(to_problem(load_scenario(Path(__file__).parent.parent / "tests" / "reference" / f"{name}.toml")))
+    return Case(reference(name))
 
 
 def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[Answer, float]:

@@ -10,20 +10,16 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 from statistics import median
 from typing import Any
 
 from engine.accuracy import ACCURACIES, Accuracy
 from engine.problem import Curve, Problem, Spot
-from engine.scenario import load_scenario, to_problem
 from engine.solver import Solver
 
+from .side_by_side import reference
+
 STANDARD = ACCURACIES["standard"]
-
-
-def reference(name: str) -> Problem:
-    return to_problem(load_scenario(Path(__file__).parents[1] / "tests" / "reference" / f"{name}.toml"))
 
 
 def with_capacities(problem: Problem, buy: float, process: float, **changes: Any) -> Problem:

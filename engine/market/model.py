@@ -12,7 +12,7 @@ first `live[t]`, and an array for that period needs no others.
 import numpy as np
 
 from ..compute.arrays import Floats, Integers
-from ..problem import Curve, Market, Spot
+from ..problem import Curve, Forward, Market, Spot
 
 
 class Contracts:
@@ -35,7 +35,7 @@ class PriceModel:
         self.spot = spot = market.input if isinstance(market.input, Spot) else None
         curves = [*([] if isinstance(market.input, Spot) else [market.input]), *market.outputs]
         forwards = [forward for curve in curves for forward in curve]
-        quoted = [*([spot] if spot else []), *forwards]
+        quoted: list[Spot | Forward] = [*([spot] if spot else []), *forwards]
         delivery = np.array([*([np.inf] if spot else []), *(forward.delivery_period for forward in forwards)])
 
         # Everything from period N on counts as one date, so that the spot is row 0 and a longer curve keeps its order.
@@ -89,7 +89,7 @@ class PriceModel:
         return prices
 
     def _years(self, count: int) -> Floats:
-        return np.arange(count) * self.period_years
+        return np.arange(count, dtype=float) * self.period_years
 
     def _shared_time(self, steps: float) -> Floats:
         """For each pair of prices, the time over which shocks add up, less what mean reversion has faded."""
@@ -114,9 +114,14 @@ def _faded(rate: float, years: Floats) -> Floats:
     return -np.expm1(-rate * years) / rate if rate > 1e-12 else years
 
 
+def triangular_factor(factor: Floats) -> Floats:
+    """A square lower-triangular matrix with the same product with its own transpose."""
+    return np.ascontiguousarray(np.transpose(np.linalg.qr(factor.T, mode="r")))
+
+
 def _lower_factor(matrix: Floats) -> Floats:
     """A Cholesky factor that singular matrices have too. Its leading block factors the leading block."""
     values, vectors = np.linalg.eigh(matrix)
     root = vectors * np.sqrt(np.where(values > 1e-13 * values[-1], values, 0))
-    lower = np.linalg.qr(root.T, mode="r").T
+    lower = triangular_factor(root)
     return lower * np.where(np.diag(lower) < 0, -1, 1)

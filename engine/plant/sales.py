@@ -9,7 +9,7 @@ from ..problem import Product
 
 def annuity(discount: float, periods: Integers) -> Floats:
     """1 + β + … + β^(periods − 1)."""
-    return periods * 1.0 if discount == 1 else np.expm1(periods * np.log(discount)) / (discount - 1)
+    return periods.astype(float) if discount == 1 else np.expm1(periods * np.log(discount)) / (discount - 1)
 
 
 class Sales:

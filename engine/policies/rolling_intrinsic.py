@@ -53,7 +53,7 @@ class RollingIntrinsic:
         for start in range(t + 1, case.steps + 1, _PERIODS_AT_ONCE):
             later = np.arange(start, min(start + _PERIODS_AT_ONCE, case.steps + 1))
             cash, net = self._expected(t, later, prices, best)
-            worth, holding = case.discount ** (later - t), case.holding_cost * annuity(case.discount, later - t)
+            worth, holding = np.power(case.discount, later - t), case.holding_cost * annuity(case.discount, later - t)
             schedules = limits.minimum, limits.processing, limits.tier_ends, limits.premiums, limits.floor
             if _narrow(start, cash, net, worth, holding, *schedules, limits.storage, hurdles, shift, low, high):
                 break
@@ -89,7 +89,7 @@ class RollingIntrinsic:
         fixed = np.full(len(later), -case.processing_cost)
         for output, sales in enumerate(case.sales):
             if sales.prompt:
-                table, rows, scale = prices, sales.contracts.nearest_row[later], sales.yield_
+                table, rows, scale = prices, sales.contracts.nearest_row[later], np.full(len(later), sales.yield_)
                 fixed += sales.yield_ * sales.offset[later, sales.contracts.nearest[later]]
             else:
                 dates, table = best[output]

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.arrays import Floats, Singles
+from ..compute.arrays import Singles
 from ..compute.kernel import kernel
-from ..market.model import PriceModel
+from ..market.model import PriceModel, triangular_factor
 from ..plant.sales import Sales
 from .normal import chance_positive, positive_part
 
@@ -36,7 +36,7 @@ class TailModel:
         self.scale = sales.scale[t + 1, self.open]
         self.offset = sales.offset[t + 1, self.open]
         self._waits = (contracts.commit_date[self.open] - t).astype(np.float32)
-        self._factor = _own_factor(market.factor[self.rows]).astype(np.float32)
+        self._factor = triangular_factor(market.factor[self.rows]).astype(np.float32)
 
     def __call__(self, prices: Singles, shocks: Singles) -> Tails:
         count, paths = len(self.rows), prices.shape[1]
@@ -51,11 +51,6 @@ class TailModel:
             exposed, offset, self._waits, self._factor, shocks[self.rows], tails.values, tails.loadings, tails.bend
         )
         return tails
-
-
-def _own_factor(rows: Floats) -> Floats:
-    """A square factor with the same covariance as these rows of the market's."""
-    return np.ascontiguousarray(np.linalg.qr(rows.T, mode="r").T)
 
 
 @kernel

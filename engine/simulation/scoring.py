@@ -5,7 +5,7 @@ leaves the mean and removes most of the noise. Taken from the cash of a planner 
 certified bound, which on every path is at least the adjusted profit of any policy that keeps to the commitment dates.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -65,7 +65,7 @@ class Scores:
 
 def score_chunk(
     optimized: Optimized,
-    others: dict[str, Callable[[Progress], Policy]],
+    others: Mapping[str, Callable[[Progress], Policy]],
     pathwise: PathwiseProblem | None,
     seed: int,
     blocks: range,
@@ -95,10 +95,10 @@ def score_chunk(
                 offers.append(rule.offers.earnings)
                 yield rule
 
-    def rules_of(policy: Policy, done: float) -> Iterator[Rule]:
-        for t in range(case.steps):
+    def watched(rules: Iterable[Rule], done: float) -> Iterator[Rule]:
+        for rule in rules:
             progress(done, "")
-            yield policy.rule(t, prices[t])
+            yield rule
 
     def outcome(run: Run) -> Outcome:
         profit = run.profit(cash)
@@ -115,11 +115,13 @@ def score_chunk(
         bounds["perfect_foresight"] = pathwise.solve(cash, sale_values, None)
     for index, (name, build) in enumerate(others.items()):
         policy = build(lambda *_: progress(0.6, ""))
-        outcomes[name] = outcome(Run(case, paths, case.steps, rules_of(policy, 0.7 + 0.3 * index / len(others))))
+        rules: Iterable[Rule] = map(policy.rule, range(case.steps), prices)
+        published = None
         if pathwise and isinstance(policy, Heuristic) and policy.is_published_model:
             published = hedgeable  # Its memory is free again.
-            for t in range(case.steps):
-                published[t] = policy.penalty(t, prices[t], prices[t + 1])
+            rules = policy.penalised_rules(prices, published)
+        outcomes[name] = outcome(Run(case, paths, case.steps, watched(rules, 0.7 + 0.3 * index / len(others))))
+        if pathwise and published:
             # No decision touches this term and its mean is zero, so it only takes noise away.
             published.floor[:] = penalties.floor
             bounds["published"] = pathwise.solve(cash, sale_values, published)
