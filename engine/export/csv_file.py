@@ -8,7 +8,7 @@ import numbers
 import numpy as np
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+FORMULA_STARTS = ("=", "+", "-", "@")
 # Beyond any price or quantity, and short of the noise in a float's last digits.
 _SIGNIFICANT_FIGURES = 12
 
@@ -68,4 +68,4 @@ def _real(value: float, decimal_comma: bool) -> str:
 
 def _inert(text: str) -> str:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    return "'" + text if text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS) else text
+    return "'" + text if text.startswith(("\t", "\r")) or text.lstrip().startswith(FORMULA_STARTS) else text

@@ -63,7 +63,12 @@ def value_at(scenario: Scenario, key: str) -> Any:
 
 def canonical_key(scenario: Scenario, key: str) -> str:
     """The spelling that `ScenarioError.key` uses; of the first, for a key that picks several."""
-    return dotted(_paths(_spelled_out(scenario, plain(scenario), key), key)[0])
+    return picked_keys(scenario, key)[0]
+
+
+def picked_keys(scenario: Scenario, key: str) -> list[str]:
+    """Every entry that `key` picks, each in its canonical spelling."""
+    return [dotted(path) for path in _paths(_spelled_out(scenario, plain(scenario), key), key)]
 
 
 def _spelled_out(scenario: Scenario, data: Data, key: str) -> Data:

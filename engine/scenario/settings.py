@@ -124,8 +124,12 @@ def differences(before: Scenario, after: Scenario) -> tuple[Difference, ...]:
     for old, new in _paired([*_numbers(before), *_others(before)], [*_numbers(after), *_others(after)]):
         if old and new and any(isinstance(s.value, tuple) for s in (old, new)) and None not in (old.value, new.value):
             rows += _schedule_rows(old, new, units_of(after))
-        elif (setting := new or old) and _text(old) != _text(new) and not (_is_detail(setting) and not (old and new)):
-            rows.append(Difference(setting.key, setting.label, _text(old), _text(new)))
+        elif (
+            (setting := new or old)
+            and value_text(old) != value_text(new)
+            and not (_is_detail(setting) and not (old and new))
+        ):
+            rows.append(Difference(setting.key, setting.label, value_text(old), value_text(new)))
     return (*rows, *_correlation_rows(before, after))
 
 
@@ -143,7 +147,7 @@ def _paired(before: list[Setting], after: list[Setting]) -> Iterator[tuple[Setti
     yield from ((setting, None) for left in waiting.values() for setting in left)
 
 
-def _text(setting: Setting | None) -> str:
+def value_text(setting: Setting | None) -> str:
     if setting is None or setting.value is None:
         return "no limit" if setting and setting.key == "plant.storage_capacity" else "none"
     if isinstance(setting.value, date):
@@ -177,8 +181,8 @@ def _schedule_rows(old: Setting, new: Setting, units: Units) -> list[Difference]
 def _correlation_rows(before: Scenario, after: Scenario) -> list[Difference]:
     in_full = any(scenario.correlation.matrix is not None for scenario in (before, after))
     pairs = _paired(list(_correlations(before, in_full)), list(_correlations(after, in_full)))
-    changed = [(old, new) for old, new in pairs if old and new and _text(old) != _text(new)]
+    changed = [(old, new) for old, new in pairs if old and new and value_text(old) != value_text(new)]
     if len(changed) <= _MOST_ROWS or not in_full:
-        return [Difference(new.key, new.label, _text(old), _text(new)) for old, new in changed]
+        return [Difference(new.key, new.label, value_text(old), value_text(new)) for old, new in changed]
     was, now = (f"{sum(pair[side].value for pair in changed) / len(changed):.3f} on average" for side in (0, 1))
     return [Difference("correlation.matrix", f"{len(changed):,} correlations", was, now)]

@@ -1,0 +1,1 @@
+"""The numerical study of Devalkar, Anupindi and Sinha (2011), worked out again."""

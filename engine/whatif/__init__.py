@@ -1,0 +1,1 @@
+"""What a change to the scenario does: comparisons, shocks, sweeps and the tornado."""

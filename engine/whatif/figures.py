@@ -1,0 +1,89 @@
+"""A solved scenario cut down to the few figures that sweeps and the study show, so that many can be kept."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass
+
+from ..analysis.profit import Gap, gap_of, opening_stock_value
+from ..compute.arrays import Floats
+from ..compute.parallel import Progress, no_progress, part_of
+from ..compute.warm_up import warm_up
+from ..problem import Problem
+from ..simulation.estimate import Estimate, estimate
+from ..solver import POLICIES, Solver
+
+_FITTING_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Job:
+    """One solve. Unless it is `full`, only the optimized policy is scored, and there are no bounds."""
+
+    problem: Problem
+    accuracy: str = "standard"
+    seed: int = 0
+    full: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """`means` holds policies and bounds by name, and counts all cash flows. `buy` and `process` are today's.
+
+    `paths` is the optimized policy's adjusted profit on each path, for paired differences.
+    """
+
+    means: dict[str, Estimate]
+    opening_stock: float
+    buy: float
+    process: float
+    gap: Gap | None
+    paths: Floats
+
+    def profit(self, name: str = "optimized", *, net: bool) -> Estimate:
+        """Expected profit, `net` of opening stock or with its sale counted."""
+        return Estimate(self.means[name].mean - net * self.opening_stock, self.means[name].stderr)
+
+    def change_from(self, base: "Figures", *, net: bool) -> Estimate:
+        """In the optimized policy's expected profit, path by path."""
+        return estimate(self.paths - base.paths - net * (self.opening_stock - base.opening_stock))
+
+
+def figures_of(job: Job, progress: Progress = no_progress) -> Figures:
+    """Solve, and let the solver go."""
+    warm_up(progress)
+    solver = Solver(job.problem, job.accuracy, job.seed)
+    today = solver.today(progress=part_of(progress, 0, _FITTING_SHARE))
+    scores = solver.scores(part_of(progress, _FITTING_SHARE, 1), POLICIES if job.full else (), bounds=job.full)
+    samples = {name: outcome.adjusted for name, outcome in scores.policies.items()} | scores.bounds
+    return Figures(
+        means={name: estimate(values) for name, values in samples.items()},
+        opening_stock=opening_stock_value(solver.case),
+        buy=today.buy,
+        process=today.process,
+        gap=gap_of(solver.case, scores) if job.full else None,
+        paths=samples["optimized"],
+    )
+
+
+class Shelf:
+    """The figures of the jobs most recently used. Safe to share between threads."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._figures: OrderedDict[Job, Figures] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, job: Job) -> Figures | None:
+        with self._lock:
+            if job in self._figures:
+                self._figures.move_to_end(job)
+            return self._figures.get(job)
+
+    def solve(self, job: Job, progress: Progress = no_progress) -> Figures:
+        """From the shelf, or else worked out and put on it."""
+        figures = self.get(job) or figures_of(job, progress)
+        with self._lock:
+            self._figures[job] = figures
+            if len(self._figures) > self._size:
+                self._figures.popitem(last=False)
+        return figures

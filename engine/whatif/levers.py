@@ -1,0 +1,135 @@
+"""The inputs that a sweep can move, and the scenario after moving them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..export.formatting import percent
+from ..scenario import (
+    Scenario,
+    ScenarioError,
+    Setting,
+    edit,
+    expected_input_prices,
+    numeric_keys,
+    per_period,
+    scale_correlations,
+    scale_prices,
+    scale_volatilities,
+    value_at,
+)
+from ..scenario.display import plain_number
+from ..scenario.keys import picked_keys
+from ..scenario.schedules import tidy
+
+# These levers move many keys at once, so they can be scaled but not set. No key of the file has a colon.
+_GROUP = "all:"
+VOLATILITIES, CORRELATIONS = f"{_GROUP}volatilities", f"{_GROUP}correlations"
+HORIZON = "horizon.periods"
+
+
+@dataclass(frozen=True)
+class Move:
+    """Set a key to `value`, in every period of a schedule. If `scaled`, multiply each of its numbers by `value`."""
+
+    key: str
+    value: float
+    scaled: bool = False
+
+    @property
+    def text(self) -> str:
+        """Such as "−10%" or "800,000"."""
+        if not self.scaled:
+            return plain_number(self.value)
+        change = 100 * (self.value - 1)
+        return percent(self.value - 1, 0 if abs(change - round(change)) < 1e-9 else 1, signed=True)
+
+
+def prices_key(commodity: int) -> str:
+    """The lever for a commodity's whole curve. Commodity 0 is the input."""
+    return f"{_GROUP}{commodity}"
+
+
+def is_group(key: str) -> bool:
+    return key.startswith(_GROUP)
+
+
+def levers(scenario: Scenario) -> list[Setting]:
+    """Every numeric input, with the groups after the first three. A group's value is None."""
+    groups = [
+        *(Setting(prices_key(n), f"{c.name} prices, all months", "", None) for n, c in enumerate(scenario.commodities)),
+        Setting(VOLATILITIES, "All volatilities", "", None),
+        Setting(CORRELATIONS, "All correlations between commodities", "", None),
+    ]
+    single = numeric_keys(scenario)
+    return [*single[:3], *groups, *single[3:]]
+
+
+def is_scalable(lever: Setting) -> bool:
+    """Whether a change in percent means anything."""
+    if lever.key in (HORIZON, "horizon.discount_factor"):
+        return False
+    return is_group(lever.key) or any(lever.value if isinstance(lever.value, tuple) else [lever.value])
+
+
+def moved(scenario: Scenario, moves: Sequence[Move]) -> Scenario:
+    """The scenario after these moves, or `InputError`. Single keys move together: only the outcome must be valid."""
+    changes: dict[str, Any] = {}
+    # The horizon goes first, as it resizes the schedules and curves that the others reach into.
+    for move in sorted(moves, key=lambda move: (move.key != HORIZON, not is_group(move.key))):
+        if is_group(move.key):
+            scenario = _scaled_group(scenario, move)
+        elif move.key == HORIZON:
+            scenario = edit(scenario, _changes(scenario, move))
+        else:
+            changes |= _changes(scenario, move)
+    return edit(scenario, changes)
+
+
+def _scaled_group(scenario: Scenario, move: Move) -> Scenario:
+    if move.key == VOLATILITIES:
+        return scale_volatilities(scenario, move.value)
+    if move.key == CORRELATIONS:
+        return scale_correlations(scenario, move.value)
+    return scale_prices(scenario, int(move.key.removeprefix(_GROUP)), move.value)
+
+
+def _changes(scenario: Scenario, move: Move) -> dict[str, Any]:
+    if not move.scaled:
+        return {move.key: move.value}
+    return {key: _times(value_at(scenario, key), move.value, key) for key in picked_keys(scenario, move.key)}
+
+
+def _times(value: Any, factor: float, key: str) -> Any:
+    if isinstance(value, tuple):
+        return [_times(item, factor, key) for item in value]
+    if not isinstance(value, int | float):
+        raise ScenarioError("Holds no number to multiply. Give the values themselves, or another key.", key)
+    return tidy(value * factor)
+
+
+def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:
+    """Ends for a first sweep that sets this input: around its value, or up from nothing."""
+    name = lever.key.rpartition(".")[2]
+    low, high = min(values := per_period(lever.value or 0.0, 1)), max(values)
+    if lever.key == HORIZON:
+        return max(2, high // 2), max(high, 4)
+    if name == "discount_factor":
+        return 0.996, 1.0
+    if name.startswith(("matrix", "commodities")):
+        return max(high - 0.2, -1.0), max(high, -0.8)
+    if low or high:
+        reach = 0.04 if name.endswith(("price", "yield")) else 0.2
+        return low - reach * abs(low), high + reach * abs(high)
+    capacity = max(per_period(scenario.plant.processing_capacity, 1)) or 1.0
+    if name in ("storage_capacity", "inventory"):
+        return 0.0, 4 * capacity
+    if name.endswith(("capacity", "processing", "above")):
+        return 0.0, capacity
+    if name.endswith(("cost", "basis", "premium")):
+        owner = re.match(r"outputs\[(\d+)", lever.key)
+        commodity = scenario.outputs[int(owner[1])] if owner else scenario.input
+        price = commodity.contracts[0].price if commodity.contracts else expected_input_prices(scenario)[0]
+        return 0.0, tidy(price * (0.002 if name == "holding_cost" else 0.02), 1)
+    return 0.0, 0.2

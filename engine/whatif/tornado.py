@@ -1,0 +1,44 @@
+"""What matters most: each input moved down and up by the same percentage, one at a time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..scenario import Scenario, Setting
+from ..simulation.estimate import Estimate
+from .levers import Move, is_scalable, levers
+from .sweep import Point
+
+# Single contracts, tiers and correlations are many, and the groups cover them.
+_DETAIL = re.compile(r"\.contracts\[|premiums\[|^correlation\.|^input\.(price|volatility|long_run_price)$")
+
+
+@dataclass(frozen=True)
+class Bar:
+    """The change in expected profit. A side is None until it is solved, and for good if it is invalid."""
+
+    label: str
+    down: Estimate | None
+    up: Estimate | None
+
+    @property
+    def reach(self) -> float:
+        return max(abs(side.mean) for side in (self.down, self.up) if side)
+
+
+def main_levers(scenario: Scenario) -> list[Setting]:
+    """The inputs that a tornado starts with."""
+    return [lever for lever in levers(scenario) if is_scalable(lever) and not _DETAIL.search(lever.key)]
+
+
+def tornado_moves(chosen: Sequence[Setting], share: float) -> list[tuple[Move, ...]]:
+    """No move at all, and then each lever down and up by `share`."""
+    return [(), *((Move(lever.key, 1 + sign * share, scaled=True),) for lever in chosen for sign in (-1, 1))]
+
+
+def bars_of(chosen: Sequence[Setting], points: Sequence[Point], *, net: bool) -> list[Bar]:
+    """From the points of `tornado_moves`, as far as they are solved. The longest comes first."""
+    base = points[0].figures
+    changes = [point.figures.change_from(base, net=net) if base and point.figures else None for point in points[1:]]
+    bars = [Bar(lever.label, *sides) for lever, *sides in zip(chosen, changes[::2], changes[1::2], strict=True)]
+    return sorted((bar for bar in bars if bar.down or bar.up), key=lambda bar: -bar.reach)

@@ -1,0 +1,85 @@
+"""Study: the paper's three tables, worked out again beside the published figures."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.scenario import to_problem
+from engine.study import findings
+from engine.study.cases import Table, paper
+from engine.whatif.figures import Job
+from engine.whatif.sweep import Point
+from pages.shared import state
+from pages.shared.batch import run_points
+from pages.shared.charts import POLICY_COLORS, POLICY_LABELS, new_chart, show_chart
+from pages.shared.frame import start_page
+from pages.shared.tables import download_csv
+from pages.shared.text import md
+
+
+def chart(table: Table, solved: findings.Solved) -> go.Figure:
+    figure = new_chart(table.heading, "Expected profit (¢)", height=360, hovermode="x unified")
+    settings = [row.setting for row in table.rows]
+    for name in ("full_commitment", "heuristic", "optimized"):
+        ours = [solved[row.scenario].means[name].mean if row.scenario in solved else None for row in table.rows]
+        figure.add_scatter(x=settings, y=ours, name=POLICY_LABELS[name], line_color=POLICY_COLORS[name], mode="lines")
+    for name, style, symbol in (
+        ("full_commitment", "full_commitment", "square-open"),
+        ("heuristic", "heuristic", "diamond-open"),
+        ("published", "bound", "x-thin-open"),
+    ):
+        figure.add_scatter(
+            x=settings,
+            y=[row.published[name] for row in table.rows],
+            name=f"Paper's {POLICY_LABELS[style].lower()}",
+            mode="markers",
+            marker={"color": POLICY_COLORS[style], "symbol": symbol, "size": 10, "line_width": 2},
+        )
+    return figure.update_xaxes(tickvals=settings).update_yaxes(hoverformat=",.2f")
+
+
+def show_published_table(table: Table, solved: findings.Solved, key: str) -> None:
+    lines = findings.reading_table(table, solved)
+    st.dataframe(lines, hide_index=True, height="content", alt=f"Table {table.name}")
+    st.caption(
+        "Expected profit in cents, ours ± one standard error. The paper's upper bound stands under Published penalty. "
+        "The gap is the optimized policy's, to the certified bound."
+    )
+    if key == "study" and any(row.scenario in solved for row in table.rows):
+        download_csv(findings.numbers_table(table, solved), f"Table {table.name}")
+    show_chart(chart(table, solved), f"Table {table.name} as a chart", key=f"{key}-{table.name}")
+
+
+def show_points(title: str, sentences: Sequence[str]) -> None:
+    st.subheader(title, anchor=False)
+    st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
+
+
+def draw(key: str) -> None:
+    solved = {scenario: point.figures for scenario, point in points.items() if point.figures}
+    show_published_table(paper().tables[chosen], solved, key)
+    if len(solved) == len(points):
+        show_points("Where we differ", findings.where_we_differ(solved))
+        show_points("Why the published bound is no guarantee", findings.why_no_guarantee(solved))
+
+
+start_page("Study", "The paper behind Crushplan, worked out again. This page does not use or change your scenario.")
+chosen = st.radio(
+    "Table",
+    range(len(paper().tables)),
+    format_func=lambda index: f"{paper().tables[index].name}: {paper().tables[index].varies}",
+    horizontal=True,
+    key="study-table",
+    persist_state="session",
+    help="Each of the paper's tables varies one input of its June 2010 soybean plant.",
+)
+points = {
+    scenario: Point((), Job(to_problem(scenario), state.accuracy(), state.seed()))
+    for scenario in findings.study_scenarios()
+}
+results = st.container()
+show_points("Which inputs were fitted", findings.fitted_inputs())
+st.caption(md(f"Published figures: {paper().credit}."))
+with results:
+    run_points("study", None, list(points.values()), draw)
