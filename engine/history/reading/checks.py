@@ -19,7 +19,7 @@ _ALWAYS_ODD = np.log(3)
 
 def series_warnings(name: str, info: SeriesInfo, rows: pd.DataFrame) -> list[str]:
     """`rows` are one series' prices, by contract and then by day."""
-    findings = list(_odd_dates(rows))
+    findings = list(_odd_dates(rows, info))
     if not info.derived:
         positive = rows[rows["price"] > 0]
         findings += _not_positive(rows)
@@ -105,10 +105,13 @@ def _outliers(rows: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _odd_dates(rows: pd.DataFrame) -> Iterator[str]:
+def _odd_dates(rows: pd.DataFrame, info: SeriesInfo) -> Iterator[str]:
     futures = rows[rows["delivery"] != NO_CONTRACT]
     ahead = futures["delivery"].to_numpy() - months_of(futures["day"].to_numpy())
-    for odd, what in ((ahead < -1, "after their contract's month"), (ahead > 132, "over 11 years before delivery")):
+    # Crops are listed about four years ahead, and fuels, which list every month, about ten.
+    years = 5 if info.commodity and len(COMMODITIES[info.commodity].months) < 12 else 11
+    faults = {"after their contract's month": ahead < -1, f"over {years} years before delivery": ahead > 12 * years}
+    for what, odd in faults.items():
         if odd.any():
             yield f"{odd.sum():,} of the prices are dated {what} ({_cite(futures[odd].iloc[0])}). Check the contracts."
     days = np.unique(rows["day"])

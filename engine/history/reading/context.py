@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...scenario import COMMODITIES
 from .contracts import ContractName, find_contract, parse_contract
 from .dates import find_date
-from .naming import ROOTS, commodity_in, contracts_among, split_unit
+from .naming import ROOTS, commodity_in, contracts_among, is_initial, split_unit
 from .vocabulary import words
 
 _FURTHEST_MONTHS = 60
@@ -27,7 +27,7 @@ class Context:
     def commodity(self) -> str | None:
         for text in (*(text for _, text in self.sources), *self.banner):
             contract = _contract_in(text)
-            if key := commodity_in(contract.root if contract else text)[0]:
+            if not is_initial(text) and (key := commodity_in(contract.root if contract else text)[0]):
                 return key
         return None
 
@@ -53,9 +53,11 @@ class Context:
 
     def _is_delivery(self, contract: ContractName, text: str, first: int, last: int) -> bool:
         """A ticker is a contract. A month may instead be when the prices were quoted, or downloaded."""
-        if _is_ticker(contract, text):
-            return True
         delivery = contract.delivery(first)
+        if {"nearby", "continuous"}.intersection(words(text)):
+            return False
+        if _is_ticker(contract, text):
+            return contract.root in ROOTS or delivery - _FURTHEST_MONTHS <= first <= last <= delivery
         said = bool({"contract", "delivery", "futures", "future"}.intersection(words(text)))
         bare = not contract.root or commodity_in(contract.root)[1]
         if not contract.year_digits:

@@ -6,8 +6,19 @@ from dataclasses import dataclass
 
 from .contracts import ContractName
 from .months import fold
-from .naming import contracts_among, is_idle, split_unit
-from .vocabulary import COUNTERS, DERIVED, GRADES, NOT_PRICES, PRICE_FIELDS, is_unit_caption, tokens, unglued, words
+from .naming import contracts_among, split_unit
+from .vocabulary import (
+    COUNTERS,
+    DERIVED,
+    FILLERS,
+    GRADES,
+    NOT_PRICES,
+    PRICE_FIELDS,
+    is_unit_caption,
+    tokens,
+    unglued,
+    words,
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ def read_labels(texts: Sequence[str]) -> list[Heading]:
 
 
 def _piece(text: str) -> Heading:
+    # pandas numbers a repeated heading "Settle.1", and flattens a stacked one to "('Close', 'ZS=F')".
+    text = re.sub(r"(?<=[a-z])\.\d$", "", re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", text))
     rest, unit = split_unit(unglued(" ".join(text.split())))
     parts = words(rest)
     fields = [rank for rank, names in enumerate(PRICE_FIELDS) if names.intersection(parts)]
@@ -77,7 +90,7 @@ def _piece(text: str) -> Heading:
     if label != rest:
         label = " ".join(re.sub(r"[(<\[]\s*[)>\]]|(?<!\w)_|_(?!\w)", " ", label).split()).strip(" _-.,:/")
     label = re.sub(r" \*+$", "", label)
-    idle = (is_idle(label) or is_unit_caption(label)) and not re.search(r"\d", label)
+    idle = FILLERS.issuperset(words(label)) or is_unit_caption(label)
     return Heading("" if idle else label, None, unit, field, _is_not_price(rest, parts), _is_derived(rest))
 
 

@@ -83,7 +83,7 @@ def _conflict(series: Series, rows: pd.DataFrame, differs: np.ndarray) -> Ambigu
     here, there = (series.strands[int(row["strand"])].place for row in (first, second))
     what = f"{series.name} {contract_text(int(first['delivery']))}".strip()
     more = f" There are {differs.sum():,} such rows." if differs.sum() > 1 else ""
-    if differs.mean() > 0.2 and differs.sum() > 2:
+    if differs.mean() > 0.2 and differs.sum() > 1:
         more += " If a column tells them apart, name it with --contract-column or --series-column."
     return AmbiguityError(
         f"{here}: {what} has two prices for {spell(first['day'])}: {first['price']:.10g} in row {first['row']:.0f} and "

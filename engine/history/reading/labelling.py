@@ -14,7 +14,7 @@ from .contracts import ContractName
 from .date_order import Days, read_dates
 from .dates import parse_date
 from .headings import Heading, read_labels
-from .naming import ROOTS, commodity_in, is_idle, known_commodity, known_unit, split_unit
+from .naming import ROOTS, commodity_in, is_idle, is_initial, known_commodity, known_unit, split_unit
 from .numbers import is_missing
 from .result import ReadOptions
 from .sections import Table
@@ -84,13 +84,13 @@ def merge(headings: list[Heading]) -> Heading:
 def identify(heading: Heading, contract: ContractName | None, context: Context, alone: bool) -> Identity:
     """What prices with this heading are of. A series that is `alone` in its table is what the titles say it is."""
     label = heading.label or (contract.root if contract and contract.root.isupper() else "")
-    commodity, plain = commodity_in(label)
+    commodity, plain = (None, False) if contract is None and is_initial(label) else commodity_in(label)
     generic = is_idle(" ".join(word for word in words(label) if word not in CASH | DERIVED | {"a"}))
     if commodity is None and (generic or (alone and not label.isupper() and not _other_product(label))):
         commodity, plain = context.commodity(), not label
     elif plain and words(label) in (["oil"], ["meal"]):
         commodity = _product_of(context.commodity(), words(label)[0], alone)
-    name = label
+    name = f"{context.name} {label}" if label.isdecimal() else label
     if commodity and (not label or (plain and (label.upper() in ROOTS or (heading.contract and not heading.typed)))):
         name = COMMODITIES[commodity].name
     return Identity(
@@ -167,7 +167,7 @@ def _contract_labels(
 ) -> tuple[list[Heading], Indices] | None:
     headings, places = _labels(table, rows, column, True)
     stamps = [parse_date(cell) for cell in table.sheet.distinct(rows, column)[0]]
-    if any(stamp and not stamp.monthly for stamp in stamps):
+    if any(stamp and not heading.contract for stamp, heading in zip(stamps, headings, strict=True)):
         expiries = read_dates(table.sheet, rows, column, order, table.name(column), False).days
         if not np.isnan(expiries).any():
             months, places = np.unique(months_of(expiries), return_inverse=True)

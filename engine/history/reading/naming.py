@@ -9,13 +9,14 @@ from ...scenario.commodities import MONTH_CODES
 from ...scenario.measures import price_unit
 from .contracts import ContractName, find_contract, parse_contract
 from .dates import as_date, parse_date
+from .months import MONTHS
 from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, is_known_word, words
 
 ROOTS = {ticker: key for key, commodity in COMMODITIES.items() for ticker in commodity.tickers}
 _SYNONYMS = {
     "soybeans": "bean, soy beans, soy bean, soya, soja, soyabean, soyabeans, sojabohnen",
     "soybean_meal": "soybeanmeal, soybeans meal, soy bean meal, bean meal, sbm, farelo, farelo soja, harina soja",
-    "soybean_oil": "soybeanoil, soybeans oil, soy bean oil, beanoil, sbo, oleo soja, aceite soja",
+    "soybean_oil": "soybeanoil, soybeans oil, soy bean oil, beanoil, sbo, oleo, oleo soja, aceite soja",
     "corn": "milho, maiz",
     "wheat": "trigo",
     "ethanol": "eth, etanol",
@@ -29,7 +30,7 @@ _PHRASES = {
     for phrase in (commodity.name, *commodity.aliases, *filter(None, _SYNONYMS.get(key, "").split(", ")))
 }
 # Alone these mean the soybean's products; after another word, as in "palm oil", they need not.
-_LOOSE = {("oil",), ("meal",), ("beans",), ("bean",), ("crude",)}
+_LOOSE = {("oil",), ("meal",), ("beans",), ("bean",), ("crude",), ("oleo",), ("farelo",)}
 _IDLE = FILLERS.union(*PRICE_FIELDS)
 _MONEY = (
     r"(?:US|R|C|A)? ?\$|[¢€£¥]|(?<![a-z])(?:(?:US ?)?(?:cents?|dollars?)|USc|USX|USD|EUR|BRL|CAD|CNY|GBP|ARS|INR|MYR)"
@@ -58,7 +59,7 @@ def commodity_in(text: str) -> tuple[str | None, bool]:
             rest.append(parts[place])
             place += 1
     if not found:
-        found = {ROOTS[word.upper()] for word in rest if len(word) == 2 and word[0] == "z" and word.upper() in ROOTS}
+        found = {ROOTS[root] for word in rest if word[0] == "z" and (root := word.upper().removesuffix("Y")) in ROOTS}
         rest = [word for word in rest if word.upper() not in ROOTS]
     if len(found) != 1 or {"oil", "meal", "hulls", "gluten"}.intersection(rest):
         return None, False
@@ -69,15 +70,22 @@ def _qualified(parts: list[str], place: int) -> bool:
     """Whether another word changes the meaning of the one at `place`. A town's beans are still beans."""
     if parts[place] in ("beans", "bean"):
         return bool({"cocoa", "coffee", "dry", "black", "navy"}.intersection(parts))
+    if parts[place] in ("oleo", "farelo"):
+        return place + 1 < len(parts)
     if parts[place] == "crude":
         return "oil" in parts
     return place > 0 and parts[place - 1].isalpha() and parts[place - 1] not in CASH | DERIVED
 
 
+def is_initial(text: str) -> bool:
+    """Whether a text is one letter, perhaps numbered. With no contract beside it, "C" need not be corn."""
+    return re.fullmatch(r"[A-Za-z]\d*", text) is not None
+
+
 def is_idle(text: str) -> bool:
     """Whether a text says nothing about what is priced, like "Sheet1" or "Daily prices 2024"."""
     blank = _IDLE | {"sheet", "tabelle", "planilha", "plan", "hoja", "feuil", "table", "worksheet"}
-    return all(word in blank or word.isdigit() for word in words(text))
+    return all(word in blank or word in MONTHS or word.isdigit() for word in words(text))
 
 
 def split_unit(text: str) -> tuple[str, str | None]:

@@ -9,7 +9,7 @@ from .months import month_number
 from .sheet import Sheet, as_text
 from .vocabulary import words
 
-_PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "day": 2, "dia": 2}
+_PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
 _OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
 
 

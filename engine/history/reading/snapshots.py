@@ -30,7 +30,7 @@ def is_snapshot(survey: Survey, block: Block, rows: Indices, options: ReadOption
     days: Days = np.array([stamp.days[0] for stamp in stamps if stamp and stamp.days[0] is not None], dtype=float)
     steps = np.diff(months_of(days))
     # A history has every month, or every quarter. Listed contracts leave gaps.
-    gappy = len(steps) > 1 and (steps > 0).all() and np.mean(steps != np.median(steps)) > 0.2
+    gappy = len(steps) > 1 and (steps > 0).all() and max(np.mean(steps == step) for step in (1, 3, 6, 12)) < 0.8
     return bool(gappy or any(PRICE_FIELDS[0].intersection(words(text)) for text in above))
 
 

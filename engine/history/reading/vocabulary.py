@@ -28,13 +28,13 @@ NOT_PRICES = _set(
     "massimo minimo откр макс мин объем изм 开盘 开盘价 高 低 最高价 最低价 交易量 成交量 持仓量 涨跌幅 前结算价"
 )
 COUNTERS = _set("index no nr n obs")
-GRADES = _set("protein pro sulfur sulphur oleic grade")
+GRADES = _set("protein pro sulfur sulphur oleic grade market")
 DERIVED = _set("basis spread spreads crush margin premium premio ratio index indices")
 CASH = _set("cash spot vista physical")
 # Words that do not tell one series from another.
 FILLERS = _set(
     "cbot cme ice nymex globex us future futures fut contract contracts comdty daily weekly monthly history historical "
-    "data download export chart of the for p f de da do delivery est"
+    "data download export chart of the for p trade de da do delivery est"
 )
 
 _DATE_WORDS = _set("date dates data datum fecha dt дата 日期 日付")

@@ -123,6 +123,9 @@ LAYOUTS = {
         CASH,
     ),
     "soybeans Nov 2025.csv": ("Date,Price\n2025-10-14,1003.5\n2025-10-15,1007.25\n", BEANS),
+    "zsx25_daily-nearby.csv": ("Date,Price\n2025-10-14,1003.5\n2025-10-15,1007.25\n", CASH),
+    "v10.csv": ("Date,Soybeans\n2025-10-14,1003.5\n2025-10-15,1007.25\n", CASH),
+    "survey.csv": ("Year,Period,Commodity,Value\n2024,FEB,Corn,436\n", [("2024-02-01", "Corn", "", 436)]),
     "soybeans_2025-10.csv": ("Date,Price\n2025-10-14,1003.5\n2025-10-15,1007.25\n", CASH),
     "soybeans 2025-11-03.csv": ("Date,Price\n2025-10-14,1003.5\n2025-10-15,1007.25\n", CASH),
 }

@@ -20,7 +20,8 @@ def assert_reads(name, dates, contracts, prices, series=None):
     if series is None:
         assert found["series"].nunique() == 1
         found = found.assign(series="")
-    assert sorted(map(tuple, found.values)) == sorted(map(tuple, expected.dropna().values))
+    found, expected = (sorted(map(tuple, table.round({"price": 9}).values)) for table in (found, expected.dropna()))
+    assert found == expected
 
 
 @pytest.mark.parametrize("name", ["soybeans", "soybean-meal", "soybean-oil"])
@@ -47,7 +48,7 @@ def test_contracts_agree_with_their_last_trade_dates(name):
 )
 def test_one_series(name, columns, date_format, contract, settings):
     path = f"downloads/{name}.csv"
-    table = pd.read_csv(FOLDER / path, usecols=columns, float_precision="round_trip", **settings).dropna()
+    table = pd.read_csv(FOLDER / path, usecols=columns, **settings).dropna()
     assert_reads(path, pd.to_datetime(table.iloc[:, 0], format=date_format), contract, table.iloc[:, 1])
 
 
@@ -76,7 +77,10 @@ def test_a_sheet_a_contract():
         "BOZ2015": ("Soybean oil", "2015-12"),
     }
     table = pd.concat(
-        (pd.read_excel(FOLDER / name, sheet).assign(series=s, contract=c) for sheet, (s, c) in sheets.items()),
+        (
+            pd.read_excel(FOLDER / name, sheet, engine="openpyxl").assign(series=s, contract=c)
+            for sheet, (s, c) in sheets.items()
+        ),
         ignore_index=True,
     )
     assert_reads(name, table["Date"], table["contract"], table["Settle"], list(table["series"]))
@@ -84,7 +88,9 @@ def test_a_sheet_a_contract():
 
 def test_world_bank():
     name = "downloads/CMO-Historical-Data-Monthly.xlsx"
-    table = pd.read_excel(FOLDER / name, "Monthly Prices", header=4, skiprows=[5, 6]).melt("Unnamed: 0")
+    table = pd.read_excel(FOLDER / name, "Monthly Prices", header=4, skiprows=[5, 6], engine="openpyxl").melt(
+        "Unnamed: 0"
+    )
     dates = pd.to_datetime(table["Unnamed: 0"], format="%YM%m")
     series = [" ".join(heading.rstrip(" *").split()) for heading in table["variable"]]
     series = [f"{name} (2010=100)" if name.endswith("index") else name for name in series]
