@@ -27,6 +27,7 @@ MEASURES = {
     "output_worth": ("Worth of output (Δ)", "What one more unit of the output adds to expected profit."),
     "commit_gain": ("Committing over keeping", "Blue where committing a unit earns more than keeping it."),
 }
+OUTPUT_MEASURES = ("commit", "output_worth", "commit_gain")
 
 
 def kept(name: str, *choices: Any) -> dict[str, Any]:
@@ -34,72 +35,79 @@ def kept(name: str, *choices: Any) -> dict[str, Any]:
     return {"key": f"policy-{name}" + (f"-{hash(choices)}" if choices else ""), "persist_state": "session"}
 
 
-def choose_standpoint(plan: Plan) -> Standpoint:
-    case, units = plan.solver.case, plan.units
+def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
+    """Where the planner stands, and which of `MEASURES` they want to see."""
     first, second, third = st.columns(3)
-    policy = first.selectbox(
-        "Policy",
-        list(POLICY_NAMES)[::-1],
-        format_func=POLICY_NAMES.__getitem__,
-        help="Optimized gives the advice on the Today page.",
-        **kept("policy"),
-    )
-    due = {int(t) + 1 for sales in case.sales if not sales.prompt for t in sales.contracts.commit_date}
-    labels = {
-        period: units.period_text(period)[0].upper()
-        + units.period_text(period)[1:]
-        + " · today" * (period == 1)
-        + " · commit date" * (period in due)
-        for period in range(1, case.steps + 1)
-    }
-    period = second.selectbox(
-        units.period_word.title(),
-        list(labels),
-        format_func=labels.__getitem__,
-        help="When the decision is made.",
-        **kept("period", *labels.values()),
-    )
-    low, high = case.grid.levels[period - 1][[0, -1]].tolist()
-    usual = min(max(case.limits.inventory, low), high)
-    stock = third.number_input(
-        md(with_unit(f"{units.input.name} in stock", units.input.quantity)),
-        min_value=0.0,
-        value=case.limits.inventory,
-        step=step_for(usual or case.limits.throughput),
-        format="%.10g",
-        help="Opening stock in that period.",
-        **kept("stock", case.limits.inventory, units.input.quantity),
-    )
-    output = first.selectbox(
-        "Output",
-        range(len(units.outputs)),
-        index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
-        format_func=lambda index: units.outputs[index].name,
-        help="Its nearest contract's price runs up the side of the chart.",
-        **kept("output", *(each.name for each in units.outputs)),
-    )
-    product, opening = units.outputs[output], float(case.sales[output].inventory)
-    output_stock = second.number_input(
-        md(with_unit(f"Uncommitted {product.name}", product.quantity)),
-        min_value=0.0,
-        value=opening,
-        step=step_for(opening),
-        format="%.10g",
-        help="Opening stock in that period. It changes how much is committed, and nothing else.",
-        **kept("output-stock", output, opening, product.quantity),
-    )
-    third.selectbox(
+    measure = first.selectbox(
         "Show",
         list(MEASURES),
         format_func=lambda key: MEASURES[key][0],
         help="A decision, or the marginal value behind it.",
         **kept("measure"),
     )
+    with second:
+        period = choose_period(plan)
+    policy = third.selectbox(
+        "Policy",
+        list(POLICY_NAMES)[::-1],
+        format_func=POLICY_NAMES.__getitem__,
+        help="Optimized gives the advice on the Today page.",
+        **kept("policy"),
+    )
+    case, units = plan.solver.case, plan.units
+    with first:
+        stock = choose_stock(plan, 0, case.limits.inventory)
+    output, output_stock = None, 0.0
+    if measure in OUTPUT_MEASURES:
+        output = second.selectbox(
+            "Output",
+            range(len(units.outputs)),
+            index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
+            format_func=lambda index: units.outputs[index].name,
+            help="Its nearest contract's price runs up the side of the chart.",
+            **kept("output", *(each.name for each in units.outputs)),
+        )
+        with third:
+            output_stock = choose_stock(plan, output + 1, case.sales[output].inventory)
+    low, high = case.grid.levels[period - 1][[0, -1]].tolist()
     shown = min(max(stock, low), high)
     if abs(shown - stock) > case.limits.tolerance:
         amount = units.input.quantity_text
         st.info(md(f"The plan covers stocks of {amount(low)} to {amount(high)} then, so this is for {amount(shown)}."))
-    return Standpoint(policy, period, shown, output, output_stock)
+    return Standpoint(policy, period, shown, output, output_stock), measure
+
+
+def choose_period(plan: Plan) -> int:
+    """It starts on a commitment date part way through, when prices have had time to change the decisions."""
+    case, units = plan.solver.case, plan.units
+    due = {int(t) + 1 for sales in case.sales if not sales.prompt for t in sales.contracts.commit_date}
+    labels = {
+        period: units.period_word.title()
+        + units.period_text(period).removeprefix(units.period_word)
+        + (" · today" if period == 1 else " · commit date" * (period in due))
+        for period in range(1, case.steps + 1)
+    }
+    return st.selectbox(
+        units.period_word.title(),
+        list(labels),
+        index=min(sorted(due or labels), key=lambda period: abs(period - case.steps / 2)) - 1,
+        format_func=labels.__getitem__,
+        help="When the decision is made. Today is first in the list.",
+        **kept("period", *labels.values()),
+    )
+
+
+def choose_stock(plan: Plan, commodity: int, opening: float) -> float:
+    units = plan.units.commodities[commodity]
+    return st.number_input(
+        md(with_unit(f"{units.name} in stock", units.quantity)),
+        min_value=0.0,
+        value=float(opening),
+        step=step_for(opening or plan.solver.case.limits.throughput),
+        format="%.10g",
+        help="Opening stock in that period, not counting what is already committed.",
+        **kept("stock", commodity, opening, units.quantity),
+    )
 
 
 def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> None:
@@ -119,6 +127,7 @@ def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> 
 
 
 def why_no_choice(plan: Plan, at: Standpoint) -> str | None:
+    assert at.output is not None
     sales, name = plan.solver.case.sales[at.output], plan.units.outputs[at.output].name
     if sales.prompt or at.policy == "full_commitment":
         return f"{name} is sold as it is made{'' if sales.prompt else ' under this policy'}, so none is ever kept."
@@ -132,12 +141,12 @@ start_page("Policy", "What the plan would do at other prices, on any date and wi
 with solving.fresh_figures():
     plan = solving.advised()
     with st.container():
-        at = choose_standpoint(plan)
+        at, measure = choose_standpoint(plan)
     with solving.progress_bar() as progress:
         plan.solver.policy(at.policy, progress)
     plane = policy_map(plan, at)
     with st.container():
-        show_surface(plan, at, plane, st.session_state["policy-measure"])
+        show_surface(plan, at, plane, measure)
     st.caption(
         "Prices are before basis. There is no volatility, so each curve moves as one with the price shown, and every "
         "policy but full commitment is drawn as the best plan at those prices."

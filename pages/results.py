@@ -6,7 +6,7 @@ from engine.analysis.comparison import bounds_table, policies_table
 from engine.analysis.hedge import risk_table
 from engine.analysis.plan import Plan
 from engine.analysis.profit import POLICY_NAMES, gap_of, opening_stock_value
-from engine.analysis.schedule import bands_table, price_series, quantity_series
+from engine.analysis.schedule import Series, bands_table, price_series, quantity_series
 from engine.analysis.value import intrinsic_table
 from engine.export.formatting import decimals_for
 from pages.shared import plan_charts, solving
@@ -38,7 +38,7 @@ def show_comparison(plan: Plan) -> None:
     table = policies_table(plan)
     places = dict.fromkeys(table.columns, decimals_for(table.iloc[:, 1]))
     about = {"Gap (%)": "The most that any plan could add, as a percentage of the upper bound."}
-    show_table(table, "Policies", decimals=places | {"Gap (%)": 2}, column_help=about)
+    show_table(table, "Policies", decimals=places | {"Gap (%)": 3}, column_help=about)
     st.expander("What the policies are").markdown(POLICY_GUIDE)
     with st.expander("The other bounds"):
         show_table(bounds_table(plan), "Bounds", decimals=places)
@@ -79,7 +79,7 @@ def show_decisions(plan: Plan) -> None:
     show_fans(plan, series, [POLICY_COLORS[policy]] * len(series), f"Schedule, {POLICY_NAMES[policy]}")
 
 
-def show_fans(plan: Plan, series: list, colors: list[str], name: str) -> None:
+def show_fans(plan: Plan, series: list[Series], colors: list[str], name: str) -> None:
     st.caption(f"The average and its band over {series[0].paths.shape[1]:,} paths, and {SAMPLE_PATHS} single paths.")
     columns = st.columns(2)
     for index, (each, color) in enumerate(zip(series, colors, strict=True)):

@@ -20,39 +20,46 @@ from pages.shared.warnings import show_warnings
 
 def show_ticket(plan: Plan) -> None:
     buy, process, *sales = orders(plan)
+    # Outputs that are sold as they are made need no decision, so they come last and small.
+    sales.sort(key=lambda order: order.action != "Commit")
     with st.container(key="ticket"):
         for column, group in zip(st.columns(3, border=True), ([buy], [process], sales), strict=True):
             with column:
                 for order in group:
-                    show_order(order)
+                    show_order(order, small=order.action == "Sell" and order is not group[0])
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown(f":material/event: {md(next_commitment(plan))}", width="content")
         download_csv(today_table(plan), "Today", label="Download ticket")
 
 
-def show_order(order: Order) -> None:
+def show_order(order: Order, *, small: bool) -> None:
+    label = f"**{order.action}** {md(order.commodity)}"
     with st.container(gap="xxsmall"):
-        st.metric(f"**{order.action}** {md(order.commodity)}", md(order.quantity_text))
+        if small:
+            st.markdown(f"{label}: **{md(order.quantity_text)}**")
+            st.caption(md(order.reason))
+            return
+        st.metric(label, md(order.quantity_text))
         st.markdown(md(order.reason))
         if order.close_call:
             st.markdown(f":orange[:material/balance:] *{md(order.close_call)}*")
 
 
 def show_headline(plan: Plan) -> None:
-    profit, sureness = headline(plan)
+    (profit, sureness), currency = headline(plan), plan.units.currency.strip()
     first, *others = st.columns(3)
     with first, st.container(key="profit", gap="xxsmall"):
         st.metric("Expected profit", md(profit), help="The average over simulated prices, in today's money.")
         st.caption(md(sureness))
     for column, label, hedged in zip(others, ("unhedged", "hedged"), (False, True), strict=True):
         risk = policy_risk(plan.solver, "optimized", hedged)
-        spread, worst = (
-            money(each.mean, plan.units.currency.strip(), compact=True) for each in (risk.spread, risk.cvar)
-        )
+        spread, worst = (money(abs(each.mean), currency, compact=True) for each in (risk.spread, risk.cvar))
+        losses = f"A loss on {percent(risk.loss_chance.mean)} of" if risk.loss_chance.mean else "No loss on any of the"
         with column, st.container(gap="xxsmall"):
             about = "The standard deviation of profit. The Hedge tab has the futures to hold, and the standard errors."
-            st.metric(f"Give or take, {label}", md(spread), help=about)
-            st.caption(md(f"A loss on {percent(risk.loss_chance.mean)} of paths. The worst 5% average {worst}."))
+            st.metric(f"Profit spread, {label}", md(f"± {spread}"), help=about)
+            outcome = "lose" if risk.cvar.mean < 0 else "earn"
+            st.caption(md(f"{losses} simulated price paths. The worst 5% {outcome} {worst} on average."))
 
 
 start_page("Today", md(f"What to do in {units_of(state.scenario()).period_text(1)}, and why."), shows_results=True)

@@ -60,7 +60,7 @@ def stop_margin_text(plan: Plan) -> str:
     stop = f"Cut the run to {plan.units.input.quantity_text(least)}, the least allowed," if least else "Stop processing"
     cut, lowest = map(price, margins)
     sooner = f" Start cutting back below {cut}." if cut != lowest else ""
-    return f"{today} {stop} below {lowest}.{sooner}"
+    return f"{today} {stop} below {lowest}.{sooner} That is with later margins where they are now."
 
 
 def board_crush_table(scenario: Scenario) -> pd.DataFrame:

@@ -89,8 +89,9 @@ def triggers_table(plan: Plan, outputs: list[int] | None = None) -> pd.DataFrame
     """A row for each commitment date. Prices are before basis. Outputs share the columns, so the unit has its own."""
     units, case, rows = plan.units, plan.solver.case, []
     for index in range(len(units.outputs)) if outputs is None else outputs:
-        output, dates = units.outputs[index], commitments_of(plan.solver, index)
-        for each, following in zip(dates, [*dates[1:], None], strict=False):
+        output = units.outputs[index]
+        curve = [*case.market.today[case.market.outputs[index].rows], np.nan]
+        for each in commitments_of(plan.solver, index):
             trigger = np.nan if each.trigger is None else each.trigger
             advice = "Commit" if each.earns >= each.keep else "Keep"
             rows.append(
@@ -101,7 +102,7 @@ def triggers_table(plan: Plan, outputs: list[int] | None = None) -> pd.DataFrame
                     output.price,
                     each.price * output.to_quoted,
                     trigger * output.to_quoted,
-                    (trigger - (following.price if following else np.nan)) * output.to_quoted,
+                    (trigger - curve[each.contract + 1]) * output.to_quoted,
                     advice + ": last date" * (each.period == case.steps),
                 )
             )

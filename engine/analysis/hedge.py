@@ -73,9 +73,12 @@ def hedge_notes(plan: Plan) -> list[str]:
         f"The hedged figures assume that it is reset every {units.period_word}, at no cost, and that basis holds.",
     ]
     if plan.solver.case.market.spot:
+        spot = estimate(plan.solver.scores().policies["optimized"].exposures[0])
+        side, amount = "long" if spot.mean > 0 else "short", units.input.quantity_text
         notes.append(
-            f"{units.input.name} has only a spot price here, so the outputs' nearest contracts stand in for it, and "
-            "some risk remains. Give it a futures curve on the Prices page for a closer hedge."
+            f"The plan is also {side} {amount(abs(spot.mean))} of spot {units.input.name} (standard error "
+            f"{amount(spot.stderr)}), which cannot be traded. The outputs' nearest contracts stand in for it, so some "
+            "risk remains. Give it a futures curve for a closer hedge."
         )
     unlisted = [each.name for each in units.commodities if each.contracts and not each.lot_size]
     if unlisted:

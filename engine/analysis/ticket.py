@@ -94,7 +94,7 @@ def _why_process(plan: Plan) -> str:
     if not limits.processing[0]:
         return f"The plant is shut this {units.period_word}: its processing capacity is zero."
     one, (last, following) = units.input.one, either_side(ladders.processing)
-    brings = f"Processing a {one} brings {plan.price_text(ladders.net_value)} after its cost"
+    brings = f"Processing brings {plan.price_text(ladders.net_value)} after its cost"
 
     def costs(rung: Rung) -> str:
         price = plan.price_text(rung.cost)
@@ -106,13 +106,13 @@ def _why_process(plan: Plan) -> str:
         return f"This much must be processed to bring the stock within storage. {brings}."
     if following is None:
         assert last
-        return f"Full capacity. {brings}, and the last one {costs(last)}."
+        return f"Full capacity. {brings}, and the last {one} {costs(last)}."
     if following.cost == math.inf:
         reserve = f", after {_reserve(plan)}" if limits.floor[1] else ""
         some = "This is all" if plan.solver.today().process > limits.tolerance else "There is nothing"
         return f"{some} that stock and this {units.period_word}'s buying can supply{reserve}. {brings}."
     opening = "Part capacity" if last else "Only the minimum run" if limits.minimum[0] else "It does not pay to run"
-    return f"{opening}. {brings}, and the {'next' if last or limits.minimum[0] else 'first'} one {costs(following)}."
+    return f"{opening}. {brings}, and the {'next' if last or limits.minimum[0] else 'first'} {one} {costs(following)}."
 
 
 def _close_call(plan: Plan, rungs: list[Rung]) -> str:

@@ -1,18 +1,25 @@
 """Where the plan's value comes from, and what more capacity would add."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
+from ..compute.parallel import Progress, no_progress
 from ..export.formatting import with_unit
 from ..simulation.estimate import Estimate, estimate
-from .plan import Plan
+from ..solver import Solver
+from .plan import Plan, kept
 from .profit import opening_stock_value
 
 CAPACITY_CONDITION = (
-    "At expected prices, from the intrinsic plan. Uncertain prices can make a limit matter that does not bind here, "
-    "storage above all: to value a real change, try it on the What-if page."
+    "At expected prices, from the intrinsic plan. Uncertain prices can make a limit matter that does not bind there, "
+    "storage above all."
 )
+_CAPACITIES = {"procurement": "Buying capacity (K)", "processing": "Processing capacity (C)", "storage": "Storage"}
+# As a share of a period's throughput: enough to stand clear of the policy's own error.
+_ADDED_CAPACITY = 0.1
 _MEANINGS = {
     "Opening stock": "What is in store today, at market. Not counted as profit.",
     "Intrinsic margin": "The best plan if every price turned out as expected today.",
@@ -38,9 +45,7 @@ def value_table(plan: Plan) -> pd.DataFrame:
 def capacity_table(plan: Plan) -> pd.DataFrame:
     """What one more unit of each capacity adds at expected prices, in today's money."""
     intrinsic, units = plan.solver.intrinsic(), plan.units
-    names = {"procurement": "Buying capacity (K)", "processing": "Processing capacity (C)"}
-    if math.isfinite(plan.solver.case.limits.storage):
-        names["storage"] = "Storage capacity"
+    names = _capacities(plan.solver)
     spans = {
         f"This {units.period_word} only": [getattr(intrinsic.shadow_prices, key)[0] for key in names],
         f"In every open {units.period_word}": [getattr(intrinsic.capacity_worth, key) for key in names],
@@ -50,6 +55,47 @@ def capacity_table(plan: Plan) -> pd.DataFrame:
         for span, values in spans.items()
     }
     return pd.DataFrame({f"One more {units.input.one} of": list(names.values())} | gains)
+
+
+def uncertain_capacity_table(plan: Plan, progress: Progress = no_progress) -> pd.DataFrame:
+    """The same for every open period with prices uncertain. It solves again for each capacity, so it takes a while."""
+    units, added = plan.units.input, _added_capacity(plan.solver)
+    rows = [
+        (name, added, gain.mean * units.to_quoted, gain.stderr * units.to_quoted)
+        for name, gain in _uncertain_gains(plan.solver, progress=progress).items()
+    ]
+    gain = f"Gain a {units.one}, at uncertain prices"
+    figures = [with_unit("Added", units.quantity), *(with_unit(name, units.price) for name in (gain, "Standard error"))]
+    return pd.DataFrame(rows, columns=["Capacity", *figures])
+
+
+@kept
+def _uncertain_gains(solver: Solver, *, progress: Progress) -> dict[str, Estimate]:
+    """For each unit added, on the same price paths."""
+    problem, added, names = solver.case.problem, _added_capacity(solver), _capacities(solver)
+    base, gains = solver.scores(progress).policies["optimized"].adjusted, {}
+    for index, (key, name) in enumerate(names.items()):
+        now = getattr(problem.plant, f"{key}_capacity")
+        raised: Any = now + added if key == "storage" else tuple(each and each + added for each in now)
+        larger = replace(problem, plant=replace(problem.plant, **{f"{key}_capacity": raised}))
+
+        def report(*_: object, index: int = index, name: str = name) -> None:
+            progress(index / len(names), f"Solving again with more: {name}")
+
+        scores = Solver(larger, solver.accuracy, solver.seed).scores(report, policies=(), bounds=False)
+        gains[name] = estimate((scores.policies["optimized"].adjusted - base) / added)
+    return gains
+
+
+def _capacities(solver: Solver) -> dict[str, str]:
+    limited = math.isfinite(solver.case.limits.storage)
+    return {key: name for key, name in _CAPACITIES.items() if limited or key != "storage"}
+
+
+def _added_capacity(solver: Solver) -> float:
+    """A round figure, or a whole unit where the plant is counted in a few."""
+    throughput = solver.case.limits.throughput
+    return 1.0 if throughput in range(2, 10) else float(f"{_ADDED_CAPACITY * throughput:.1g}")
 
 
 def intrinsic_table(plan: Plan) -> pd.DataFrame:

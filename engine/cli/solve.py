@@ -105,5 +105,5 @@ def _as_text(plan: "Plan") -> str:
     table = policies_table(plan).iloc[:, :4]
     places = decimals_for(table.iloc[:, 1])
     for header in table.columns[1:]:
-        table[header] = [number(value, 2 if "%" in header else places) for value in table[header]]
+        table[header] = [number(value, 3 if "%" in header else places) for value in table[header]]
     return "\n".join([*lines, table.to_string(index=False, col_space=18)])

@@ -21,7 +21,7 @@ from pages.shared.text import chart_text, distinct
 
 _GREY = POLICY_COLORS["bound"]
 _DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
-_BINS = 60
+_BINS = 40
 # The histogram's range leaves out this share of paths at each end, which would flatten the rest.
 _OUTLIERS = 0.002
 
@@ -73,13 +73,17 @@ def distribution_chart(plan: Plan, policies: list[str], *, hedged: bool = False)
     ]
     if hedged:
         color = POLICY_COLORS["optimized"]
-        filled = {"line": {"color": color, "width": 0}, "fill": "tozeroy", "fillcolor": translucent(color, 0.45)}
+        filled = {
+            "line": {"color": color, "width": 0, "shape": "hvh"},
+            "fill": "tozeroy",
+            "fillcolor": translucent(color, 0.45),
+        }
         samples.append((HEDGED, path_profits(case, scores, hedged=True), filled))
     edges = _bin_edges(np.concatenate([profits for _, profits, _ in samples]))
     figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
     for name, profits, style in samples:
         shares = 100 * np.histogram(profits, edges)[0] / len(profits)
-        figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=name, mode="lines", line_shape="hvh", **style)
+        figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=name, mode="lines", **style)
     figure.update_xaxes(hoverformat=",.4~r", zeroline=True, zerolinecolor=_GREY)
     return figure.update_yaxes(hoverformat=".1f", rangemode="tozero").update_layout(showlegend=True)
 

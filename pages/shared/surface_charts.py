@@ -29,11 +29,12 @@ def relief(plane: PolicyMap, surface: Surface) -> go.Figure:
     scene = {f"{axis}axis": {"title": chart_text(title)} for axis, title in zip("xyz", titles, strict=True)}
     view = {"camera": {"eye": {"x": 1.1, "y": -1.8, "z": 0.9}}, "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7}}
     figure = new_chart(height=560, showlegend=True, scene=scene | view)
-    figure.add_surface(**_colors(plane, surface))
+    colors = _colors(plane, surface)
+    figure.add_surface(**colors)
     figure.add_scatter3d(
         x=[plane.today[0]] * 2,
         y=[plane.today[1]] * 2,
-        z=[np.nanmin(surface.heights), np.nanmax(surface.heights)],
+        z=[colors["cmin"], colors["cmax"]],
         name=_NAME,
         marker=_TODAY | {"size": 5, "symbol": "diamond"},
         line={"color": "#8C8C8C", "width": 5},

@@ -8,12 +8,13 @@ from engine.analysis.commitments import TRIGGER_CONDITION, commitments_of, trigg
 from engine.analysis.hedge import hedge_notes, hedge_table, risk_table
 from engine.analysis.plan import Plan
 from engine.analysis.schedule import BAND, bands_table, quantity_series
-from engine.analysis.value import CAPACITY_CONDITION, capacity_table, value_table
-from engine.export.formatting import decimals_for
+from engine.analysis.value import CAPACITY_CONDITION, capacity_table, uncertain_capacity_table, value_table
+from engine.export.formatting import decimals_for, with_unit
 from pages.shared import plan_charts
 from pages.shared.charts import series_color, show_chart
 from pages.shared.frame import caught
 from pages.shared.inputs.board import show_board_crush
+from pages.shared.solving import progress_bar
 from pages.shared.tables import download_csv, show_table
 from pages.shared.text import md
 
@@ -26,7 +27,7 @@ RISK_MEANING = (
 def show_details(plan: Plan) -> None:
     sections = {
         "Hedge": _hedge,
-        "Bids": _bids,
+        "Bids and margin": _bids,
         "When to commit": _triggers,
         "Board crush": lambda plan: show_board_crush(plan.scenario),
         "Value": _value,
@@ -51,17 +52,30 @@ def _hedge(plan: Plan) -> None:
     else:
         position, *cautions = hedge_notes(plan)
         st.caption(md(position))
-        about = {"Exposure": "What the unhedged plan gains when this price rises by one, in today's money."}
-        places = decimals_for(table["Quantity"])
-        decimals = {"Lots": 0, "Standard error (lots)": 1} | dict.fromkeys(table.columns[-4:-1], places)
-        if "Lots" in table and table["Lots"].max() < 20:
-            decimals |= {"Lots": 1, "Standard error (lots)": 2}
-        show_table(table, "Hedge", decimals=decimals, column_help=about)
+        with st.container(horizontal=True):
+            for index, (name, rows) in enumerate(table.groupby("Commodity", sort=False)):
+                with st.container(width=300, gap="xsmall"):
+                    _positions(str(name), rows, f"hedge-{index}")
         st.caption(md(" ".join(cautions)))
+        download_csv(table, "Hedge", label="Download the whole hedge, with quantities and exposures")
     st.subheader("What the hedge does", anchor=False)
     show_chart(plan_charts.hedge_chart(plan), "Profit over the simulated paths, unhedged and hedged")
     st.caption(RISK_MEANING)
     show_risk_table(risk_table(plan, ("optimized",)), "Hedged risk")
+
+
+def _positions(name: str, rows: pd.DataFrame, key: str) -> None:
+    """One commodity's futures: in lots, or in its own unit if its lot size is not known."""
+    in_lots = "Lots" in rows and rows["Lots"].notna().all()
+    size, error = ("Lots", "Standard error (lots)") if in_lots else ("Quantity", "Standard error")
+    header = "Lots" if in_lots else with_unit("Quantity", rows["Unit"].iloc[0])
+    table = rows[["Contract", "Trade", size, error]].set_axis(["Contract", "Trade", header, "± error"], axis="columns")
+    places = 0 if rows[size].max() >= 100 else 1 if in_lots else decimals_for(rows[size])
+    st.markdown(f"**{md(name)}**")
+    about = {"± error": "The standard error of the simulated position."}
+    show_table(
+        table, f"Hedge {name}", decimals=dict.fromkeys(table, places), column_help=about, key=key, height="content"
+    )
 
 
 def _bids(plan: Plan) -> None:
@@ -100,12 +114,19 @@ def _value(plan: Plan) -> None:
     st.caption(CAPACITY_CONDITION)
     table = capacity_table(plan)
     show_table(table, "Capacity", decimals=dict.fromkeys(table.columns, plan.price_decimals()))
+    about = f"Solves again with each capacity raised in every open {plan.units.period_word}. It takes a few seconds."
+    if st.toggle("Value it at uncertain prices too", key=f"uncertain-{hash(plan.solver.case.problem)}", help=about):
+        with progress_bar() as progress:
+            table = uncertain_capacity_table(plan, progress)
+        decimals = dict.fromkeys(table.columns[2:], plan.price_decimals())
+        show_table(table, "Capacity at uncertain prices", decimals=decimals)
 
 
 def _schedule(plan: Plan) -> None:
+    word = plan.units.period_word
     st.caption(
-        f"The line is the average over simulated prices, and {BAND[1] - BAND[0]:.0%} of paths stay in the band. "
-        f"Only this {plan.units.period_word} is an order: the rest will follow prices."
+        f"The line is the average over simulated prices. In each {word}, {BAND[1] - BAND[0]:.0%} of paths are inside "
+        f"the band. Only this {word} is an order: the rest will follow prices."
     )
     series, columns = quantity_series(plan), st.columns(2)
     for index, each in enumerate(series):

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from engine.analysis.profit import POLICY_NAMES
+from engine.analysis.surfaces import Standpoint, policy_map
+from engine.scenario import edit, load_example
+from tests.analysis.plans import MOVING, STILL, plan_of
+
+
+@pytest.mark.parametrize("policy", POLICY_NAMES)
+@pytest.mark.parametrize("output", [None, 1])
+def test_the_middle_of_todays_map_is_todays_decision(policy, output):
+    plan = plan_of(edit(load_example(), {"horizon.periods": 8}))
+    plane, decision = policy_map(plan, Standpoint(policy, 1, 1_200_000, output, 6_600_000)), plan.solver.today(policy)
+    middle = len(plane.input_prices) // 2
+    at_today = {key: surface.heights[middle, middle] for key, surface in plane.surfaces.items()}
+    today = (1052.25, 45.1 if output else 2.2 * 301.4 + 11 * 45.1)
+    assert (plane.input_prices[middle], plane.output_prices[middle]) == pytest.approx(today) == plane.today
+    assert (at_today["buy"], at_today["process"]) == (decision.buy, decision.process)
+    assert output is None or at_today["commit"] == decision.commit[1]
+
+
+def test_the_last_period_follows_its_closed_form():
+    plan = plan_of(edit(MOVING, {"plant.processing_cost": 26.3}))
+    plane = policy_map(plan, Standpoint("optimized", 3, 1.0, 0, 5.0))
+    beans, oil = np.meshgrid(plane.input_prices, plane.output_prices)
+    heights = {key: surface.heights for key, surface in plane.surfaces.items()}
+    runs, shown = 2 * oil - 26.3 > beans, np.isfinite(heights["buy"])
+    assert runs[shown].any() and not runs[shown].all()
+    # Beans are about to fall to 90, so the one in stock is processed in any case, and none is bought to keep.
+    assert heights["buy"][shown] == pytest.approx(2.0 * runs[shown])
+    assert heights["commit"][shown] == pytest.approx(5 + 2 * (1 + 2.0 * runs[shown]))
+    assert heights["input_worth"][shown] == pytest.approx(np.minimum(beans, 2 * oil - 26.3)[shown], abs=1e-3)
+    assert heights["output_worth"][shown] == pytest.approx(oil[shown])
+
+
+def test_the_corners_that_go_against_the_correlation_are_blank():
+    plane = policy_map(plan_of(MOVING), Standpoint("optimized", 2, 0.0))
+    shown = np.isfinite(plane.surfaces["buy"].heights)
+    # An ellipse of correlation ρ fills π √(1 − ρ²) / 4 of its box.
+    assert shown.mean() == pytest.approx(np.pi * np.sqrt(1 - 0.9**2) / 4, abs=0.02)
+    assert shown[5, 5] and not shown[5, -5]
+    assert len(plane.table()) == shown.sum()
+
+
+def test_other_contracts_move_to_their_conditional_means():
+    plane = policy_map(plan_of(MOVING), Standpoint("optimized", 1, 0.0, 0))
+    point = (40, 38)
+    moves = np.log([plane.input_prices[point[1]] / 100, plane.output_prices[point[0]] / 64])
+    slopes = np.linalg.solve([[1, 0.9], [0.9, 1]], [0.9, 0.95]) * 0.25 / [0.2, 0.25]
+    far = 65 * np.exp(slopes @ moves)
+    assert plane.surfaces["commit_gain"].heights[point] == pytest.approx(plane.output_prices[point[0]] - far, abs=0.02)
+
+
+def test_certain_prices_fill_the_whole_plane():
+    heights = policy_map(plan_of(STILL), Standpoint("optimized", 1, 0.0)).surfaces["process"].heights
+    assert np.isfinite(heights).all()

@@ -1,0 +1,132 @@
+"""Today, Results and Policy."""
+
+import json
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from engine.analysis import profit
+from engine.errors import StoppedError
+from engine.scenario import edit, examples, load_example
+from engine.solver import Solver
+from pages.shared import solving
+from pages.shared.text import md
+from tests.analysis.plans import MOVING, STILL
+from tests.pages.apps import checked, enter, open_page, press
+
+HOSTILE = "=1+1 **bold** <b>tag</b> $x$ :red[a]"
+SCENARIOS = {example.key: load_example(example.key) for example in examples()} | {
+    "two periods": edit(MOVING, {"horizon.periods": 2}),
+    "no buying": edit(MOVING, {"plant.procurement_capacity": 0}),
+    "no processing": edit(MOVING, {"plant.processing_capacity": 0, "plant.storage_capacity": 0}),
+    "no volatility": STILL,
+    "one price still": edit(MOVING, {"input.volatility": 0, "outputs[0].sale": "prompt"}),
+    "correlation one": edit(MOVING, {"correlation.matrix": [[1] * 3] * 3}),
+    "hostile names": edit(
+        MOVING, {"input.name": HOSTILE, "outputs[0].name": HOSTILE, "outputs[0].contracts[].name": HOSTILE}
+    ),
+}
+TABS = {
+    "today": ("Hedge", "Bids and margin", "When to commit", "Board crush", "Value", "Schedule"),
+    "results": ("Policies", "Profit distribution", "Price paths", "Stock and decisions", "Intrinsic plan"),
+}
+each_scenario = pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+
+
+def quickly(page, scenario, **session_state):
+    return open_page(page, scenario, accuracy="quick", **session_state)
+
+
+def assert_names_stay_text(app):
+    for element in (*app.markdown, *app.caption, *app.subheader, *app.info):
+        assert "**bold**" not in element.value
+    for chart in app.get("plotly_chart"):
+        assert "<b>tag" not in json.dumps(json.loads(chart.proto.spec))
+
+
+@each_scenario
+@pytest.mark.parametrize("page", TABS)
+def test_every_tab_draws(page, scenario):
+    app = quickly(page, scenario)
+    for name in TABS[page]:
+        app.session_state[f"{page}-tab"] = name
+        assert not checked(app.run()).error
+        assert next(tab for tab in app.tabs if tab.label == name).children
+        assert_names_stay_text(app)
+
+
+@each_scenario
+def test_every_surface_draws_or_says_why_not(scenario):
+    app = quickly("policy", scenario)
+    measures = ("process", "commit", "input_worth", "input_edge", "output_worth", "commit_gain")
+    policies = ("heuristic", "full_commitment", "rolling_intrinsic", "optimized", "heuristic", "optimized")
+    for measure, policy, view in zip(measures, policies, ("3-D", "Heat map") * 3, strict=True):
+        app.session_state["policy-policy"], app.session_state["policy-view"] = policy, view
+        enter(app, "Show", measure)
+        assert app.get("plotly_chart") or app.info
+        assert_names_stay_text(app)
+
+
+def test_the_ticket_and_the_headline_show_the_figures_worked_out_on_paper():
+    shown = {metric.label: metric.value for metric in quickly("today", STILL).metric}
+    assert list(shown.values())[:4] == ["9 units", "3 units", "0 units", "171"]
+    assert f"**Buy** {md(HOSTILE)}" in [metric.label for metric in quickly("today", SCENARIOS["hostile names"]).metric]
+
+
+def test_a_stock_beyond_the_plan_is_said_to_be_cut():
+    app = enter(quickly("policy", edit(MOVING, {"plant.storage_capacity": 4})), "Beans in stock", 9.0)
+    assert "so this is for 4 units" in app.info[0].value
+
+
+def test_capacity_can_be_valued_at_uncertain_prices():
+    app = quickly("today", MOVING, **{"today-tab": "Value"})
+    app.session_state["today-tab"] = "Value"
+    enter(app, "Value it at uncertain prices", True)
+    assert app.dataframe[-1].value["Added (units)"].tolist() == [1, 1]
+
+
+def test_renaming_and_switching_pages_solve_nothing_again(monkeypatch):
+    scenario = edit(MOVING, {"plant.processing_cost": 11.5})
+    quickly("today", scenario)
+    monkeypatch.setattr("engine.solver.Optimized.__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr(Solver, "_score", lambda *_: 1 / 0)
+    for page in ("today", "results", "policy"):
+        assert not quickly(page, edit(scenario, {"name": "Other", "outputs[0].name": "Renamed"})).error
+
+
+def test_only_a_few_solves_are_kept():
+    def edit_many_times():
+        import gc
+        import weakref
+
+        import streamlit as st
+
+        from engine.scenario import edit
+        from pages.shared import solving
+        from tests.analysis.plans import STILL
+
+        scenarios = [edit(STILL, {"horizon.periods": 2, "plant.processing_cost": cost}) for cost in range(20)]
+        solvers = [weakref.ref(solving.advised(scenario).solver) for scenario in scenarios]
+        gc.collect()
+        st.session_state["alive"] = sum(solver() is not None for solver in solvers)
+
+    assert (
+        AppTest.from_function(edit_many_times, default_timeout=180).run().session_state["alive"] == solving.SOLVERS_KEPT
+    )
+
+
+def test_the_ticket_is_on_screen_before_the_comparison_starts(monkeypatch):
+    def stop(*_):
+        raise StoppedError
+
+    monkeypatch.setattr(solving, "scored", stop)
+    assert [metric.value for metric in quickly("today", STILL).metric] == ["9 units", "3 units", "0 units"]
+
+
+def test_a_wide_gap_offers_the_precise_setting(monkeypatch):
+    assert not quickly("today", MOVING).warning
+    monkeypatch.setattr(profit, "WIDEST_TRUSTED_GAP", -1)
+    monkeypatch.setattr(profit, "_NEGLIGIBLE", -1)
+    app = quickly("today", MOVING)
+    assert "treat the advice as rough" in app.warning[0].value
+    assert press(app, "Solve at the precise setting").session_state["accuracy"] == "precise"
