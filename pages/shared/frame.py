@@ -15,7 +15,6 @@ from pages.shared.text import md
 
 _FOLDER = Path(__file__).resolve().parents[1]
 _HOME = "today"
-_SIDEBAR_WIDTH = 250
 _SECTIONS = {
     "This week": (("prices", "Prices", "sell"), ("plant", "Plant", "factory"), ("today", "Today", "checklist")),
     "Look deeper": (
@@ -35,9 +34,8 @@ _log = logging.getLogger("crushplan")
 
 def run_dashboard() -> None:
     """Draw the navigation and the sidebar, and run the chosen page."""
-    st.set_page_config(page_icon="🌱", layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     page = st.navigation(_pages(), expanded=True)
-    st.set_page_config(page_title=f"{page.title} · Crushplan")
+    st.set_page_config(page_title=f"{page.title} · Crushplan", page_icon="🌱", layout="wide")
     st.html(_FOLDER / "shared" / "style.css")
     inside = _framed.set(True)
     try:

@@ -18,7 +18,7 @@ from engine.scenario import (
     with_commodity_correlation,
 )
 from pages.shared import fields, state
-from pages.shared.charts import DIVERGING_SCALE, new_chart, show_chart
+from pages.shared.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart, show_chart
 from pages.shared.tables import show_table
 from pages.shared.text import chart_text, distinct
 
@@ -109,15 +109,15 @@ def _offer_nearest(form: str, typed: pd.DataFrame) -> None:
 
 
 def _show_heat_map(labels: Sequence[str], matrix: np.ndarray) -> None:
-    names = [chart_text(label) for label in labels]
+    names, signed = [chart_text(label) for label in labels], matrix.min() < 0
     figure = new_chart(height=max(320, 200 + 18 * len(labels)))
     figure.add_heatmap(
         x=names,
         y=names,
         z=matrix,
-        zmin=-1,
+        zmin=-1 if signed else min(matrix.min(), 0.9),
         zmax=1,
-        colorscale=DIVERGING_SCALE,
+        colorscale=DIVERGING_SCALE if signed else SEQUENTIAL_SCALE,
         texttemplate="%{z:.2f}" if len(labels) <= _MOST_NUMBERED_CELLS else None,
         hovertemplate="%{y} with %{x}: %{z:.3f}<extra></extra>",
         xgap=1,

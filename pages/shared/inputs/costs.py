@@ -79,7 +79,7 @@ def _show_premiums(scenario: Scenario) -> None:
         change,
         num_rows="dynamic",
         column_config={
-            header: st.column_config.NumberColumn(help=text, format="localized", required=True)
+            header: st.column_config.NumberColumn(help=text, format="%,.10g", required=True)
             for header, text in helps.items()
         },
     )

@@ -56,8 +56,7 @@ def period_grid(scenario: Scenario, label: str, key: str, columns: Mapping[str, 
         return edit(current, changes)
 
     layout = {
-        header: st.column_config.NumberColumn(help=series.help, format="localized")
-        for header, series in columns.items()
+        header: st.column_config.NumberColumn(help=series.help, format="%,.10g") for header, series in columns.items()
     }
     height = _TALLEST_GRID if count > 10 else "auto"
     fields.grid(label, key, frame, change, column_config=layout, disabled=[word], height=height)

@@ -10,7 +10,7 @@ from engine.scenario.schedules import commodity_key
 from pages.shared import fields
 from pages.shared.text import md
 
-_SALES = {"forward": "Kept and sold forward", "prompt": "Sold as it is made"}
+_SALES = {"forward": "Forward", "prompt": "Promptly"}
 
 
 def show_stocks(scenario: Scenario) -> None:
@@ -57,7 +57,7 @@ def _show_output(scenario: Scenario, position: int) -> None:
             icon=":material/delete:",
             help="Removes this output with its prices. Undo brings it back.",
         )
-    left, middle, right = st.columns([3, 3, 3])
+    left, middle, right = st.columns(3)
     with left:
         fields.number(
             f"{output.name} yield, {units.yield_label}",
@@ -71,12 +71,12 @@ def _show_output(scenario: Scenario, position: int) -> None:
             _show_yield_unit(scenario, position)
     with right if output.unit else middle:
         fields.choice(
-            f"{output.name} is",
+            f"{output.name} is sold",
             f"sale-{position}",
             output.sale,
             _SALES,
             fields.sets(f"{key}.sale"),
-            help="Output that can be stored waits for the best contract. Output that cannot, like meal, earns the "
+            help="Forward: it can be stored, and waits for the best contract. Promptly: like meal, it earns the "
             "nearest contract's price in the period it is made.",
         )
 
