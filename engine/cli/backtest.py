@@ -66,7 +66,6 @@ def backtest(
     plant, chosen = load_scenario(scenario), shared.assignments(series, "--series")
     run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)
     shared.make_folder(out)
-    shared.tell("Note", run.notes)
     try:
         _walk(run)
     except KeyboardInterrupt:
@@ -93,6 +92,7 @@ def _report(run: "Backtest", out: Path | None) -> None:
     results = run.results()
     tables = results.tables()
     shared.save_tables(tables, out)
+    shared.tell("Note", run.notes)
     if results.season_count:
         print(f"{results.describe()} {results.verdict()}")
     for title in _PRINTED:

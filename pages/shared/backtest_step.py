@@ -21,6 +21,7 @@ from pages.shared.text import md
 _STEP = "backtest"
 # Finished and stopped runs are kept, so that going back to earlier settings finds them again.
 _RUNS_KEPT = 4
+_PREVIEW_EVERY = 0.04
 _DASHES = dict(zip(POLICIES, ("dash", "dot", "dashdot", "solid"), strict=True))
 
 
@@ -52,7 +53,7 @@ def _terms(scenario: Scenario) -> Terms:
     with last:
         end = inputs.day("To", "The last price", "Only whole seasons up to this day are run.", f"{_STEP}-to")
     cost_per_lot = cost.number_input(
-        md(with_unit("Cost of trading a futures lot", units_of(scenario).currency.strip())),
+        md(with_unit("Cost of trading a futures lot", _currency(scenario))),
         min_value=0.0,
         value=Terms.cost_per_lot,
         step=1.0,
@@ -71,20 +72,23 @@ def _terms(scenario: Scenario) -> Terms:
                 help="Each season buys the opening stock, is planned to its end, and sells off what is left.",
                 **inputs.kept(f"{_STEP}-weeks"),
             )
-            policies = st.multiselect(
-                "Policies",
-                list(POLICIES),
-                list(POLICIES),
-                format_func=POLICIES.__getitem__,
-                help="Each runs a plant of its own on the same prices. Fewer run faster.",
-                **inputs.kept(f"{_STEP}-policies"),
-            )
+            years = inputs.window_years(_STEP)
         with right:
-            settings = Settings(
-                inputs.window_years(_STEP), frequency=inputs.frequency(_STEP), match=inputs.match(_STEP)
-            )
+            settings = Settings(years, frequency=inputs.frequency(_STEP), match=inputs.match(_STEP))
+        policies = st.multiselect(
+            "Policies",
+            list(POLICIES),
+            list(POLICIES),
+            format_func=POLICIES.__getitem__,
+            help="Each runs a plant of its own on the same prices. Fewer run faster.",
+            **inputs.kept(f"{_STEP}-policies"),
+        )
     in_order = tuple(policy for policy in POLICIES if policy in policies)
     return Terms(start, end, weeks, cost_per_lot, in_order, seed=state.seed(), calibration=settings)
+
+
+def _currency(scenario: Scenario) -> str:
+    return units_of(scenario).currency.strip()
 
 
 def _stop() -> None:
@@ -111,14 +115,21 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
             f"{date_label(last)}. You can stop at any time and keep what is done."
         )
         return
-    st.button("Stop", on_click=_stop, help="Keeps what is done. You can continue later.")
-    bar = st.progress(run.progress, "Starting")
+    st.button("Stop and see the results", on_click=_stop, help="Keeps what is done. You can continue later.")
+    bar, preview, drawn = st.progress(run.progress, "Starting"), st.empty(), run.progress
     try:
         while not run.finished:
             day = run.step()
             bar.progress(run.progress, f"Up to {day}")
+            if run.progress - drawn >= _PREVIEW_EVERY:
+                drawn, title = run.progress, with_unit("Hedged profit to date", _currency(run.scenario))
+                with preview:
+                    show_chart(
+                        _curves(run.results().cumulative("hedged"), title), "Profit so far", key=f"so-far-{drawn}"
+                    )
     except InputError as error:
         bar.error(md(error))
+        preview.empty()
         _stop()
     else:
         _stop()
@@ -126,7 +137,7 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
 
 
 def _results(results: Results, run: Backtest) -> None:
-    tables, currency = results.tables(), units_of(results.scenario).currency.strip()
+    tables, currency = results.tables(), _currency(results.scenario)
     st.subheader("What each policy would have made")
     if results.season_count:
         st.markdown(md(f"{results.describe()} {results.verdict()}"))
@@ -151,7 +162,7 @@ def _results(results: Results, run: Backtest) -> None:
     with predicted:
         if results.season_count:
             show_chart(_predictions(results, hedge, currency), "Predicted against realised profit of each season")
-            about = "Each season's profit as expected on its first day, before hedging costs, against what it made."
+            about = "Each season's profit as expected on its first day against what it made, both before futures costs."
             _table(tables, "Predicted against realised", hedge, about)
             download_csv(tables["Seasons"], "Seasons", label="Download every season")
         else:
@@ -193,7 +204,7 @@ def _curves(curves: pd.DataFrame, title: str) -> go.Figure:
 
 
 def _predictions(results: Results, hedge: str, currency: str) -> go.Figure:
-    seasons = results.by_season
+    seasons = results.before_costs(hedge)
     figure = new_chart(with_unit("Predicted", currency), with_unit("Realised", currency), height=400)
     ends = [seasons["predicted"].min(), seasons["predicted"].max()]
     line = {"color": POLICY_COLORS["bound"], "width": 1}
@@ -201,7 +212,7 @@ def _predictions(results: Results, hedge: str, currency: str) -> go.Figure:
     for symbol, (policy, rows) in enumerate(seasons.groupby("policy", sort=False)):
         figure.add_scatter(
             x=rows["predicted"],
-            y=rows[hedge],
+            y=rows["realised"],
             name=POLICIES[policy],
             mode="markers",
             marker={"color": POLICY_COLORS[policy], "symbol": symbol, "size": 9},

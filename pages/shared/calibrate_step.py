@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.export.formatting import quantity
 from engine.history.calibration import Calibration, calibrate_scenario
 from engine.history.calibration.fitting import is_current, last_day
 from engine.history.calibration.sources import match_series
@@ -20,6 +21,7 @@ from pages.shared.text import chart_text, md
 
 _STEP = "calibrate"
 _GREY = "#8C8C8C"
+_HEADLINE_WEEKS = 8
 
 
 def show_calibrate(history: PriceHistory) -> None:
@@ -96,6 +98,12 @@ def _fit(result: Calibration, scenario: Scenario) -> None:
     if result.spreads is None or result.spreads.empty:
         return
     st.subheader("Does the model move like the market?")
+    margin = result.spreads[result.spreads["spread"] == MARGIN]
+    if len(margin):
+        row = margin.loc[(margin["weeks"] - _HEADLINE_WEEKS).abs().idxmin()]
+        history, model = (quantity(row[name], units_of(scenario).input.price) for name in ("history", "model"))
+        weeks = f"{row['weeks']} week{'s' * int(row['weeks'] > 1)}"
+        st.markdown(md(f"Over {weeks} the margin typically moved {history}. The calibrated model moves it {model}."))
     st.caption(
         "A typical move (one standard deviation) over each horizon. Where the model is above the grey bars, it invents "
         "option value. The bars reach two standard errors either side of history."
@@ -126,7 +134,8 @@ def _estimates(result: Calibration) -> None:
     estimates, tables = result.estimates, result.tables()
     st.subheader("Estimates")
     st.caption(md(f"From {estimates.summary}."))
-    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), "What was assumed"]
+    assumed = f"What was assumed ({len(result.notes)})"
+    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), *([assumed] if result.notes else [])]
     tabs = dict(zip(names, st.tabs(names), strict=True))
     with tabs["Volatility"]:
         show_chart(_volatility_chart(result), "Volatility by months to delivery")
@@ -146,8 +155,8 @@ def _estimates(result: Calibration) -> None:
         if title in tables:
             with tabs["Spot"]:
                 show_table(tables[title], title, decimals=dict.fromkeys(tables[title].columns[1:], 3))
-    with tabs["What was assumed"]:
-        st.markdown("\n".join(f"- {md(note)}" for note in result.notes) or "Nothing beyond the settings above.")
+    if result.notes:
+        tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in result.notes))
 
 
 def _volatility_chart(result: Calibration) -> go.Figure:
@@ -173,7 +182,7 @@ def _volatility_chart(result: Calibration) -> go.Figure:
 def _heat_map(result: Calibration) -> go.Figure:
     estimates = result.estimates
     labels = [chart_text(leg.label) for leg in estimates.legs]
-    figure = new_chart(height=min(260 + 14 * len(labels), 760), yaxis_autorange="reversed")
+    figure = new_chart(height=min(260 + 14 * len(labels), 760), yaxis_autorange="reversed", xaxis_tickangle=-90)
     return figure.add_heatmap(
         z=estimates.correlation,
         x=labels,

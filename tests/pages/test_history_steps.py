@@ -39,7 +39,7 @@ def test_a_commodity_without_a_series_is_asked_for():
     app = step("Calibrate", load_example("paper-2010"))
     assert any("Choose the prices of Composite" in message.value for message in app.info)
     enter(again(app, "Calibrate"), "Composite", "Soybean meal")
-    assert "Long-run price" in list(table_with(app, "Parameter")["Parameter"])
+    assert table_with(app, "Parameter")["Parameter"][1] == "Long-run price"
 
 
 def test_a_backtest_shows_results_only_for_the_settings_on_screen():

@@ -49,6 +49,7 @@ class Plan:
     scenario: Scenario
     problem: Problem
     hedges: list[Future | None]
+    outruns_quotes: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +90,10 @@ class Day:
 
     def plan(self, settings: Settings, stock: float) -> Plan:
         """The rest of the season, calibrated to what is known. `stock` is what its limits are checked against."""
-        data = moved(self.scenario, self.series, self.days, self.elapsed)[0]
+        data, unquoted = moved(self.scenario, self.series, self.days, self.elapsed)
         data["input"]["inventory"] = stock
         fitted = fit_scenario(build_scenario(data), self.series, settings)[0]
-        return Plan(fitted, to_problem(fitted), self._hedges(fitted))
+        return Plan(fitted, to_problem(fitted), self._hedges(fitted), bool(unquoted))
 
     def _hedges(self, planned: Scenario) -> list[Future | None]:
         """For each price of the plan, the future that hedges it: the nearest in month that is quoted and can be held.

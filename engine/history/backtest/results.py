@@ -1,12 +1,12 @@
-"""A backtest's tables. Seasons start afresh and never overlap, so each is one observation for the statistics."""
+"""A backtest's tables. Seasons start afresh and never overlap, so the statistics are of whole seasons."""
 
 import functools
 import itertools
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t as student
 
 from ...export.formatting import money, with_unit
 from ...scenario import Scenario, units_of
@@ -14,28 +14,9 @@ from ...scenario.dates import date_label
 from ..choices import POLICIES
 from .logs import decision_log, futures_log
 from .record import Entry
+from .uncertainty import Mean
 
 HEDGES = ("unhedged", "hedged")
-
-
-@dataclass(frozen=True)
-class Mean:
-    """An average over seasons, with its standard error and 95% interval, which are NaN for a single season."""
-
-    value: float
-    stderr: float
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, values: pd.Series) -> "Mean":
-        stderr = float(values.sem())
-        reach = stderr * student.ppf(0.975, len(values) - 1)
-        return cls(float(values.mean()), stderr, float(values.mean() - reach), float(values.mean() + reach))
-
-    @property
-    def is_clear(self) -> bool:
-        return self.low > 0 or self.high < 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +30,21 @@ class Results:
 
     @functools.cached_property
     def by_season(self) -> pd.DataFrame:
-        """A row for each finished season and policy: start, end, predicted, stderr, unhedged and hedged."""
-        opened = {
-            (entry.season, entry.policy): (entry.day, entry.expected, entry.expected_error)
-            for entry in self.entries
-            if entry.opening
-        }
-        rows = [
-            (entry.season, entry.policy, *opened[entry.season, entry.policy], entry.day, entry.unhedged, entry.hedged)
-            for entry in self.entries
-            if entry.closing
-        ]
-        return pd.DataFrame(rows, columns=["season", "policy", "start", "predicted", "stderr", "end", *HEDGES])
+        """A row for each finished season and policy: start, end, predicted, stderr, unhedged, hedged and costs."""
+        opened, costs, rows = {}, defaultdict[tuple[int, str], float](float), []
+        for entry in self.entries:
+            key = entry.season, entry.policy
+            costs[key] += entry.discount * entry.futures_cost
+            if entry.opening:
+                opened[key] = entry.day, entry.expected, entry.expected_error
+            if entry.closing:
+                rows.append((*key, *opened[key], entry.day, entry.unhedged, entry.hedged, costs[key]))
+        return pd.DataFrame(rows, columns=["season", "policy", "start", "predicted", "stderr", "end", *HEDGES, "costs"])
+
+    def before_costs(self, hedge: str) -> pd.DataFrame:
+        """`by_season` with `realised` profit before the cost of trading futures, which predictions leave out too."""
+        seasons = self.by_season
+        return seasons.assign(realised=seasons[hedge] + seasons["costs"] * (hedge == "hedged"))
 
     @property
     def season_count(self) -> int:
@@ -97,7 +81,7 @@ class Results:
         if self.season_count < 2 or len(self.policies) < 2:
             return "It takes two policies and two finished seasons to tell a difference from luck."
         best, second = self.by_season.groupby("policy")["hedged"].mean().nlargest(2).index
-        sentences = [f"Hedged, {POLICIES[best].lower()} made the most."]
+        sentences = [f"Hedged, the {POLICIES[best].lower()} policy made the most."]
         for other in dict.fromkeys((second, "full_commitment")):
             if other != best and other in self.policies:
                 lead = self.difference(best, other, "hedged")
@@ -105,8 +89,8 @@ class Results:
                     money(amount, self._currency, compact=True) for amount in (lead.value, lead.low, lead.high)
                 )
                 sentences.append(
-                    f"It led {POLICIES[other].lower()} by {value} a season (95% interval {low} to {high}), which "
-                    f"{'is unlikely to be' if lead.is_clear else 'could be'} luck."
+                    f"It led the {POLICIES[other].lower()} policy by {value} a season (95% interval {low} to {high}), "
+                    f"which {'is unlikely to be' if lead.is_clear else 'could be'} luck."
                 )
         return " ".join(sentences)
 
@@ -141,7 +125,7 @@ class Results:
         for hedge in HEDGES:
             worst = self.drawdown(hedge).loc[:last].max()
             for policy, profit in self.by_season.groupby("policy", sort=False)[hedge]:
-                figures = (profit.sum(), profit.mean(), profit.sem(), profit.min(), worst[policy])
+                figures = (profit.sum(), profit.mean(), Mean.of(profit).stderr, profit.min(), worst[policy])
                 rows.append((POLICIES[policy], hedge.capitalize(), *figures))
         money_headers = self._money("Total", "A season", "Standard error", "Worst season", "Worst drawdown")
         return pd.DataFrame(rows, columns=["Policy", "Hedge", *money_headers])
@@ -159,17 +143,22 @@ class Results:
 
     def _predictions(self) -> pd.DataFrame:
         rows = []
-        for hedge, (policy, seasons) in itertools.product(HEDGES, self.by_season.groupby("policy", sort=False)):
-            miss = Mean.of(seasons[hedge] - seasons["predicted"])
-            figures = (seasons["predicted"].mean(), seasons[hedge].mean(), miss.value, miss.stderr)
-            rows.append((POLICIES[policy], hedge.capitalize(), *figures))
-        money_headers = self._money("Predicted a season", "Realised a season", "Difference", "Standard error")
+        for hedge in HEDGES:
+            for policy, seasons in self.before_costs(hedge).groupby("policy", sort=False):
+                miss = Mean.of(seasons["realised"] - seasons["predicted"])
+                figures = (seasons["predicted"].mean(), seasons["realised"].mean(), miss.value, miss.stderr)
+                rows.append((POLICIES[policy], hedge.capitalize(), *figures))
+        money_headers = self._money(
+            "Predicted a season", "Realised before futures costs", "Difference", "Standard error"
+        )
         return pd.DataFrame(rows, columns=["Policy", "Hedge", *money_headers])
 
     def _seasons(self) -> pd.DataFrame:
         table = self.by_season.assign(policy=self.by_season["policy"].map(POLICIES))
-        headers = self._money("Predicted", "Its standard error", "Realised unhedged", "Realised hedged")
-        chosen = table[["season", "start", "end", "policy", "predicted", "stderr", *HEDGES]]
+        headers = self._money(
+            "Predicted", "Its standard error", "Realised unhedged", "Realised hedged", "Futures costs in that"
+        )
+        chosen = table[["season", "start", "end", "policy", "predicted", "stderr", *HEDGES, "costs"]]
         return chosen.set_axis(["Season", "From", "To", "Policy", *headers], axis="columns")
 
     def _curves(self, frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -19,6 +19,11 @@ from .orders import Orders, solve_orders
 from .record import Entry, Trade
 from .results import Results
 
+_UNQUOTED = (
+    "On some days a season ran past the furthest contract quoted. Later months were then planned at its price and "
+    "hedged in it, which makes predictions and hedges rougher. A shorter season avoids that."
+)
+
 
 @dataclass
 class _Account:
@@ -84,6 +89,8 @@ class Backtest:
         if len(day.days) > 1:
             most = max((account.stock.input for account in accounts.values()), default=self.scenario.input.inventory)
             plan = day.plan(self.terms.calibration, most)
+            if plan.outruns_quotes and _UNQUOTED not in self.notes:
+                self.notes.append(_UNQUOTED)
         for policy in self.terms.policies:
             if plan and not day.elapsed:
                 accounts[policy] = _Account(Stock.bought(plan.problem.plant, cash))

@@ -3,12 +3,14 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...scenario import nearest_correlation
+from ...scenario.dates import date_label
 from ..choices import Frequency, Match, Settings
 from .quotes import Quotes
 from .returns import Leg, contract_returns
@@ -80,8 +82,8 @@ def in_window(series: Mapping[str, Quotes], settings: Settings) -> dict[str, Quo
         if (quotes.prices > 0).any(axis=1).sum() < 2:
             whole = series[name]
             raise InputError(
-                f"{whole.name} has no run of prices above zero from {first} to {last}; its file covers "
-                f"{whole.dates[0]} to {whole.dates[-1]}. Choose a window that every series covers."
+                f"{whole.name} has no run of prices above zero from {_span(first, last)}; its file covers "
+                f"{_span(whole.dates[0], whole.dates[-1])}. Choose a window that every series covers."
             )
     return cut
 
@@ -105,7 +107,7 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
         notes.append(f"{apart.sum() // 2} pairs of months are too seldom quoted together, and are matched by maturity.")
     ends = sorted(series.values(), key=lambda quotes: quotes.dates[-1])
     if settings.end is None and (ends[-1].dates[-1] - ends[0].dates[-1]).astype(int) > _NOTABLE_LAG_DAYS:
-        notes.append(f"The window ends on {ends[0].dates[-1]}, with the last price of {ends[0].name}.")
+        notes.append(f"The window ends on {_label(ends[0].dates[-1])}, with the last price of {ends[0].name}.")
     _require(counts, needed, legs, steps)
     own = np.diag(counts)
     # The mean of overlapping returns uses up `lag` of them, not one.
@@ -113,6 +115,7 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
     correlation = np.array(nearest_correlation(measured).matrix)
     independent = steps.independent(counts)
     used = np.isfinite(returns).any(axis=1)
+    span = _span(steps.starts[used][0], steps.ends[used][-1])
     return Estimates(
         legs=tuple(legs),
         volatility=volatility,
@@ -121,10 +124,18 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
         correlation=correlation,
         correlation_error=(1 - measured**2) / np.sqrt(independent),
         counts=counts,
-        summary=f"{used.sum():,} {steps.wording} returns, {steps.starts[used][0]} to {steps.ends[used][-1]}",
+        summary=f"{used.sum():,} {steps.wording} returns, {span}",
         notes=tuple(notes),
         warnings=tuple(_warnings(cut, legs, volatility, independent, np.abs(correlation - measured).max())),
     )
+
+
+def _label(day: date | np.datetime64) -> str:
+    return date_label(pd.Timestamp(day))
+
+
+def _span(first: date | np.datetime64, last: date | np.datetime64) -> str:
+    return f"{_label(first)} to {_label(last)}"
 
 
 def _panel(
@@ -216,9 +227,10 @@ def _warnings(
     warnings = []
     for quotes in series.values():
         if count := int((quotes.prices <= 0).sum()):
+            first = quotes.dates[(quotes.prices <= 0).any(axis=1)][0]
             warnings.append(
                 f"{quotes.name} has {count:,} zero or negative price{'s' * (count > 1)}, the first on "
-                f"{quotes.dates[(quotes.prices <= 0).any(axis=1)][0]}. They have no log return, and are left out."
+                f"{_label(first)}. Such prices have no log return, and are left out."
             )
     if still := [leg.label for leg, value in zip(legs, volatility, strict=True) if value < 1e-9]:
         warnings.append(f"{', '.join(still)} never moved in the window. Check the file for stale prices.")

@@ -1,10 +1,13 @@
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import ttest_rel
 
 from engine.history.backtest import Results
 from engine.history.backtest.record import Entry
+from engine.history.backtest.uncertainty import Mean
 from engine.scenario import load_example
 
 
@@ -22,16 +25,23 @@ def results_of(**profits):
 
 
 def test_a_difference_has_the_interval_of_a_paired_t_test():
-    plain, better = [100, 900, -400, 300, 50], [112, 909, -389, 315, 58]
+    plain, better = [100, 900, -400, 300], [112, 909, -389, 315]
     results = results_of(full_commitment=plain, optimized=better)
     lead = results.difference("optimized", "full_commitment", "hedged")
     assert (lead.low, lead.high) == pytest.approx(tuple(ttest_rel(better, plain).confidence_interval()))
-    assert "optimized made the most" in results.verdict() and "unlikely to be luck" in results.verdict()
+    assert "optimized policy made the most" in results.verdict() and "unlikely to be luck" in results.verdict()
+
+
+@pytest.mark.parametrize(("persistence", "least"), [(0.0, 0.95), (0.5, 0.9)])
+def test_the_interval_covers_the_truth_even_when_seasons_resemble_their_neighbours(persistence, least):
+    shocks = np.random.default_rng(0).normal(size=(1000, 50))
+    histories = lfilter([1], [1, -persistence], shocks)[:, -22:]
+    assert least <= np.mean([not Mean.of(seasons).is_clear for seasons in histories]) < 0.99
 
 
 def test_a_lead_within_the_noise_is_not_called_a_win():
     results = results_of(full_commitment=[100, 90, 400], optimized=[300, 10, 200])
-    assert "full commitment made the most" in results.verdict() and "could be luck" in results.verdict()
+    assert "full commitment policy made the most" in results.verdict() and "could be luck" in results.verdict()
     assert set(results.tables()["Differences"]["Reading"]) == {"Not clear"}
 
 

@@ -112,10 +112,11 @@ def test_changing_prices_after_a_date_changes_no_decision_before_it(prices, resu
 
 def test_where_prices_stand_still_each_policy_makes_what_it_predicted(prices):
     still = prices.assign(price=prices.groupby(["series", "contract"])["price"].transform("last"))
-    terms = replace(TERMS, start=date(2026, 6, 10), end=date(2026, 8, 19), season_weeks=10, cost_per_lot=0)
-    seasons = Backtest(PLANT, series_from(still), terms).run().by_season
+    terms = replace(TERMS, start=date(2026, 6, 10), end=date(2026, 8, 19), season_weeks=10)
+    seasons = Backtest(PLANT, series_from(still), terms).run().before_costs("hedged")
+    assert (seasons["hedged"] < seasons["unhedged"]).all()
     assert list(seasons["unhedged"]) == pytest.approx(list(seasons["predicted"]), rel=1e-4)
-    assert list(seasons["hedged"]) == pytest.approx(list(seasons["unhedged"]))
+    assert list(seasons["realised"]) == pytest.approx(list(seasons["unhedged"]))
 
 
 def test_the_hedge_brings_a_season_in_close_to_its_prediction(results):
@@ -163,3 +164,11 @@ def test_front_month_series_are_refused(prices):
 def test_terms_that_cannot_be_run_are_refused(prices, changes, message):
     with pytest.raises(InputError, match=message):
         Backtest(PLANT, series_from(prices), replace(TERMS, **changes))
+
+
+def test_a_season_that_outruns_the_quotes_is_hedged_in_quoted_contracts_and_says_so(prices):
+    near = prices[prices["contract"] <= (prices["date"] + pd.Timedelta(days=62)).dt.strftime("%Y-%m")]
+    run = Backtest(PLANT, series_from(near), replace(TERMS, season_weeks=12, policies=("full_commitment",)))
+    run.step()
+    assert {trade.month for trade in run.results().entries[0].trades} == {"2025-05"}
+    assert "ran past the furthest contract" in run.notes[-1]

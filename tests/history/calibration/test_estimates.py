@@ -80,7 +80,7 @@ def test_window_and_season_choose_the_returns(prices):
     found = estimate(series_from(prices), LEGS, settings)
     june_days = len(pd.bdate_range("2024-06-01", "2024-06-30")) + len(pd.bdate_range("2025-06-01", "2025-06-30"))
     assert found.counts[0, 0] == june_days - 2
-    assert found.summary.endswith("2024-06-03 to 2025-06-30")
+    assert found.summary.endswith("3 Jun 2024 to 30 Jun 2025")
 
 
 def test_pairs_measured_on_different_dates_are_repaired_and_the_repair_is_shown():
