@@ -120,8 +120,8 @@ def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:
     if name.startswith(("matrix", "commodities")):
         return max(high - 0.2, -1.0), max(high, -0.8)
     if low or high:
-        reach = 0.04 if name.endswith(("price", "yield")) else 0.2
-        return low - reach * abs(low), high + reach * abs(high)
+        reach = 2 * tidy(max(-low, high) * (0.02 if name.endswith(("price", "yield")) else 0.1), 1)
+        return low - reach if low < 0 else max(low - reach, 0.0), high + reach
     capacity = max(per_period(scenario.plant.processing_capacity, 1)) or 1.0
     if name in ("storage_capacity", "inventory"):
         return 0.0, 4 * capacity

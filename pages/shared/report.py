@@ -27,7 +27,7 @@ from pages.shared import plan_charts
 from pages.shared.today_details import RISK_MEANING
 
 # Fits both A4 and Letter inside the template's margins.
-_CHART_SIZE = {"width": 680, "height": 270}
+_CHART_SIZE = {"width": 680, "height": 250}
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
         scenario=plan.scenario,
         period=plan.units.period_text(1),
         made_on=date_label(datetime.date.today()),
+        is_what_if=comparison is not None,
         cautions=cautions_of(plan),
         orders=orders(plan),
         next_commitment=next_commitment(plan),

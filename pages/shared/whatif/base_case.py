@@ -2,9 +2,12 @@
 
 import contextlib
 
+import streamlit as st
+
 from engine.errors import InputError
-from engine.scenario import Scenario, dump_scenario, parse_scenario
+from engine.scenario import Scenario, differences, dump_scenario, parse_scenario
 from pages.shared import state
+from pages.shared.text import md
 
 _NOTE = "base case"
 
@@ -19,3 +22,26 @@ def pinned() -> Scenario | None:
 def pin(scenario: Scenario | None) -> None:
     """None unpins."""
     state.remember(_NOTE, dump_scenario(scenario) if scenario else None)
+
+
+def show_ways_out(base: Scenario) -> None:
+    """The two buttons that end a what-if: drop its changes, or keep them."""
+    st.button(
+        "Back to base",
+        icon=":material/undo:",
+        help="Drops every change made since the base was pinned. Undo brings them back.",
+        disabled=base == state.scenario(),
+        on_click=state.replace,
+        args=(base,),
+    )
+    st.button("Unpin", help="Forget the base, and keep the scenario as it is.", on_click=pin, args=(None,))
+
+
+def warn_of_what_if() -> None:
+    """Say so while the scenario differs from the base, so that nobody trades on a shock that was left in."""
+    base = pinned()
+    if base and (changed := differences(base, state.scenario())):
+        more = f" and {len(changed) - 1:,} more" * (len(changed) > 1)
+        with st.container(horizontal=True, vertical_alignment="center", key="what-if-notice"):
+            st.info(md(f"This is a what-if. It differs from the pinned base case in: {changed[0].label}{more}."))
+            show_ways_out(base)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
@@ -89,6 +90,12 @@ def choose_profit(scenario: Scenario, name: str, points: Sequence[Point]) -> tup
 
 def fault_text(point: Point) -> str:
     return reason(point.fault) if point.fault else ""
+
+
+def notes_last(rows: list[dict[str, float | str]]) -> pd.DataFrame:
+    """The rows as a table, where only some have a note and some have nothing else."""
+    table = pd.DataFrame(rows)
+    return table.drop(columns="Note").assign(Note=table["Note"].fillna("")) if "Note" in table else table
 
 
 def show_faults(points: Sequence[Point], names: Sequence[str]) -> None:

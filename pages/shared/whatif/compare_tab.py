@@ -17,7 +17,7 @@ from pages.shared.exports import show_exports
 from pages.shared.tables import download_csv, show_table
 from pages.shared.text import md
 from pages.shared.today_details import RISK_MEANING
-from pages.shared.whatif.base_case import pin, pinned
+from pages.shared.whatif.base_case import pin, pinned, show_ways_out
 from pages.shared.workspace import Edit, reason
 
 _VERDICT_HELP = (
@@ -34,14 +34,17 @@ def show_compare() -> None:
         st.info("Click a shock, or pin the base and change anything on Prices or Plant. The comparison appears here.")
         return
     with solving.fresh_figures():
+        outcome = st.container(key="outcome")
         st.subheader("What was changed", anchor=False)
         changed = compare.changed_inputs_table(base, scenario)
         show_table(changed, "What was changed", height="content" if len(changed) <= 5 else 230)
-        plans = solving.advised(base), solving.advised()
-        for plan in plans:
-            solving.scored(plan)
-        comparison = compare.compare(*plans)
-        _show_outcome(comparison)
+        with outcome:
+            plans = solving.advised(base), solving.advised()
+            for plan in plans:
+                solving.scored(plan)
+            comparison = compare.compare(*plans)
+            _show_outcome(comparison)
+        _show_tables(comparison)
         show_exports(comparison.now, comparison)
 
 
@@ -57,15 +60,7 @@ def _show_base(scenario: Scenario, base: Scenario | None) -> None:
             args=(scenario,),
         )
         if base:
-            st.button(
-                "Back to base",
-                icon=":material/undo:",
-                help="Drops every change made since the base was pinned. Undo brings them back.",
-                disabled=base == scenario,
-                on_click=state.replace,
-                args=(base,),
-            )
-            st.button("Unpin", help="Forget the base, and keep the scenario as it is.", on_click=pin, args=(None,))
+            show_ways_out(base)
 
 
 def _show_shocks(scenario: Scenario) -> None:
@@ -83,7 +78,6 @@ def _show_shocks(scenario: Scenario) -> None:
             for index, commodity in enumerate(scenario.commodities):
                 for sign in (-1, 1):
                     _scaling(commodity.name, Move(prices_key(index), 1 + sign * prices, scaled=True))
-        with st.container(horizontal=True, gap="xsmall"):
             _scaling("Volatilities", Move(VOLATILITIES, 1 + volatility, scaled=True))
             _scaling("Correlations", Move(CORRELATIONS, 1 - correlation, scaled=True))
             shut = f"Shut for {outage} {word}{'s' * (outage > 1)}"
@@ -118,18 +112,17 @@ def _apply(make: Edit) -> None:
 
 
 def _show_outcome(comparison: compare.Comparison) -> None:
-    st.subheader("What it does", anchor=False)
     for name, plan in (("Base", comparison.base), ("Now", comparison.now)):
         if warning := gap_warning(plan):
             st.warning(f"{name}: {md(warning)}")
-    advice = comparison.advice_table()
-    with st.container(key="outcome"):
-        _show_metrics(comparison, advice.to_dict("records"))
-        st.markdown(md(" ".join(comparison.sentences())))
+    _show_metrics(comparison)
+    st.markdown(md(" ".join(comparison.sentences())))
 
-    st.markdown("**Today's advice**")
-    show_table(advice, "Advice against base")
-    st.markdown("**Profit and risk**", help=RISK_MEANING)
+
+def _show_tables(comparison: compare.Comparison) -> None:
+    st.subheader("Today's advice", anchor=False)
+    show_table(comparison.advice_table(), "Advice against base")
+    st.subheader("Profit and risk", anchor=False, help=RISK_MEANING)
     columns = {"Verdict": st.column_config.Column(help=_VERDICT_HELP)}
     st.dataframe(comparison.figures_text(), hide_index=True, column_config=columns, alt="Profit and risk against base")
     st.caption(
@@ -139,7 +132,7 @@ def _show_outcome(comparison: compare.Comparison) -> None:
     download_csv(comparison.figures_table(), "Profit and risk against base")
 
 
-def _show_metrics(comparison: compare.Comparison, advice: list[dict[str, Any]]) -> None:
+def _show_metrics(comparison: compare.Comparison) -> None:
     profit, currency = comparison.changes[compare.PROFIT], comparison.now.units.currency.strip()
     columns = st.columns(3)
     change = money(profit.difference.mean, currency, compact=True, signed=True)
@@ -151,8 +144,10 @@ def _show_metrics(comparison: compare.Comparison, advice: list[dict[str, Any]]) 
         colored=profit.verdict in (compare.BETTER, compare.WORSE),
     )
     units, today = comparison.now.units.input, comparison.now.solver.today()
+    advice = comparison.advice_table()
     for column, action, amount in zip(columns[1:], ("Buy", "Process"), (today.buy, today.process), strict=True):
-        (moved_by, *others) = (row["Change"] for row in advice if row["Action"] == action)
+        # With another input or unit there are two rows, and no change to give.
+        moved_by, *others = advice.loc[advice["Action"] == action, "Change"]
         delta = quantity(moved_by, units.quantity, signed=True) if not others and abs(moved_by) > 1e-6 else None
         _metric(column, f"{action} today", units.quantity_text(amount), delta)
 

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -17,7 +16,7 @@ from pages.shared.batch import run_points
 from pages.shared.charts import SEQUENTIAL_SCALE, new_chart, show_chart
 from pages.shared.tables import show_table
 from pages.shared.text import chart_text
-from pages.shared.whatif.choices import Axis, choose_axis, choose_profit, fault_text, show_faults
+from pages.shared.whatif.choices import Axis, choose_axis, choose_profit, fault_text, notes_last, show_faults
 
 _MOST_POINTS = 9
 
@@ -44,7 +43,7 @@ def show_heat_map() -> None:
                 for (x, y), point in zip(pairs, points, strict=True)
                 if not point.is_waiting
             ]
-            show_table(pd.DataFrame(rows), "Two inputs")
+            show_table(notes_last(rows), "Two inputs")
 
     run_points("heat-map", "Run the grid", points, draw)
 

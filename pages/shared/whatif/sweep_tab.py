@@ -13,7 +13,7 @@ from pages.shared import state
 from pages.shared.batch import run_points
 from pages.shared.charts import POLICY_COLORS, POLICY_LABELS, new_chart, show_chart
 from pages.shared.tables import show_table
-from pages.shared.whatif.choices import Axis, choose_axis, choose_profit, fault_text, show_faults
+from pages.shared.whatif.choices import Axis, choose_axis, choose_profit, fault_text, notes_last, show_faults
 
 # Each line's name in the figures, its name in the theme, and a marker that tells it apart without colour.
 _LINES = (
@@ -83,4 +83,4 @@ def _table(axis: Axis, points: Sequence[Point], net: bool, units: Units) -> pd.D
             row["Note"] = fault_text(point)
         if not point.is_waiting:
             rows.append(row)
-    return pd.DataFrame(rows)
+    return notes_last(rows)

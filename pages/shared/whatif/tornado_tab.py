@@ -18,7 +18,7 @@ from pages.shared.batch import run_points
 from pages.shared.charts import GAIN_COLOR, LOSS_COLOR, new_chart, show_chart
 from pages.shared.tables import show_table
 from pages.shared.text import chart_text, distinct
-from pages.shared.whatif.choices import choose_profit, fault_text, show_faults
+from pages.shared.whatif.choices import choose_profit, fault_text, notes_last, show_faults
 
 
 def show_tornado() -> None:
@@ -48,7 +48,7 @@ def show_tornado() -> None:
         show_faults(points, ["the scenario itself", *(f"{x.label} {side.lower()}" for x in chosen for side in sides)])
         if bars := bars_of(chosen, points, net=net):
             show_chart(_chart(bars, sides, change_label), f"{change_label} for each input", key=key)
-            st.caption("The same percentage is not equally likely for every input. Those at zero are left out.")
+            st.caption("The same percentage is not equally likely for every input. Inputs that are zero are left out.")
         if key == "tornado" and not all(point.is_waiting for point in points[1:]):
             currency = units_of(scenario).currency.strip()
             show_table(_table(chosen, points, net, change_label, currency), "What matters most")
@@ -102,6 +102,7 @@ def _table(
         if base and point.figures:
             change = point.figures.change_from(base, net=net)
             row |= {change_label: change.mean, with_unit("Standard error", currency): change.stderr}
-            row["Note"] = NOISE if change.mean and is_noise(change) else ""
+            if change.mean and is_noise(change):
+                row["Note"] = NOISE
         rows.append(row | {"Note": fault_text(point)} if point.fault else row)
-    return pd.DataFrame(rows)
+    return notes_last(rows)

@@ -1,0 +1,97 @@
+"""Moving inputs, and the figures at each point."""
+
+import pytest
+
+from engine.errors import InputError, StoppedError
+from engine.scenario import examples, load_example, to_problem
+from engine.whatif.figures import Job, Shelf, figures_of
+from engine.whatif.levers import VOLATILITIES, Move, is_group, is_scalable, levers, moved, prices_key, usual_range
+from engine.whatif.sweep import grid, points_of
+from engine.whatif.tornado import bars_of, tornado_moves
+from tests.whatif.plants import reference, short_plant
+
+CAPACITY = "plant.processing_capacity"
+
+
+def test_scaling_keeps_a_schedules_shape_and_setting_replaces_it():
+    assert moved(short_plant(), [Move(CAPACITY, 1.5, scaled=True)]).plant.processing_capacity == (
+        *[1_200_000] * 3,
+        0,
+        1_200_000,
+    )
+    assert moved(short_plant(), [Move(CAPACITY, 500_000)]).plant.processing_capacity == 500_000
+
+
+def test_a_key_that_picks_several_scales_each_from_its_own_value():
+    plant = short_plant()
+    by_key = moved(plant, [Move("outputs.Oil.contracts[].price", 1.1, scaled=True)])
+    assert by_key == moved(plant, [Move(prices_key(2), 1.1, scaled=True)]) != plant
+
+
+def test_only_the_outcome_of_two_moves_must_be_valid():
+    plant, supply = short_plant(), Move("plant.procurement_capacity", 10_000)
+    with pytest.raises(InputError):
+        moved(plant, [supply])
+    assert moved(plant, [supply, Move("plant.minimum_processing", 0)]).plant.procurement_capacity == 10_000
+
+
+def test_a_schedule_is_scaled_over_the_new_horizon():
+    shorter = moved(short_plant(), [Move(CAPACITY, 0.5, scaled=True), Move("horizon.periods", 5)])
+    assert shorter.plant.processing_capacity == (400_000, 400_000, 400_000, 0)
+
+
+@pytest.mark.parametrize("key", [example.key for example in examples()])
+def test_every_input_offered_can_be_moved_and_changes_the_problem(key):
+    scenario = load_example(key)
+    for lever in (lever for lever in levers(scenario) if "contracts[" not in lever.key or "contracts[0]" in lever.key):
+        moves = [] if is_group(lever.key) else [Move(lever.key, end) for end in usual_range(scenario, lever)]
+        moves += [Move(lever.key, 0.999, scaled=True)] * is_scalable(lever)
+        jobs = [point.job for point in points_of(scenario, grid([moves]), "quick", 0) if point.job]
+        assert {job.problem for job in jobs} - {to_problem(scenario)}, lever.key
+
+
+def test_an_invalid_point_has_its_message_and_spares_the_others():
+    points = points_of(short_plant(), grid([[Move("plant.processing_cost", cost) for cost in (-1, 5)]]), "quick", 0)
+    assert "zero or more" in str(points[0].fault)
+    assert [point.is_waiting for point in points] == [False, True]
+
+
+def test_too_large_a_grid_is_refused():
+    with pytest.raises(InputError, match="1,600 points"):
+        grid([[Move(CAPACITY, 1)] * 40] * 2)
+
+
+def test_scoring_the_optimized_policy_alone_gives_the_same_figure():
+    problem = to_problem(short_plant())
+    alone, among_all = (figures_of(Job(problem, "quick", full=full)) for full in (False, True))
+    assert alone.means == {"optimized": among_all.means["optimized"]}
+
+
+def test_the_shelf_is_bounded_and_keeps_nothing_of_a_stopped_solve():
+    def stop(*_):
+        raise StoppedError
+
+    shelf = Shelf(2)
+    first, second, third = (Job(to_problem(reference("study-10")), "quick", seed, full=False) for seed in range(3))
+    kept = shelf.solve(first)
+    shelf.solve(second)
+    with pytest.raises(StoppedError):
+        shelf.solve(third, stop)
+    assert shelf.get(third) is None and shelf.solve(first, stop) is kept
+    shelf.solve(third)
+    assert shelf.get(second) is None and shelf.get(first) is kept
+
+
+def test_the_tornado_ranks_inputs_by_their_known_effects():
+    # Flat out, 45 units are bought and sold: 1% is 45 × 10.30 of the output's price, and 45 × 0.10 of the cost.
+    scenario = reference("level-forwards")
+    keys = (VOLATILITIES, "plant.processing_cost", prices_key(1))
+    chosen = [lever for lever in levers(scenario) if lever.key in keys]
+    points = points_of(scenario, tornado_moves(chosen, 0.01), "quick", 0, full=False)
+    assert bars_of(chosen, points, net=True) == []
+    for point in points:
+        point.figures = figures_of(point.job)
+    price, cost, volatility = bars_of(chosen, points, net=True)
+    assert (price.down.mean, price.up.mean) == pytest.approx((-463.5, 463.5), rel=0.04)
+    assert (cost.down.mean, cost.up.mean) == pytest.approx((4.5, -4.5), rel=0.03)
+    assert volatility.down.mean < 0 < volatility.up.mean
