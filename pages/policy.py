@@ -1,13 +1,15 @@
 """Policy: what a policy would do at other prices, in any period and with any stock."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from engine.analysis.plan import Plan
+from engine.analysis.price_plane import DEVIATIONS
 from engine.analysis.profit import POLICY_NAMES
-from engine.analysis.surfaces import DEVIATIONS, PolicyMap, Standpoint, policy_map
+from engine.analysis.surfaces import PolicyMap, Standpoint, carry_axis, policy_map
 from engine.export.formatting import quantity, with_unit
 from pages.shared import solving
 from pages.shared.charts import show_chart
@@ -41,6 +43,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
     measure = first.selectbox(
         "Show",
         list(MEASURES),
+        index=list(MEASURES).index("process"),
         format_func=lambda key: MEASURES[key][0],
         help="A decision, or the marginal value behind it.",
         **kept("measure"),
@@ -64,7 +67,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
             range(len(units.outputs)),
             index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
             format_func=lambda index: units.outputs[index].name,
-            help="Its nearest contract's price runs up the side of the chart.",
+            help="The output to show.",
             **kept("output", *(each.name for each in units.outputs)),
         )
         with third:
@@ -74,7 +77,17 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
     if abs(shown - stock) > case.limits.tolerance:
         amount = units.input.quantity_text
         st.info(md(f"The plan covers stocks of {amount(low)} to {amount(high)} then, so this is for {amount(shown)}."))
-    return Standpoint(policy, period, shown, output, output_stock), measure
+    at = Standpoint(policy, period, shown, output, output_stock)
+    if carry_axis(plan, at):
+        at = replace(
+            at,
+            carry=st.toggle(
+                "Draw it against the carry to the next month",
+                help="Storing input and committing output turn mostly on what the next contract pays over the nearest.",
+                **kept("carry"),
+            ),
+        )
+    return at, measure
 
 
 def choose_period(plan: Plan) -> int:

@@ -11,6 +11,7 @@ from engine.analysis.value import intrinsic_table
 from engine.export.formatting import decimals_for
 from pages.shared import plan_charts, solving
 from pages.shared.charts import POLICY_COLORS, series_color, show_chart
+from pages.shared.exports import show_exports
 from pages.shared.frame import caught, start_page
 from pages.shared.tables import download_csv, show_table
 from pages.shared.text import md
@@ -122,3 +123,5 @@ with solving.fresh_figures():
         if tab.open:
             with tab, caught():
                 show(plan)
+    st.divider()
+    show_exports(plan)

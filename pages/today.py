@@ -10,6 +10,7 @@ from engine.analysis.ticket import Order, orders, today_table
 from engine.export.formatting import money, percent
 from engine.scenario import units_of
 from pages.shared import solving, state
+from pages.shared.exports import show_exports
 from pages.shared.frame import start_page
 from pages.shared.next_week import show_next_week
 from pages.shared.tables import download_csv
@@ -54,7 +55,8 @@ def show_headline(plan: Plan) -> None:
     for column, label, hedged in zip(others, ("unhedged", "hedged"), (False, True), strict=True):
         risk = policy_risk(plan.solver, "optimized", hedged)
         spread, worst = (money(abs(each.mean), currency, compact=True) for each in (risk.spread, risk.cvar))
-        losses = f"A loss on {percent(risk.loss_chance.mean)} of" if risk.loss_chance.mean else "No loss on any of the"
+        chance = percent(risk.loss_chance.mean) if risk.loss_chance.mean >= 0.001 else "under 0.1%"
+        losses = f"A loss on {chance} of" if risk.loss_chance.mean else "No loss on any of the"
         with column, st.container(gap="xxsmall"):
             about = "The standard deviation of profit. The Hedge tab has the futures to hold, and the standard errors."
             st.metric(f"Profit spread, {label}", md(f"± {spread}"), help=about)
@@ -73,5 +75,7 @@ with solving.fresh_figures():
         solving.warn_of_wide_gap(plan)
     show_headline(plan)
     show_details(plan)
+    st.divider()
+    show_exports(plan)
     decision = plan.solver.today()
     show_next_week(decision.closing_stock, decision.closing_outputs)

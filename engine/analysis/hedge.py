@@ -70,7 +70,7 @@ def hedge_notes(plan: Plan) -> list[str]:
     notes = [
         "This is the whole position to hold once today's orders are filled: trade only the difference from what you "
         "hold. Committed output is already priced, and needs no hedge.",
-        f"The hedged figures assume that it is reset every {units.period_word}, at no cost, and that basis holds.",
+        f"Hedged figures assume a reset every {units.period_word}, at no cost, and that basis holds.",
     ]
     if plan.solver.case.market.spot:
         spot = estimate(plan.solver.scores().policies["optimized"].exposures[0])

@@ -1,28 +1,19 @@
-"""A policy in one period, over a plane of two prices: the input's, and the nearest contract of one output or all.
-
-The fitted policy knows only prices like those that it was fitted on. So the plane reaches three standard deviations
-of that period's prices, every other contract moves to its mean given the two, and the corners beyond are left blank.
-"""
+"""A policy's decisions and marginal values in one period, over a plane of two prices."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ..compute.arrays import Flags, Floats
+from ..compute.arrays import Floats
 from ..export.formatting import with_unit
-from ..market.model import PriceModel
 from ..plant.case import Case
 from ..plant.recursion import SlopeStep
 from ..policies.base import Rule, Values, quantities
-from ..regression.fit import START_SPREAD
 from .plan import Plan
+from .price_plane import Axis, price_plane
 
-DEVIATIONS = 3.0
-# Odd, so that the expected prices are a point of the plane.
-_POINTS = 61
-# The standard deviation that sizes an axis whose price has none.
-_NOMINAL_DEVIATION = 0.02
+# As a share of a period's throughput.
 _SLIVER = 1e-6
 
 
@@ -30,7 +21,8 @@ _SLIVER = 1e-6
 class Standpoint:
     """Where the planner stands. `period` counts from 1, and the stocks are opening stocks.
 
-    With no `output`, the second price is what a unit of input's outputs fetch, and the surfaces are the input's.
+    The plane is the input's price against the `output`'s or, with none, against all the outputs of a unit of input.
+    With `carry` it is the price of that output, or else of the input, against its next contract's premium.
     """
 
     policy: str
@@ -38,11 +30,17 @@ class Standpoint:
     stock: float
     output: int | None = None
     output_stock: float = 0.0
+    carry: bool = False
+
+    @property
+    def commodity(self) -> int:
+        """Whose decisions these are: 0 for the input, and the outputs follow."""
+        return 0 if self.output is None else self.output + 1
 
 
 @dataclass(frozen=True)
 class Surface:
-    """`heights` is (output prices, input prices), and NaN where there is nothing to show. A `signed` one has a zero."""
+    """`heights` is (up, across), and NaN where there is nothing to show. A `signed` one has a zero."""
 
     title: str
     unit: str
@@ -54,48 +52,67 @@ class Surface:
 class PolicyMap:
     """The axes are prices before basis, as quoted. `today` has today's price on each."""
 
-    input_title: str
-    output_title: str
-    input_prices: Floats
-    output_prices: Floats
+    across_title: str
+    up_title: str
+    across: Floats
+    up: Floats
     today: tuple[float, float]
     surfaces: dict[str, Surface]
 
     def table(self) -> pd.DataFrame:
         """A row for each point that is shown."""
-        across, up = np.meshgrid(self.input_prices, self.output_prices)
-        table = {self.input_title: across.ravel(), self.output_title: up.ravel()}
+        across, up = np.meshgrid(self.across, self.up)
+        table = {self.across_title: across.ravel(), self.up_title: up.ravel()}
         table |= {with_unit(each.title, each.unit): each.heights.ravel() for each in self.surfaces.values()}
         return pd.DataFrame(table)[np.isfinite(self.surfaces["buy"].heights.ravel())]
 
 
 def policy_map(plan: Plan, at: Standpoint) -> PolicyMap:
     """With no volatility there is nothing to fit on, so the certain-price optimum stands for the fitted policies."""
-    case, t, market = plan.solver.case, at.period - 1, plan.solver.case.market
-    source = plan.units.input
+    t, market = at.period - 1, plan.solver.case.market
     policy = plan.solver.policy("rolling_intrinsic" if market.still and at.policy != "full_commitment" else at.policy)
-    output = 0 if len(case.sales) == 1 and at.output is None else at.output
-    # Each axis is a weighted sum of prices, in the units that it is quoted in.
-    weights = np.zeros((2, len(market.today)))
-    weights[0, market.input_row[t]] = source.to_quoted
-    bought = source.contracts[market.input.nearest[t]].name if market.input else "spot"
-    if output is None:
-        weights[1, [each.nearest_row[t] for each in market.outputs]] = case.yields * source.to_quoted
-        sold = with_unit("All outputs, on the nearest contracts", source.price)
-    else:
-        product, contracts = plan.units.outputs[output], market.outputs[output]
-        weights[1, contracts.nearest_row[t]] = product.to_quoted
-        sold = with_unit(f"{product.name} {product.contracts[contracts.nearest[t]].name} price", product.price)
-
-    axes, prices, plausible = _plane(market, t, weights)
+    across, up = _axes(plan, at)
+    ticks, prices, plausible = price_plane(market, t, (across, up))
     surfaces = _surfaces(plan, at, prices, policy.rule(t, prices), policy.values(t, prices))
     for key, surface in surfaces.items():
         heights = np.full(plausible.shape, np.nan)
         heights[plausible] = np.where(np.isfinite(surface.heights), surface.heights, np.nan)
         surfaces[key] = replace(surface, heights=heights)
-    across, up = (weights @ market.today).tolist()
-    title = with_unit(f"{source.name} {bought} price", source.price)
-    return PolicyMap(title, sold, axes[0], axes[1], (across, up), surfaces)
+    today = float(across.level(market.today)), float(up.shown(up.level(market.today)))
+    return PolicyMap(across.title, up.title, ticks[0], ticks[1], today, surfaces)
+
+
+def carry_axis(plan: Plan, at: Standpoint) -> Axis | None:
+    """The next contract over the nearest, if there is a next one."""
+    market, units = plan.solver.case.market, plan.units.commodities[at.commodity]
+    contracts = [market.input, *market.outputs][at.commodity]
+    if contracts is None or (nearest := contracts.nearest[at.period - 1]) + 1 == len(contracts.rows):
+        return None
+    title = f"{units.contracts[nearest + 1].name} over {units.contracts[nearest].name} (%)"
+    later = contracts.rows[nearest + 1 :]
+    return Axis(title, later[:1], np.ones(1), later, over=int(contracts.rows[nearest]))
+
+
+def _axes(plan: Plan, at: Standpoint) -> tuple[Axis, Axis]:
+    case, source, t = plan.solver.case, plan.units.input, at.period - 1
+    if at.carry and (carry := carry_axis(plan, at)):
+        return _price_axis(plan, at.commodity, t), carry
+    if at.output is not None or len(case.sales) == 1:
+        return _price_axis(plan, 0, t), _price_axis(plan, at.commodity or 1, t)
+    return _price_axis(plan, 0, t), Axis(
+        with_unit("All outputs, on the nearest contracts", source.price),
+        np.array([contracts.nearest_row[t] for contracts in case.market.outputs]),
+        case.yields * source.to_quoted,
+        np.concatenate([contracts.rows for contracts in case.market.outputs]),
+    )
+
+
+def _price_axis(plan: Plan, commodity: int, t: int) -> Axis:
+    market, units = plan.solver.case.market, plan.units.commodities[commodity]
+    contracts = [market.input, *market.outputs][commodity]
+    rows, nearest = (contracts.rows, contracts.nearest[t]) if contracts else (market.input_row[:1], 0)
+    title = with_unit(f"{units.name} {units.contracts[nearest].name if contracts else 'spot'} price", units.price)
+    return Axis(title, rows[nearest : nearest + 1], np.array([units.to_quoted]), rows)
 
 
 def _surfaces(plan: Plan, at: Standpoint, prices: Floats, rule: Rule, values: Values) -> dict[str, Surface]:
@@ -118,45 +135,6 @@ def _surfaces(plan: Plan, at: Standpoint, prices: Floats, rule: Rule, values: Va
         "output_worth": Surface(f"Worth of {product.name}", product.price, np.maximum(offer, keep)),
         "commit_gain": Surface("Committing over keeping", product.price, offer - keep, signed=True),
     }
-
-
-def _plane(market: PriceModel, t: int, weights: Floats) -> tuple[Floats, Floats, Flags]:
-    """The two axes, every price at each plausible point (rows, points), and which points those are."""
-    covariance = _parallel_shifts(market) if market.still else market.covariance_over(t + START_SPREAD)
-    centre = market.expected(t)
-    middles = weights @ centre
-    shares = weights * centre / middles[:, None]
-    shown = shares @ covariance @ shares.T
-    deviations = np.sqrt(np.maximum(np.diag(shown), 0))
-    reach = DEVIATIONS * np.where(deviations > _SLIVER, deviations, _NOMINAL_DEVIATION)
-    steps = reach[:, None] * np.linspace(-1, 1, _POINTS)
-    moves = np.stack(np.meshgrid(*steps))
-    # A cell's width of slack leaves a visible line where the two prices can only move as one.
-    slack = np.diag((2 * reach / (_POINTS - 1) / DEVIATIONS) ** 2)
-    distances = np.einsum("iyx,ij,jyx->yx", moves, np.linalg.inv(shown + slack), moves)
-    plausible = (distances <= DEVIATIONS**2) | market.still
-    moves = moves[:, plausible]
-    prices = centre[:, None] * np.exp(covariance @ shares.T @ np.linalg.pinv(shown, rcond=1e-9) @ moves)
-    # The slack, and the curvature of a sum, leave a small miss. Whole curves take it up, so that spreads are kept.
-    misses = middles[:, None] * np.exp(moves) / (weights @ prices)
-    commodities = _commodities(market)
-    for axis, miss in zip(weights, misses, strict=True):
-        prices[np.isin(commodities, commodities[axis > 0])] *= miss
-    return middles[:, None] * np.exp(steps), prices, plausible
-
-
-def _commodities(market: PriceModel) -> Floats:
-    """For each price row, 0 for the input and then 1, 2, … for the outputs."""
-    commodities = np.zeros(len(market.today))
-    for index, contracts in enumerate(market.outputs):
-        commodities[contracts.rows] = index + 1
-    return commodities
-
-
-def _parallel_shifts(market: PriceModel) -> Floats:
-    """A covariance under which each commodity's curve moves as one."""
-    commodities = _commodities(market)
-    return (commodities[:, None] == commodities) * _NOMINAL_DEVIATION**2
 
 
 def _stock_edge(case: Case, t: int, stock: float, rule: Rule, values: Values) -> Floats:

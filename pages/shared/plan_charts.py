@@ -63,7 +63,7 @@ def hedge_chart(plan: Plan) -> go.Figure:
 def distribution_chart(plan: Plan, policies: list[str], *, hedged: bool = False) -> go.Figure:
     """How these policies' real profit is spread over the paths."""
     case, scores = plan.solver.case, plan.solver.scores()
-    samples = [
+    samples: list[tuple[str, Floats, dict]] = [
         (
             POLICY_NAMES[name] + ", unhedged" * hedged,
             path_profits(case, scores, name),

@@ -13,7 +13,7 @@ _NAME = "Today's prices"
 
 
 def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:
-    figure = new_chart(plane.input_title, plane.output_title, height=500, showlegend=True)
+    figure = new_chart(plane.across_title, plane.up_title, height=500, showlegend=True)
     colors = _colors(plane, surface)
     figure.add_heatmap(hoverongaps=False, zmin=colors.pop("cmin"), zmax=colors.pop("cmax"), **colors)
     marker = _TODAY | {"symbol": "star", "size": 18}
@@ -25,7 +25,7 @@ def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:
 
 def relief(plane: PolicyMap, surface: Surface) -> go.Figure:
     """Today's prices are an upright line through the surface."""
-    titles = (plane.input_title, plane.output_title, with_unit(surface.title, surface.unit))
+    titles = (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit))
     scene = {f"{axis}axis": {"title": chart_text(title)} for axis, title in zip("xyz", titles, strict=True)}
     view = {"camera": {"eye": {"x": 1.1, "y": -1.8, "z": 0.9}}, "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7}}
     figure = new_chart(height=560, showlegend=True, scene=scene | view)
@@ -51,15 +51,15 @@ def _colors(plane: PolicyMap, surface: Surface) -> dict:
     elif low == high:
         low, high = min(low, 0.0), max(high, 0.0) or 1.0
     figures = zip(
-        (plane.input_title, plane.output_title, with_unit(surface.title, surface.unit)),
+        (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit)),
         "xyz",
-        (plane.input_prices, plane.output_prices, [low, high]),
+        (plane.across, plane.up, np.array([low, high])),
         strict=True,
     )
     lines = [f"{chart_text(title)}: %{{{axis}:,.{decimals_for(values)}f}}" for title, axis, values in figures]
     return {
-        "x": plane.input_prices,
-        "y": plane.output_prices,
+        "x": plane.across,
+        "y": plane.up,
         "z": surface.heights,
         "cmin": low,
         "cmax": high,

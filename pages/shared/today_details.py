@@ -9,7 +9,7 @@ from engine.analysis.hedge import hedge_notes, hedge_table, risk_table
 from engine.analysis.plan import Plan
 from engine.analysis.schedule import BAND, bands_table, quantity_series
 from engine.analysis.value import CAPACITY_CONDITION, capacity_table, uncertain_capacity_table, value_table
-from engine.export.formatting import decimals_for, with_unit
+from engine.export.formatting import decimals_for
 from pages.shared import plan_charts
 from pages.shared.charts import series_color, show_chart
 from pages.shared.frame import caught
@@ -54,7 +54,7 @@ def _hedge(plan: Plan) -> None:
         st.caption(md(position))
         with st.container(horizontal=True):
             for index, (name, rows) in enumerate(table.groupby("Commodity", sort=False)):
-                with st.container(width=300, gap="xsmall"):
+                with st.container(width=312, gap="xsmall"):
                     _positions(str(name), rows, f"hedge-{index}")
         st.caption(md(" ".join(cautions)))
         download_csv(table, "Hedge", label="Download the whole hedge, with quantities and exposures")
@@ -68,7 +68,7 @@ def _positions(name: str, rows: pd.DataFrame, key: str) -> None:
     """One commodity's futures: in lots, or in its own unit if its lot size is not known."""
     in_lots = "Lots" in rows and rows["Lots"].notna().all()
     size, error = ("Lots", "Standard error (lots)") if in_lots else ("Quantity", "Standard error")
-    header = "Lots" if in_lots else with_unit("Quantity", rows["Unit"].iloc[0])
+    header = "Lots" if in_lots else rows["Unit"].iloc[0]
     table = rows[["Contract", "Trade", size, error]].set_axis(["Contract", "Trade", header, "± error"], axis="columns")
     places = 0 if rows[size].max() >= 100 else 1 if in_lots else decimals_for(rows[size])
     st.markdown(f"**{md(name)}**")

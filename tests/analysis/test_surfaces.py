@@ -12,10 +12,10 @@ from tests.analysis.plans import MOVING, STILL, plan_of
 def test_the_middle_of_todays_map_is_todays_decision(policy, output):
     plan = plan_of(edit(load_example(), {"horizon.periods": 8}))
     plane, decision = policy_map(plan, Standpoint(policy, 1, 1_200_000, output, 6_600_000)), plan.solver.today(policy)
-    middle = len(plane.input_prices) // 2
+    middle = len(plane.across) // 2
     at_today = {key: surface.heights[middle, middle] for key, surface in plane.surfaces.items()}
     today = (1052.25, 45.1 if output else 2.2 * 301.4 + 11 * 45.1)
-    assert (plane.input_prices[middle], plane.output_prices[middle]) == pytest.approx(today) == plane.today
+    assert (plane.across[middle], plane.up[middle]) == pytest.approx(today) == plane.today
     assert (at_today["buy"], at_today["process"]) == (decision.buy, decision.process)
     assert output is None or at_today["commit"] == decision.commit[1]
 
@@ -23,7 +23,7 @@ def test_the_middle_of_todays_map_is_todays_decision(policy, output):
 def test_the_last_period_follows_its_closed_form():
     plan = plan_of(edit(MOVING, {"plant.processing_cost": 26.3}))
     plane = policy_map(plan, Standpoint("optimized", 3, 1.0, 0, 5.0))
-    beans, oil = np.meshgrid(plane.input_prices, plane.output_prices)
+    beans, oil = np.meshgrid(plane.across, plane.up)
     heights = {key: surface.heights for key, surface in plane.surfaces.items()}
     runs, shown = 2 * oil - 26.3 > beans, np.isfinite(heights["buy"])
     assert runs[shown].any() and not runs[shown].all()
@@ -46,12 +46,21 @@ def test_the_corners_that_go_against_the_correlation_are_blank():
 def test_other_contracts_move_to_their_conditional_means():
     plane = policy_map(plan_of(MOVING), Standpoint("optimized", 1, 0.0, 0))
     point = (40, 38)
-    moves = np.log([plane.input_prices[point[1]] / 100, plane.output_prices[point[0]] / 64])
+    moves = np.log([plane.across[point[1]] / 100, plane.up[point[0]] / 64])
     slopes = np.linalg.solve([[1, 0.9], [0.9, 1]], [0.9, 0.95]) * 0.25 / [0.2, 0.25]
     far = 65 * np.exp(slopes @ moves)
-    assert plane.surfaces["commit_gain"].heights[point] == pytest.approx(plane.output_prices[point[0]] - far, abs=0.02)
+    assert plane.surfaces["commit_gain"].heights[point] == pytest.approx(plane.up[point[0]] - far, abs=0.02)
 
 
 def test_certain_prices_fill_the_whole_plane():
     heights = policy_map(plan_of(STILL), Standpoint("optimized", 1, 0.0)).surfaces["process"].heights
     assert np.isfinite(heights).all()
+
+
+@pytest.mark.parametrize("scenario", [STILL, MOVING], ids=["still", "moving"])
+def test_output_is_committed_where_the_next_month_pays_no_more(scenario):
+    plane = policy_map(plan_of(scenario), Standpoint("optimized", 1, 0.0, 0, 5.0, carry=True))
+    heights, carry = plane.surfaces["commit"].heights, np.meshgrid(plane.across, plane.up)[1]
+    shown = np.isfinite(heights) & (np.abs(carry) > 0.02)
+    assert plane.up_title == "Far over Near (%)" and plane.today == pytest.approx((64, 100 / 64))
+    assert np.array_equal(heights[shown] > 0, carry[shown] < 0) and (carry[shown] < 0).any()

@@ -58,10 +58,11 @@ def test_every_tab_draws(page, scenario):
 @each_scenario
 def test_every_surface_draws_or_says_why_not(scenario):
     app = quickly("policy", scenario)
-    measures = ("process", "commit", "input_worth", "input_edge", "output_worth", "commit_gain")
+    measures = ("buy", "commit", "input_worth", "input_edge", "output_worth", "commit_gain")
     policies = ("heuristic", "full_commitment", "rolling_intrinsic", "optimized", "heuristic", "optimized")
     for measure, policy, view in zip(measures, policies, ("3-D", "Heat map") * 3, strict=True):
         app.session_state["policy-policy"], app.session_state["policy-view"] = policy, view
+        app.session_state["policy-carry"] = view == "Heat map"
         enter(app, "Show", measure)
         assert app.get("plotly_chart") or app.info
         assert_names_stay_text(app)
@@ -94,7 +95,10 @@ def test_renaming_and_switching_pages_solve_nothing_again(monkeypatch):
         assert not quickly(page, edit(scenario, {"name": "Other", "outputs[0].name": "Renamed"})).error
 
 
-def test_only_a_few_solves_are_kept():
+@pytest.mark.parametrize(("budget", "kept"), [(10**9, solving.MOST_KEPT), (5 * 4096, 5), (0, solving.FEWEST_KEPT)])
+def test_only_a_few_solves_are_kept(monkeypatch, budget, kept):
+    monkeypatch.setattr(solving, "_SIZE_BUDGET", budget)
+
     def edit_many_times():
         import gc
         import weakref
@@ -110,9 +114,7 @@ def test_only_a_few_solves_are_kept():
         gc.collect()
         st.session_state["alive"] = sum(solver() is not None for solver in solvers)
 
-    assert (
-        AppTest.from_function(edit_many_times, default_timeout=180).run().session_state["alive"] == solving.SOLVERS_KEPT
-    )
+    assert AppTest.from_function(edit_many_times, default_timeout=180).run().session_state["alive"] == kept
 
 
 def test_the_ticket_is_on_screen_before_the_comparison_starts(monkeypatch):
