@@ -44,7 +44,7 @@ def _both_readings(cells: list[Cell]) -> NDArray[np.float64]:
     """Each cell's value with a decimal point and with a decimal comma. The common shapes are done in bulk."""
     both = np.full((len(cells), 2), np.nan)
     texts = pa.array([cell if isinstance(cell, str) else "" for cell in cells], pa.string())
-    for side, (mark, other) in enumerate((".,", ",.")):
+    for side, (mark, other) in enumerate(((".", ","), (",", "."))):
         # Shapes that only this mark can read: three decimals could also be thousands, unless four digits lead.
         whole = rf"(\d{{4,15}}|[1-9]\d{{0,2}}([{other}]\d{{3}}){{1,4}})"
         shape = rf"^-?(\d{{1,15}}[{mark}](\d\d?|\d{{4,20}})|{whole}[{mark}]\d{{1,20}})$"

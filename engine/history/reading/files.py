@@ -90,12 +90,12 @@ def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
     if sheets is None:
         text, code_page = decode(file.content, file.options.encoding)
         sheets = [split_text(text)]
-    return [join_split_columns(_unpacked(sheet)) for sheet in sheets if sheet.width], code_page
+    return [join_split_columns(sheet) for sheet in map(_unpacked, sheets) if sheet.width], code_page
 
 
 def _unpacked(sheet: Sheet) -> Sheet:
     """A spreadsheet that expects another separator puts each whole line into one cell."""
-    if sheet.width > 1:
+    if sheet.width != 1:
         return sheet
     lines = (as_text(sheet.cells[code]) for code in sheet.codes[:, 0].tolist())
     return replace(split_text("\n".join(lines), sheet.name), hidden=sheet.hidden)

@@ -87,8 +87,8 @@ class Survey:
         """The best key with all the columns, or one block for each table where several stand side by side."""
         best = min(keys, key=lambda key: _RANKS.get(key.kind, 0))
         peers = [key for key in keys if key.kind == best.kind or key.kind in (*_DATE_ROLES, "unheaded")]
-        prices = self._numbers[self.rows >= best.start].any(axis=0)
-        prices[[key.column for key in keys]] = False
+        prices = self._numbers[self.rows >= best.start].sum(axis=0)
+        prices[[key.column for key in keys]] = 0
         groups = [[peers[0]]]
         for key in peers[1:]:
             parted = prices[groups[-1][-1].column : key.column].any() and prices[key.column :].any()

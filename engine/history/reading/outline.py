@@ -45,7 +45,7 @@ def _outline(sheet: Sheet) -> Outline:
 def _headings(sheet: Sheet) -> dict[int, str]:
     survey = Survey(sheet)
     keys = survey.date_keys() or list(filter(None, [survey.contract_key()]))
-    found = {}
+    found: dict[int, str] = {}
     with contextlib.suppress(InputError):  # Positions will do where the layout is in doubt.
         for block in survey.blocks(keys) if keys else []:
             rows = body_rows(survey, block)[:1]

@@ -121,9 +121,8 @@ def _is_units_row(texts: list[str]) -> bool:
 
 
 def _lone_title(sheet: Sheet, block: Block, row: int) -> bool:
-    return (
-        bool(sheet.codes[row, block.columns.start : block.key.column].any()) and np.count_nonzero(sheet.codes[row]) < 3
-    )
+    left_of_dates = sheet.codes[row, block.columns.start : block.key.column]
+    return bool(left_of_dates.any() and np.count_nonzero(sheet.codes[row]) < 3)
 
 
 def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], titles: list[int]) -> Table:

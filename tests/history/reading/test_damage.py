@@ -72,13 +72,14 @@ def test_an_unclosed_quote_swallows_no_rows():
     ("content", "words"),
     [
         (b"", "empty"),
+        (b'";', "empty"),
         (b"Date,Price\n", "No row has both"),
         (bytes(range(256)) * 9, "neither text nor"),
         (BOOK[: len(BOOK) // 2], "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (dated(["2025-10-14", "2025-10-15"], ["298,5", "299,25"]), "quotes"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_refusals_name_the_cause(content, words):
     with pytest.raises(InputError, match=words):
