@@ -40,8 +40,7 @@ def chart(table: Table, solved: findings.Solved) -> go.Figure:
 
 
 def show_published_table(table: Table, solved: findings.Solved, key: str) -> None:
-    lines = findings.reading_table(table, solved)
-    st.dataframe(lines, hide_index=True, height="content", alt=f"Table {table.name}")
+    st.table(findings.reading_table(table, solved), hide_index=True)
     st.caption(
         "Expected profit in cents, ours ± one standard error. The paper's upper bound stands under Published penalty. "
         "The gap is the optimized policy's, to the certified bound."

@@ -105,7 +105,8 @@ class Comparison:
         """Profit and risk to read: each figure ± its standard error."""
 
         def cell(figure: Estimate, is_chance: bool, signed: bool = False) -> str:
-            stderr = number(100 * figure.stderr, 2) if is_chance else money(figure.stderr)
+            places = 0 if min(abs(figure.mean) / 100, figure.stderr) >= 1 else 2
+            stderr = number(100 * figure.stderr, 2) if is_chance else number(figure.stderr, places)
             return f"{self.text(figure.mean, is_chance=is_chance, signed=signed)} ± {stderr}"
 
         rows = [

@@ -9,8 +9,8 @@ from ..simulation.estimate import Estimate
 from .levers import Move, is_scalable, levers
 from .sweep import Point
 
-# Single contracts, tiers and correlations are many, and the groups cover them.
-_DETAIL = re.compile(r"\.contracts\[|premiums\[|^correlation\.|^input\.(price|volatility|long_run_price)$")
+# The groups cover single prices, volatilities and correlations. Opening stocks are known, and tiers are detail.
+_DETAIL = re.compile(r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price)$")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from engine.analysis.plan import Plan
 from engine.export.file_names import file_name
 from engine.whatif.compare import Comparison
 
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
 
 def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
     """Buttons for the report and the workbook. With a `comparison`, both include it."""
@@ -21,24 +23,19 @@ def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
         return plan_workbook(plan, comparison)
 
     also = ", the comparison with the base case" if comparison else ""
+    downloads = (
+        ("report", report, "html", "text/html", "print", f"Today's plan with charts{also} and the inputs, to print."),
+        ("workbook", workbook, "xlsx", _XLSX, "table", f"Every table{also} and the inputs, for Excel."),
+    )
     with st.container(horizontal=True):
-        st.download_button(
-            "Download report",
-            report,
-            file_name(plan.scenario.name, "html"),
-            "text/html",
-            key="export-report",
-            icon=":material/print:",
-            on_click="ignore",
-            help=f"Today's plan with its charts{also} and the inputs, as one page to print or send. It opens offline.",
-        )
-        st.download_button(
-            "Download workbook",
-            workbook,
-            file_name(plan.scenario.name, "xlsx"),
-            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-            key="export-workbook",
-            icon=":material/table:",
-            on_click="ignore",
-            help=f"Every table{also} and the inputs, for Excel.",
-        )
+        for name, build, extension, mime, icon, about in downloads:
+            st.download_button(
+                f"Download {name}",
+                build,
+                file_name(plan.scenario.name, extension),
+                mime,
+                key=f"export-{name}",
+                icon=f":material/{icon}:",
+                on_click="ignore",
+                help=about,
+            )

@@ -61,9 +61,9 @@ def test_a_sweep_skips_an_invalid_point_and_spares_the_solve_cache():
     assert solving._solver.cache_info().misses == solvers
     assert "zero or more" in tab.app.warning[0].value and "zero or more" in tab.table["Note"][0]
     at_70 = solve(edit(short_plant(), {"plant.processing_cost": 70}), seed=1, accuracy="quick")
-    assert tab.table["Optimized ($, net of opening stock)"][2] == pytest.approx(at_70.profit.mean)
+    assert tab.table["Optimized ($)"][2] == pytest.approx(at_70.profit.mean)
     tab.do(enter, "Count the opening", True)
-    assert tab.table["Upper bound ($, with opening stock)"][2] == pytest.approx(at_70.bounds["certified"].mean)
+    assert tab.table["Upper bound ($)"][2] == pytest.approx(at_70.bounds["certified"].mean)
 
 
 def test_a_sweeps_figures_go_when_any_other_input_changes():
@@ -93,7 +93,7 @@ def test_the_tornado_moves_each_input_both_ways():
 def test_the_study_runs_by_itself_and_shows_each_table():
     app = open_page("study", accuracy="quick")
     assert {"Where we differ", "Why the published bound is no guarantee"} < {each.value for each in app.subheader}
-    table = enter(app, "Table", 2).dataframe[0].value
+    table = enter(app, "Table", 2).table[0].value
     assert table["Source"].tolist() == ["Paper", "Ours"] * 6
     assert table["Heuristic"].iloc[-2] == "1,556.54"
 

@@ -20,7 +20,7 @@ from pages.shared import fields
 from pages.shared.text import distinct, md
 from pages.shared.workspace import reason
 
-_SCALE, _SET = "Change by %", "Set to"
+_SCALE, _SET = "% change", "Set to"
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_
         "How",
         modes,
         index=0 if is_schedule else len(modes) - 1,
-        help="Change by % multiplies what is there, and keeps a schedule's shape. Set to puts one value in its place.",
+        help="A % change multiplies what is there, and keeps a schedule's shape. Set to puts one value in its place.",
         **_kept(name, "how", lever.key, modes, is_schedule),
     )
     scaled, in_percent = mode == _SCALE, lever.unit == FRACTION_A_YEAR
@@ -77,7 +77,7 @@ def choose_profit(scenario: Scenario, name: str, points: Sequence[Point]) -> tup
     """Whether profit is net of opening stock, and its label with the currency."""
     plants = [point.job.problem.plant for point in points if point.job]
     net, label = True, "Expected profit"
-    if any(holder.inventory for plant in plants for holder in (plant, *plant.products)):
+    if any(plant.inventory or any(product.inventory for product in plant.products) for plant in plants):
         net = not st.toggle(
             "Count the opening stock's value",
             help="Off: profit is net of opening stock at each point's own prices, as on Today. On: all cash, so a "
@@ -126,7 +126,7 @@ def _kept(name: str, widget: str, *depends_on: object) -> dict[str, Any]:
 
 def _explanation(lever: Setting, scaled: bool, is_schedule: bool, unit: str, word: str) -> str:
     if is_group(lever.key):
-        return "Each is changed by the same percentage of itself."
+        return "From and To are changes in percent, made to each of these alike."
     now = f"Now {value_text(lever)}."
     if is_schedule and scaled:
         return f"{now} Each {word} is changed by the same percentage, so the schedule keeps its shape."

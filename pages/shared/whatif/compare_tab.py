@@ -123,11 +123,11 @@ def _show_tables(comparison: compare.Comparison) -> None:
     st.subheader("Today's advice", anchor=False)
     show_table(comparison.advice_table(), "Advice against base")
     st.subheader("Profit and risk", anchor=False, help=RISK_MEANING)
-    columns = {"Verdict": st.column_config.Column(help=_VERDICT_HELP)}
-    st.dataframe(comparison.figures_text(), hide_index=True, column_config=columns, alt="Profit and risk against base")
+    st.table(comparison.figures_text().map(md), hide_index=True)
     st.caption(
         "Each figure is ± its standard error. With the same contracts, both cases meet the same random numbers, so a "
-        "change is usually known more exactly than either figure."
+        "change is usually known more exactly than either figure.",
+        help=_VERDICT_HELP,
     )
     download_csv(comparison.figures_table(), "Profit and risk against base")
 

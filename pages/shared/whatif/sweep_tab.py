@@ -17,8 +17,8 @@ from pages.shared.whatif.choices import Axis, choose_axis, choose_profit, fault_
 
 # Each line's name in the figures, its name in the theme, and a marker that tells it apart without colour.
 _LINES = (
-    ("certified", "bound", "line-ew-open"),
     ("optimized", "optimized", "circle"),
+    ("certified", "bound", "line-ew-open"),
     ("heuristic", "heuristic", "diamond"),
     ("rolling_intrinsic", "rolling_intrinsic", "triangle-up"),
     ("full_commitment", "full_commitment", "square"),
@@ -66,8 +66,6 @@ def _chart(axis: Axis, points: Sequence[Point], net: bool, profit_label: str) ->
 
 def _table(axis: Axis, points: Sequence[Point], net: bool, units: Units) -> pd.DataFrame:
     money = units.currency.strip()
-    kind = ", net of opening stock" if net else ", with opening stock"
-    basis = money + kind * any(point.figures.opening_stock != 0 for point in points if point.figures)
     rows = []
     for value, point in zip(axis.values, points, strict=True):
         row: dict[str, float | str] = {axis.title: value}
@@ -75,7 +73,9 @@ def _table(axis: Axis, points: Sequence[Point], net: bool, units: Units) -> pd.D
             profits = {POLICY_LABELS[style]: figures.profit(name, net=net) for name, style, _ in _LINES}
             row[with_unit("Buy today", units.input.quantity)] = figures.buy
             row[with_unit("Process today", units.input.quantity)] = figures.process
-            row |= {with_unit(label, basis.removeprefix(", ")): profit.mean for label, profit in profits.items()}
+            row |= {with_unit(label, money): profit.mean for label, profit in profits.items()}
+            if figures.opening_stock:
+                row["Opening stock's value"] = "left out" if net else "counted"
             row |= {with_unit(f"{label}: standard error", money): profit.stderr for label, profit in profits.items()}
             if figures.gap and figures.gap.too_wide:
                 row["Note"] = "The gap is wide, so treat this row as rough."

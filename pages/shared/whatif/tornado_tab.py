@@ -15,9 +15,9 @@ from engine.whatif.sweep import Point, points_of
 from engine.whatif.tornado import Bar, bars_of, main_levers, tornado_moves
 from pages.shared import state
 from pages.shared.batch import run_points
-from pages.shared.charts import GAIN_COLOR, LOSS_COLOR, new_chart, show_chart
+from pages.shared.charts import SERIES_COLORS, new_chart, show_chart
 from pages.shared.tables import show_table
-from pages.shared.text import chart_text, distinct
+from pages.shared.text import chart_text, distinct, md
 from pages.shared.whatif.choices import choose_profit, fault_text, notes_last, show_faults
 
 
@@ -43,13 +43,17 @@ def show_tornado() -> None:
     net, profit_label = choose_profit(scenario, "tornado", points)
     change_label = f"Change in {profit_label[0].lower()}{profit_label[1:]}"
     sides = (f"Down {size}%", f"Up {size}%")
+    names = [f"{lever.label} {side.lower()}" for lever in chosen for side in sides]
 
     def draw(key: str) -> None:
-        show_faults(points, ["the scenario itself", *(f"{x.label} {side.lower()}" for x in chosen for side in sides)])
-        if bars := bars_of(chosen, points, net=net):
-            show_chart(_chart(bars, sides, change_label), f"{change_label} for each input", key=key)
-            st.caption("The same percentage is not equally likely for every input. Inputs that are zero are left out.")
-        if key == "tornado" and not all(point.is_waiting for point in points[1:]):
+        if not (bars := bars_of(chosen, points, net=net)):
+            show_faults(points[:1], ["the scenario itself"])
+            return
+        show_chart(_chart(bars, sides, change_label), f"{change_label} for each input", key=key)
+        impossible = "; ".join(name for name, point in zip(names, points[1:], strict=True) if point.fault)
+        left_out = f" Left out, for the reason in the table: {impossible}." * bool(impossible)
+        st.caption(md(f"The same percentage is not equally likely for every input.{left_out}"))
+        if key == "tornado":
             currency = units_of(scenario).currency.strip()
             show_table(_table(chosen, points, net, change_label, currency), "What matters most")
 
@@ -67,7 +71,7 @@ def _choose_levers(scenario: Scenario) -> list[Setting]:
         width=560,
         key=f"tornado-levers-{zlib.crc32(repr(labels).encode())}",
         persist_state="session",
-        help="Each takes two solves. Type to search.",
+        help="Each takes two solves. One that is zero cannot move by a percentage, and is not listed.",
     )
     return [known[key] for key in keys]
 
@@ -76,7 +80,7 @@ def _chart(bars: Sequence[Bar], sides: tuple[str, str], change_label: str) -> go
     figure = new_chart(change_label, height=110 + 32 * len(bars), barmode="group", bargap=0.25, hovermode="y unified")
     labels = distinct([chart_text(bar.label) for bar in bars])
     for name, color, changes in zip(
-        sides, (LOSS_COLOR, GAIN_COLOR), ([bar.down for bar in bars], [bar.up for bar in bars]), strict=True
+        sides, SERIES_COLORS[:2], ([bar.down for bar in bars], [bar.up for bar in bars]), strict=True
     ):
         figure.add_bar(
             y=labels,
