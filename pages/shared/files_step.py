@@ -156,7 +156,11 @@ def _chart(rows: pd.DataFrame, unit: str | None) -> go.Figure:
         later = pd.concat([later, ends]).sort_values("contract", kind="stable")
         figure.add_trace(_line(later, "Later contracts", translucent("#8C8C8C", 0.55), 1))
     label = "Nearest contract" if nearest["contract"].iloc[0] else "Price"
-    return figure.add_trace(_line(_thinned(nearest), label, color, 2))
+    # Nor does the line bridge a long stretch with no prices.
+    gaps = nearest["date"].diff(-1).abs().dt.days
+    breaks = nearest[gaps > max(45, 10 * gaps.median())].assign(price=np.nan)
+    drawn = pd.concat([_thinned(nearest), breaks]).sort_values("date", kind="stable")
+    return figure.add_trace(_line(drawn, label, color, 2))
 
 
 def _line(rows: pd.DataFrame, name: str, color: str, width: int) -> go.Scatter:
