@@ -21,9 +21,12 @@ from pages.shared.text import md
 def chart(table: Table, solved: findings.Solved) -> go.Figure:
     figure = new_chart(table.heading, "Expected profit (¢)", height=360, hovermode="x unified")
     settings = [row.setting for row in table.rows]
-    for name in ("full_commitment", "heuristic", "optimized"):
+    for name in ("full_commitment", "heuristic", "optimized", "certified"):
         ours = [solved[row.scenario].means[name].mean if row.scenario in solved else None for row in table.rows]
-        figure.add_scatter(x=settings, y=ours, name=POLICY_LABELS[name], line_color=POLICY_COLORS[name], mode="lines")
+        line = (
+            {"color": POLICY_COLORS["bound"], "dash": "dot"} if name == "certified" else {"color": POLICY_COLORS[name]}
+        )
+        figure.add_scatter(x=settings, y=ours, name=findings.LABELS[name], line=line, mode="lines")
     for name, style, symbol in (
         ("full_commitment", "full_commitment", "square-open"),
         ("heuristic", "heuristic", "diamond-open"),

@@ -68,7 +68,7 @@ def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
 
 def _compared(comparison: Comparison | None) -> Iterator[_Section]:
     if comparison:
-        sentences = [" ".join(comparison.sentences()), "Each figure below is ± its standard error."]
+        sentences = [" ".join(comparison.sentences()), "Profit and risk are given ± their standard errors."]
         tables = [comparison.inputs_table(), comparison.advice_table(), comparison.figures_text()]
         yield _Section(f"Against the base case: {comparison.base.scenario.name}", sentences, [*map(_table, tables)])
 

@@ -42,6 +42,13 @@ def test_the_first_shock_pins_the_base_and_a_refresh_keeps_it():
     assert not again.metric
 
 
+def test_today_says_that_it_shows_a_what_if_until_the_shock_is_dropped():
+    shocked = press(open_page("what_if", short_plant(), accuracy="quick"), "Storage")
+    today = open_page("today", query=dict(shocked.query_params))
+    assert any("base case in: Storage capacity" in notice.value for notice in today.info)
+    assert not any("what-if" in notice.value for notice in press(today, "Back to base").info)
+
+
 def test_a_shock_that_cannot_apply_says_why_and_changes_nothing():
     app = press(open_page("what_if", reference("study-10")), "Storage")
     assert "Storage has no limit" in app.error[0].value
@@ -56,9 +63,9 @@ def test_a_base_in_another_currency_is_explained():
 
 def test_a_sweep_skips_an_invalid_point_and_spares_the_solve_cache():
     tab = Tab("Sweep", short_plant(), seed=1).do(enter, "From", -10).do(enter, "To", 70).do(enter, "Points", 3)
-    solvers = solving._solver.cache_info().misses
+    solvers = set(solving._solvers)
     tab.do(press, "Run the sweep")
-    assert solving._solver.cache_info().misses == solvers
+    assert set(solving._solvers) == solvers
     assert "zero or more" in tab.app.warning[0].value and "zero or more" in tab.table["Note"][0]
     at_70 = solve(edit(short_plant(), {"plant.processing_cost": 70}), seed=1, accuracy="quick")
     assert tab.table["Optimized ($)"][2] == pytest.approx(at_70.profit.mean)
