@@ -6,7 +6,7 @@ from engine.analysis.comparison import bounds_table, policies_table
 from engine.analysis.hedge import risk_table
 from engine.analysis.plan import Plan
 from engine.analysis.profit import POLICY_NAMES, gap_of, opening_stock_value
-from engine.analysis.schedule import Series, bands_table, price_series, quantity_series
+from engine.analysis.schedule import BAND, Series, bands_table, price_series, quantity_series
 from engine.analysis.value import intrinsic_table
 from engine.export.formatting import decimals_for
 from pages.shared import plan_charts, solving
@@ -81,12 +81,15 @@ def show_decisions(plan: Plan) -> None:
 
 
 def show_fans(plan: Plan, series: list[Series], colors: list[str], name: str) -> None:
-    st.caption(f"The average and its band over {series[0].paths.shape[1]:,} paths, and {SAMPLE_PATHS} single paths.")
+    st.caption(
+        f"The thick line is the average of {series[0].paths.shape[1]:,} paths, and {BAND[1] - BAND[0]:.0%} of them are "
+        f"inside the band on each date. The thin lines are {SAMPLE_PATHS} single paths."
+    )
     columns = st.columns(2)
     for index, (each, color) in enumerate(zip(series, colors, strict=True)):
         with columns[index % 2]:
             st.markdown(f"**{md(each.name)}**")
-            figure = plan_charts.fan_chart(plan, each, color, sample_paths=SAMPLE_PATHS, height=280)
+            figure = plan_charts.fan_chart(plan, each, color, sample_paths=SAMPLE_PATHS, height=260)
             show_chart(figure, each.name, key=f"fan-{name}-{index}")
     download_csv(bands_table(plan, series), name)
 

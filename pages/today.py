@@ -17,6 +17,7 @@ from pages.shared.tables import download_csv
 from pages.shared.text import md
 from pages.shared.today_details import show_details
 from pages.shared.warnings import show_warnings
+from pages.shared.whatif.base_case import warn_of_what_if
 
 
 def show_ticket(plan: Plan) -> None:
@@ -61,11 +62,14 @@ def show_headline(plan: Plan) -> None:
             about = "The standard deviation of profit. The Hedge tab has the futures to hold, and the standard errors."
             st.metric(f"Profit spread, {label}", md(f"± {spread}"), help=about)
             outcome = "lose" if risk.cvar.mean < 0 else "earn"
-            st.caption(md(f"{losses} simulated price paths. The worst 5% {outcome} {worst} on average."))
+            left_out = " Basis risk and trading costs are left out." * hedged
+            st.caption(md(f"{losses} simulated price paths. The worst 5% {outcome} {worst} on average.{left_out}"))
 
 
 start_page("Today", md(f"What to do in {units_of(state.scenario()).period_text(1)}, and why."), shows_results=True)
 show_warnings()
+with st.container():
+    warn_of_what_if()
 with solving.fresh_figures():
     plan = solving.advised()
     caution = st.container()

@@ -100,7 +100,7 @@ def _axes(plan: Plan, at: Standpoint) -> tuple[Axis, Axis]:
     if at.output is not None or len(case.sales) == 1:
         return _price_axis(plan, 0, t), _price_axis(plan, at.commodity or 1, t)
     return _price_axis(plan, 0, t), Axis(
-        with_unit("All outputs, on the nearest contracts", source.price),
+        with_unit("All outputs, nearest months", source.price),
         np.array([contracts.nearest_row[t] for contracts in case.market.outputs]),
         case.yields * source.to_quoted,
         np.concatenate([contracts.rows for contracts in case.market.outputs]),

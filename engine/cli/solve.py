@@ -4,44 +4,46 @@ import dataclasses
 import json
 import sys
 import textwrap
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..accuracy import ACCURACIES
 from ..errors import InputError
+from .solving_options import (
+    STANDARD,
+    AccuracyOption,
+    Announcer,
+    DecimalCommaOption,
+    ScenarioFile,
+    SeedOption,
+    load_with_warnings,
+)
 
 if TYPE_CHECKING:
     from ..analysis.plan import Plan
     from ..analysis.result import Result
 
-_Accuracy = StrEnum("_Accuracy", list(ACCURACIES))  # type: ignore[misc]
 _WIDTH = 100
 
 
 def solve(
-    file: Annotated[Path, typer.Argument(help="A scenario file.", metavar="SCENARIO", readable=False)],
+    file: ScenarioFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the simulated prices.")] = 0,
+    seed: SeedOption = 0,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write every table to this folder as CSV.")] = None,
-    accuracy: Annotated[_Accuracy, typer.Option(help="How many price paths to simulate.")] = _Accuracy["standard"],
-    decimal_comma: Annotated[bool, typer.Option("--decimal-comma", help="Write 1040,25 in the CSV files.")] = False,
+    accuracy: AccuracyOption = STANDARD,
+    decimal_comma: DecimalCommaOption = False,
 ) -> None:
     """Print what to buy, process and commit today, and how the policies compare."""
-    from ..scenario import load_scenario, scenario_warnings
-
-    scenario = load_scenario(file)
-    for warning in scenario_warnings(scenario):
-        print(f"Warning: {warning}", file=sys.stderr)
+    scenario = load_with_warnings(file)
     if out:
         _write(out, {})
 
     from ..analysis.comparison import gap_warning
     from ..analysis.result import solve_plan
 
-    plan, result = solve_plan(scenario, seed, accuracy.value, _Announcer())
+    plan, result = solve_plan(scenario, seed, accuracy.value, Announcer())
     if wide := gap_warning(plan):
         print(f"Warning: {wide}" + " Try --accuracy precise." * (accuracy != "precise"), file=sys.stderr)
     if out:
@@ -52,20 +54,6 @@ def solve(
         _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
         print(f"Wrote {len(tables)} tables to {out}.", file=sys.stderr)
     print(_as_json(result) if as_json else _as_text(plan))
-
-
-class _Announcer:
-    """Says once that it is compiling; to a terminal, it names every stage."""
-
-    def __init__(self) -> None:
-        self._said: set[str] = set()
-
-    def __call__(self, _: float, doing: str) -> None:
-        from ..compute.warm_up import COMPILING
-
-        if doing not in self._said and (doing == COMPILING or sys.stderr.isatty()):
-            self._said.add(doing)
-            print(doing, file=sys.stderr)
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> None:

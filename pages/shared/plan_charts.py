@@ -124,7 +124,8 @@ def policies_chart(plan: Plan) -> go.Figure:
             x=[mean],
             y=[label],
             orientation="h",
-            marker={"color": translucent(color, 0.55), "line": {"color": color, "width": 1.5}},
+            marker_color=color,
+            insidetextfont_color="#000000",
             error_x={"array": [reach], "color": _GREY},
             text=f"{_amount(plan, mean)} ± {_amount(plan, reach)}",
             insidetextanchor="middle",
@@ -137,42 +138,38 @@ def schedule_chart(plan: Plan) -> go.Figure:
     """The input's expected purchases, run and stock, each in its band."""
     figure = new_chart("", plan.units.input.quantity, hovermode="x unified")
     for index, series in enumerate(each for each in quantity_series(plan) if each.commodity == 0):
-        _add_fan(figure, plan, series, series_color(index), series.name, band_in_legend=False)
+        _add_fan(figure, plan, series, series_color(index), series.name)
     return _by_period(figure, plan)
 
 
 def fan_chart(plan: Plan, series: Series, color: str, *, sample_paths: int = 0, height: int = 340) -> go.Figure:
     """One figure's mean and band over time, under a few single paths if asked."""
-    figure = new_chart("", series.unit, height=height, hovermode="x unified")
-    _add_fan(figure, plan, series, color, "Expected", band_in_legend=True)
+    figure = new_chart("", series.unit, height=height, hovermode="x unified", showlegend=False, margin_t=10)
+    _add_fan(figure, plan, series, color, "Expected")
     # Every second path mirrors the one before it.
-    for index, path in enumerate(series.paths.T[: 2 * sample_paths : 2]):
+    for path in series.paths.T[: 2 * sample_paths : 2]:
         figure.add_scatter(
             x=_periods(plan, series),
             y=path,
-            name="Single paths",
             mode="lines",
             line={"color": translucent(_GREY, 0.7), "width": 1},
-            legendgroup="paths",
-            showlegend=index == 0,
             hoverinfo="skip",
         )
     return _by_period(figure, plan)
 
 
-def _add_fan(figure: go.Figure, plan: Plan, series: Series, color: str, name: str, *, band_in_legend: bool) -> None:
+def _add_fan(figure: go.Figure, plan: Plan, series: Series, color: str, name: str) -> None:
     periods, mean = _periods(plan, series), series.paths.mean(axis=1)
     low, high = np.quantile(series.paths, BAND, axis=1)
     figure.add_scatter(
         x=[*periods, *periods[::-1]],
         y=[*low, *high[::-1]],
-        name=f"{BAND[1] - BAND[0]:.0%} of paths",
         mode="none",
         fill="toself",
         fillcolor=translucent(color),
         hoverinfo="skip",
-        legendgroup=None if band_in_legend else name,
-        showlegend=band_in_legend,
+        legendgroup=name,
+        showlegend=False,
     )
     places = f",.{decimals_for(mean)}f"
     figure.add_scatter(

@@ -9,11 +9,12 @@ from pages.shared.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart
 from pages.shared.text import chart_text
 
 _TODAY = {"color": "#FFFFFF", "line": {"color": "#000000", "width": 2}}
+_UNLIKELY = "rgba(140,140,140,0.15)"
 _NAME = "Today's prices"
 
 
 def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:
-    figure = new_chart(plane.across_title, plane.up_title, height=500, showlegend=True)
+    figure = new_chart(plane.across_title, plane.up_title, height=500, showlegend=True, plot_bgcolor=_UNLIKELY)
     colors = _colors(plane, surface)
     figure.add_heatmap(hoverongaps=False, zmin=colors.pop("cmin"), zmax=colors.pop("cmax"), **colors)
     marker = _TODAY | {"symbol": "star", "size": 18}
@@ -27,7 +28,7 @@ def relief(plane: PolicyMap, surface: Surface) -> go.Figure:
     """Today's prices are an upright line through the surface."""
     titles = (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit))
     scene = {f"{axis}axis": {"title": chart_text(title)} for axis, title in zip("xyz", titles, strict=True)}
-    view = {"camera": {"eye": {"x": 1.1, "y": -1.8, "z": 0.9}}, "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7}}
+    view = {"camera": {"eye": {"x": 0.7, "y": -2.1, "z": 1.3}}, "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7}}
     figure = new_chart(height=560, showlegend=True, scene=scene | view)
     colors = _colors(plane, surface)
     figure.add_surface(**colors)

@@ -133,7 +133,7 @@ def _schedule(plan: Plan) -> None:
         with columns[index % 2]:
             st.markdown(f"**{md(each.name)}**")
             figure = plan_charts.fan_chart(plan, each, series_color(each.commodity), height=220)
-            show_chart(figure.update_layout(showlegend=False, margin_t=10), each.name, key=f"schedule-{index}")
+            show_chart(figure, each.name, key=f"schedule-{index}")
     table = bands_table(plan, series)
     leading = len(plan.period_columns(0))
     means = table.iloc[:, [*range(leading), *range(leading, table.shape[1], len(BAND) + 2)]]
