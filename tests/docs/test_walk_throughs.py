@@ -1,0 +1,80 @@
+"""The tutorial and the weekly routine, followed in Chromium. Whatever they put in bold must appear on the way."""
+
+import re
+
+from engine.scenario import edit, load_example, units_of
+from engine.scenario.store import ScenarioStore
+from tests.browser.harness import ROOT
+from tests.docs.markdown import prose
+
+
+class Reader:
+    """Ticks off a page's bold words as they appear on screen."""
+
+    def __init__(self, name):
+        self.unseen = set(re.findall(r"\*\*(.+?)\*\*", " ".join(prose(ROOT / "docs" / name).split())))
+        assert self.unseen
+
+    def sees(self, dashboard):
+        dashboard.assert_no_exception()
+        text = dashboard.page.inner_text("body")
+        self.unseen = {words for words in self.unseen if words not in text}
+        return dashboard
+
+
+def figure(dashboard, key, position=0):
+    return dashboard.keyed(key).get_by_test_id("stMetricValue").all_inner_texts()[position]
+
+
+def amount(text):
+    return float(re.sub(r"[^\d.]", "", text))
+
+
+def test_the_tutorial(dashboard, server):
+    reader = Reader("tutorial.md")
+    assert "made up" in reader.sees(dashboard.open()).text()
+    assert figure(dashboard, "ticket", 1) == "800,000 bu"
+    profit = figure(dashboard, "profit")
+    assert "The most to bid" in dashboard.click("Bids and margin").text()
+
+    reader.sees(dashboard.go("Plant").click("Shut the plant").choose("Up to and including", "Week 2,"))
+    assert figure(dashboard.click("Shut for 2 weeks").go("Today"), "ticket", 1) == "0 bu"
+    assert amount(figure(dashboard, "profit")) < amount(profit)
+    assert figure(dashboard.click("Undo"), "profit") == profit
+
+    assert "Expected profit rises" in reader.sees(dashboard.go("What-if").click("Oil +5%")).text()
+    assert "Expected profit rises" not in dashboard.click("Back to base").text()
+    reader.sees(dashboard.go("Results"))
+
+    dashboard.go("Plant").choose("Example", "Canola").fill("Processing capacity", 20_000)
+    reader.sees(dashboard.go("Scenarios").fill("Name", "My plant").click("Save"))
+    saved = ScenarioStore(server.home / "scenarios").named("My plant").scenario
+    assert saved.input == load_example("canola").input and saved.plant != load_example("canola").plant
+    assert not reader.unseen
+
+
+def test_the_weekly_routine(dashboard, server):
+    reader, store = Reader("weekly-routine.md"), ScenarioStore(server.home / "scenarios")
+    last_week = edit(load_example(), {"name": "21 December", "horizon.periods": 12})
+    store.save(last_week, None)
+
+    reader.sees(dashboard.open("scenarios")).click("Open").go("Today").click("Next week")
+    reader.sees(dashboard.fill("Soybeans in stock", 1_000_000)).click("Move to next week")
+    assert "Enter new prices for Soybeans, Meal, Oil" in dashboard.text()
+    curve = "\n".join(f"{contract.name}\t{contract.price + 2}" for contract in last_week.input.contracts)
+    reader.sees(dashboard.click("Paste a curve").fill("Contracts and prices", curve)).click("Use these prices")
+    assert "Enter new prices for Meal, Oil" in dashboard.text()
+    assert "Enter new prices" not in dashboard.click("They have not changed").text()
+    reader.sees(dashboard.go("Plant"))
+
+    assert "28 Dec 2026" in reader.sees(dashboard.go("Today")).text()
+    assert b"28 Dec 2026" in dashboard.download("export-report")
+    dashboard.go("Scenarios").fill("Name", "28 December").click("Save")
+    this_week = store.named("28 December").scenario
+    assert store.named("21 December").scenario == last_week
+    assert units_of(this_week).period_labels[0] == "28 Dec 2026" and this_week.input.inventory == 1_000_000
+    assert this_week.input.contracts[-1].price == last_week.input.contracts[-1].price + 2
+
+    reader.sees(dashboard.go("History").click("Calibrate")).click("Apply to the scenario")
+    assert amount(figure(dashboard.go("Today"), "profit")) > 0
+    assert not reader.unseen
