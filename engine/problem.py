@@ -35,13 +35,17 @@ class Spot:
 
 @dataclass(frozen=True)
 class Market:
-    """Everything that price paths depend on. `correlation` covers the input, then each output's contracts."""
+    """Everything that price paths depend on. `correlation` covers the input, then each output's contracts.
+
+    `untraded` lists the commodities (0 is the input) whose curves are quotes with no futures to hedge in.
+    """
 
     periods: int
     periods_per_year: float
     input: Spot | Curve
     outputs: tuple[Curve, ...]
     correlation: tuple[tuple[float, ...], ...]
+    untraded: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

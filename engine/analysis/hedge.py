@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..market.hedging import spot_hedge
+from ..market.hedging import stand_ins
 from ..simulation.estimate import Estimate, estimate
 from ..solver import Solver
 from .plan import Plan, kept
@@ -31,14 +31,14 @@ class Position:
 
 @kept
 def positions_of(solver: Solver) -> list[Position]:
-    """Every contract. A spot price cannot be traded, so its exposure is hedged in the contracts that track it."""
+    """Every contract. Exposure to a price with no futures is hedged in the contracts that track it."""
     case, market = solver.case, solver.case.market
     exposures = solver.scores().policies["optimized"].exposures.astype(float)
-    covered = exposures.copy()
+    money = exposures * market.today[:, None]
     if market.spot and market.spot_decay:
         # The exposure is to today's spot, of which one period's mean reversion fades a part. A coming shock is whole.
-        money = exposures[0] * market.today[0] / market.spot_decay
-        covered += (spot_hedge(market, 0) / market.today)[:, None] * money
+        money[0] /= market.spot_decay
+    covered = stand_ins(market, 0).T @ money / market.today[:, None]
     # Futures settle next period, so their gain is discounted once.
     return [
         Position(commodity, contract, estimate(exposures[row]), estimate(-covered[row] / case.discount))
@@ -77,10 +77,17 @@ def hedge_notes(plan: Plan) -> list[str]:
         side, amount = "long" if spot.mean > 0 else "short", units.input.quantity_text
         notes.append(
             f"The plan is also {side} {amount(abs(spot.mean))} of spot {units.input.name} (standard error "
-            f"{amount(spot.stderr)}), which cannot be traded. The outputs' nearest contracts stand in for it, so some "
+            f"{amount(spot.stderr)}), which cannot be traded. The nearest traded contracts stand in for it, so some "
             "risk remains. Give it a futures curve for a closer hedge."
         )
-    unlisted = [each.name for each in units.commodities if each.contracts and not each.lot_size]
+    untraded = plan.solver.case.problem.market.untraded
+    curves = {index: each for index, each in enumerate(units.commodities) if each.contracts}
+    if names := [each.name for index, each in curves.items() if index in untraded]:
+        notes.append(
+            f"There are no exchange futures on {' or '.join(names)}. The traded contracts stand in as far as they can, "
+            "so some risk remains. If you can hedge there directly, give a lot size on the Plant page."
+        )
+    unlisted = [each.name for index, each in curves.items() if index not in untraded and not each.lot_size]
     if unlisted:
         notes.append(
             f"No lot size is known for {', '.join(unlisted)}, so go by the quantity. If those contracts cannot be "

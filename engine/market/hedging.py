@@ -1,4 +1,4 @@
-"""Standing futures in for a spot price, which cannot be traded."""
+"""Standing futures in for prices that cannot be traded: a spot, or an output with no exchange contract."""
 
 import numpy as np
 
@@ -6,15 +6,21 @@ from ..compute.arrays import Floats
 from .model import PriceModel
 
 
-def spot_hedge(market: PriceModel, t: int) -> Floats:
-    """The money in each live contract that best tracks one unit of money in the spot over the step from t.
+def stand_ins(market: PriceModel, t: int) -> Floats:
+    """Row i is the money in each live contract that best tracks one unit of money in price i over the step from t.
 
-    Only each output's nearest contract is used. Later ones would track a little better, with large opposing positions.
+    A traded contract tracks itself. Any other price is tracked by the closest month of each traded commodity. More
+    months would track a little better, with large opposing positions.
     """
-    weights = np.zeros(market.live[t])
-    if market.spot:
-        rows = [contracts.nearest_row[t] for contracts in market.outputs]
-        weights[rows] = np.linalg.lstsq(market.covariance[np.ix_(rows, rows)], market.covariance[rows, 0], rcond=1e-6)[
-            0
-        ]
+    live = market.live[t]
+    weights = np.eye(live)
+    for row, delivery in market.untraded:
+        if row < live:
+            weights[row, row] = 0
+            rows = [
+                curve.rows[max(np.abs(curve.delivery - delivery).argmin(), curve.nearest[t])] for curve in market.traded
+            ]
+            if rows:
+                among, with_own = market.covariance[np.ix_(rows, rows)], market.covariance[rows, row]
+                weights[row, rows] = np.linalg.lstsq(among, with_own, rcond=1e-6)[0]
     return weights

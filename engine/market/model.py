@@ -53,6 +53,12 @@ class PriceModel:
         self.input = None if spot else contracts.pop(0)
         self.outputs = contracts
         self.input_row = self.input.nearest_row if self.input else np.zeros(periods, dtype=np.int64)
+        curves_of = [(index, each) for index, each in enumerate([self.input, *self.outputs]) if each]
+        self.traded = [each for index, each in curves_of if index not in market.untraded]
+        # The row and delivery of each price that has no futures.
+        self.untraded = [(0, 0)] if spot else []
+        for index, each in curves_of:
+            self.untraded += zip(each.rows, each.delivery, strict=True) if index in market.untraded else []
 
         self.mean_reversion = spot.mean_reversion if spot else 0.0
         self.spot_decay = float(np.exp(-self.mean_reversion * self.period_years))

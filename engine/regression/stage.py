@@ -11,6 +11,7 @@ import numpy as np
 
 from ..bounds.pathwise import Penalty
 from ..compute.arrays import Floats, Singles
+from ..market.hedging import stand_ins
 from ..plant.recursion import force_falling
 from ..policies.base import Values
 from .basis import Columns
@@ -55,15 +56,12 @@ class Stage:
             surprises[output] += tails.bend
         return self._with_closed_forms(surprises, view.gains)
 
-    def hedgeable(self, view: View, columns: dict[int, Columns], spot_hedge: Floats) -> Penalty:
-        """The part of that martingale which futures positions, set in period t, pay or cost.
-
-        The spot cannot be traded, so its return is replaced by `spot_hedge` (live) times the futures' returns.
-        """
-        gains = view.gains
-        if self.step.case.market.spot:
-            gains = gains.copy()
-            gains[0] = view.primitives[0] * (spot_hedge @ view.returns)
+    def hedgeable(self, view: View, columns: dict[int, Columns]) -> Penalty:
+        """The part of that martingale which futures positions, set in period t, pay or cost."""
+        step, gains = self.step, view.gains
+        if step.case.market.untraded:
+            returns = stand_ins(step.case.market, step.t).astype(np.float32) @ view.returns
+            gains = step.gains(view.primitives, view.tails, returns)
         parts = {key: regression.first_order(columns[key], gains) for key, regression in self.regressions.items()}
         return self._with_closed_forms(parts, gains)
 

@@ -56,17 +56,23 @@ class Step:
 
     def view(self, prices: Floats, shocks: Singles) -> View:
         live, paths = self.live, prices.shape[1]
-        primitives, gains = np.empty((2, self.size, paths), dtype=np.float32)
+        primitives = np.empty((self.size, paths), dtype=np.float32)
         expected_input = self.case.market.expected_input(self.t, np.array([self.t + 1]), prices)[0]
         primitives[:live] = prices[:live]
         primitives[self.input_row] = expected_input
         returns = np.expm1(shocks - self._half_variance)
-        np.multiply(primitives[:live], returns, out=gains[:live])
         tails = {output: model(primitives, shocks) for output, model in self.tails.items()}
         for output, rows in self.tail_rows.items():
             primitives[rows] = tails[output].values
+        return View(primitives, expected_input, tails, shocks, returns, self.gains(primitives, tails, returns))
+
+    def gains(self, primitives: Singles, tails: dict[int, Tails], returns: Singles) -> Singles:
+        """What these returns on the prices bring each primitive."""
+        gains = np.empty_like(primitives)
+        np.multiply(primitives[: self.live], returns, out=gains[: self.live])
+        for output, rows in self.tail_rows.items():
             np.einsum("tcp,cp->tp", tails[output].loadings, returns[self.tails[output].rows], out=gains[rows])
-        return View(primitives, expected_input, tails, shocks, returns, gains)
+        return gains
 
     def loadings(self, weights: Singles, view: View) -> Singles:
         """Each signal's loading on each log price: (signals, live, paths)."""

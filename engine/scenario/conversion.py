@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from .. import problem
 from . import measures
 from .commodities import COMMODITIES
-from .correlation import correlation_matrix
+from .correlation import correlation_matrix, rounding_repair
 from .dates import delivery_period
 from .schedules import per_period
 
@@ -48,14 +48,22 @@ def lot_size(commodity: Traded) -> float | None:
     return known.lot_size * measures.ratio(usual, own, commodity.pounds_per_bushel)
 
 
+def has_futures(commodity: Traded) -> bool:
+    """False for a known commodity with no exchange contract, unless it is given a lot size."""
+    return bool(commodity.lot_size or commodity.commodity is None or COMMODITIES[commodity.commodity].lot_size)
+
+
 def to_problem(scenario: Scenario) -> problem.Problem:
     horizon, source = scenario.horizon, scenario.input
+    matrix = correlation_matrix(scenario)
+    repair = rounding_repair(matrix)
     market = problem.Market(
         periods=horizon.periods,
         periods_per_year=horizon.periods_per_year,
         input=_curve(scenario, source) if source.contracts else _spot(source),
         outputs=tuple(_curve(scenario, output) for output in scenario.outputs),
-        correlation=tuple(map(tuple, correlation_matrix(scenario).tolist())),
+        correlation=repair.matrix if repair else tuple(map(tuple, matrix.tolist())),
+        untraded=tuple(index for index, each in enumerate(scenario.commodities) if not has_futures(each)),
     )
     return problem.Problem(market, _plant(scenario))
 

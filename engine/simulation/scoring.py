@@ -14,7 +14,6 @@ import numpy as np
 from ..bounds.pathwise import PathwiseProblem, Penalties
 from ..compute.arrays import Floats, Singles
 from ..compute.parallel import Progress
-from ..market.hedging import spot_hedge
 from ..market.paths import BLOCK, Purpose, walk
 from ..policies.base import Policy, Rule, rule_from_values
 from ..policies.heuristic import Heuristic
@@ -90,7 +89,7 @@ def score_chunk(
                 columns = stage.columns(view)
                 rule = rule_from_values(case, t, moment.prices, stage.values(moment.prices, view, columns)[0])
                 if pathwise:
-                    hedgeable[t] = stage.hedgeable(view, columns, spot_hedge(case.market, t))
+                    hedgeable[t] = stage.hedgeable(view, columns)
                 penalties[t] = stage.penalty(view, columns)
                 offers.append(rule.offers.earnings)
                 yield rule

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from engine.market.hedging import spot_hedge
+from engine.market.hedging import stand_ins
 from engine.market.model import PriceModel
 from engine.market.paths import BLOCK, Purpose, walk
 from engine.problem import Forward, Spot
@@ -77,4 +77,4 @@ def test_a_block_depends_on_its_seed_purpose_and_number_alone():
 
 def test_the_spot_hedge_is_the_textbook_ratio():
     model = PriceModel(simple(spot=Spot(900.0, 0.25, 0.0, 900.0)).market)
-    assert spot_hedge(model, 0) == pytest.approx([0, 0.9 * 0.25 / 0.3])
+    assert stand_ins(model, 0) == pytest.approx(np.array([[0, 0.9 * 0.25 / 0.3], [0, 1]]))
