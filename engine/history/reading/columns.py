@@ -9,11 +9,12 @@ import numpy as np
 from .dates import is_date
 from .headings import Heading, read_headings
 from .layout import has_digit, is_named
-from .naming import commodity_in, contracts_among
+from .naming import commodity_in, contracts_among, is_initial
 from .numbers import is_missing, is_number
 from .result import AmbiguityError, ReadOptions
 from .sections import Table
 from .sheet import Indices, Mask, as_text
+from .unheaded import are_separate_series, closing_column
 from .vocabulary import CASH, CLOSING_FIELDS, role, words
 
 _PLAIN_PRICE = 3
@@ -46,7 +47,7 @@ def assign_columns(table: Table, rows: Indices, options: ReadOptions, snapshot: 
         filled = rows[table.sheet.codes[rows, column] != 0]
         cells = table.sheet.distinct(filled[:: len(filled) // 2000 + 1], column)[0]
         texts = [text for cell in cells[:: len(cells) // 200 + 1] if not is_missing(text := as_text(cell))]
-        if column != key and texts:
+        if column != key and not all(text.endswith("%") and is_number(text[:-1]) for text in texts):
             _classify(table, column, texts, columns, contracts)
     if options.contract_column:
         columns.contract = next(iter(matches(table.stacks, options.contract_column)), None)
@@ -63,6 +64,9 @@ def assign_columns(table: Table, rows: Indices, options: ReadOptions, snapshot: 
 def _classify(table: Table, column: int, texts: list[str], columns: Columns, contracts: list[tuple[int, int]]) -> None:
     use = next(filter(None, map(role, reversed(table.stacks[column]))), None)
     numbers = sum(is_number(text) for text in texts)
+    if use is None and numbers and 2 * numbers >= sum(map(has_digit, texts)):
+        columns.numeric.append(column)
+        return
     named = len(contracts_among(texts)) >= 0.5 * len(texts) or use == "contract"
     daily = sum(is_date(text) and len(words(text)) > 2 for text in texts) > 0.5 * len(texts)
     if use in ("time", "date", "trade_date", "other_date") and (daily or numbers or all(map(has_digit, texts))):
@@ -72,8 +76,6 @@ def _classify(table: Table, column: int, texts: list[str], columns: Columns, con
         contracts.append((4 if daily else 2, column))
         if daily and not {"notice", "delivery"}.intersection(words(table.name(column))):
             columns.expiry = column
-    elif numbers and 2 * numbers >= sum(map(has_digit, texts)) and use is None:
-        columns.numeric.append(column)
     elif named and not (daily and use is None and table.stacks[column]):
         contracts.append(({"contract": 0, "symbol": 1}.get(use or "", 3), column))
         if use in ("symbol", "series") and not daily:
@@ -113,6 +115,11 @@ def _price_columns(table: Table, rows: Indices, columns: Columns, wanted: tuple[
     likely = [c for c in columns.numeric if not meanings[c].not_price and (table.stacks[c] or not headed)]
     if not likely and columns.numeric:
         raise _which(table, columns.numeric, "No column is headed as a settlement, close or price.")
+    if len(likely) > 1 and all(is_initial(meanings[c].label) or not _names_a_price(meanings[c]) for c in likely):
+        if (close := closing_column(table.sheet, rows, likely)) is not None:
+            return {close: Heading()}
+        if not headed and are_separate_series(table.sheet, rows, likely):
+            return {column: Heading(str(column + 1)) for column in likely}
     if any(_is_main_price(meanings[column]) for column in likely):
         bare = any(_is_main_price(meanings[column]) and not meanings[column].label for column in likely)
         likely = [column for column in likely if _names_a_price(meanings[column], beside_bare=bare)]

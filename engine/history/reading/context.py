@@ -74,9 +74,9 @@ def _contract_in(text: str) -> ContractName | None:
         text = text.replace(day, " ").strip(" _-")
     for candidate in (text, *text.replace("_", " ").split()[:1]):
         contract = contracts_among([candidate]).get(candidate)
-        if contract and (
-            candidate == text or (candidate.isupper() and contract.root and _is_ticker(contract, candidate))
-        ):
+        # Many words look like tickers in lower case, but Barchart's names always begin with one.
+        symbol = candidate.isupper() or "price-history" in text or "historical-data" in text
+        if contract and (candidate == text or (symbol and contract.root and _is_ticker(contract, candidate))):
             return contract
     return find_contract(text, ROOTS) if len(text) > 80 else None
 
@@ -85,5 +85,6 @@ def _is_ticker(contract: ContractName, text: str) -> bool:
     code = "fghjkmnquvxz"[contract.month - 1]
     parts = words(text.upper())
     return any(
-        word in (code, contract.root.lower() + code) and following.isdigit() for word, following in pairwise(parts)
+        (word in (code, contract.root.lower() + code) and following.isdigit()) or (word.isdigit() and following == code)
+        for word, following in pairwise(parts)
     )

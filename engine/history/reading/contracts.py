@@ -12,11 +12,13 @@ _CODES = "FGHJKMNQUVXZ"
 _YEAR = r"(?P<year>(?:19|20)\d\d|\d\d?)"
 _LONG_YEAR = r"(?P<year>(?:19|20)\d\d)"
 _TICKER = re.compile(
-    r"(?:[A-Z_]{3,9}[:/_] ?|[@/])?(?P<root>[A-Z]{1,3}|[0-2]#?[A-Z]{1,2})??[ _-]?"
+    r"(?:[A-Z_]{3,9}[:/_] ?|[@/]|F\.US\.)?(?P<root>[A-Z]{1,3}|[0-2]#?[A-Z]{1,2})??[ _-]?"
     rf"(?P<code>[{_CODES}]) ?'?{_YEAR}(?:\^(?P<decade>\d))?(?: COMB)?(?: COMDTY|\.[A-Z]{{2,4}})?"
 )
+_YEAR_FIRST = re.compile(rf"@?(?P<root>[A-Z]{{1,2}})?[ _]?{_YEAR}(?P<code>[{_CODES}])")
+_CHINESE = re.compile(r"(?P<root>[abcmpy]|cs|rm|oi)(?P<year>\d\d)(?P<month>\d\d)(?:\.[a-z]{3,4})?", re.IGNORECASE)
 _TICKER_WITHIN = re.compile(
-    rf"(?<![A-Z0-9])(?P<root>[A-Z]{{1,3}}?)?[ _]?(?P<code>[{_CODES}]){_YEAR}(?![A-Z0-9])", re.IGNORECASE
+    rf"(?<![A-Z0-9])(?:CME|CBOT)?(?P<root>[A-Z]{{1,3}}?)?[ _]?(?P<code>[{_CODES}]){_YEAR}(?![A-Z0-9])", re.IGNORECASE
 )
 _NUMERIC = (
     re.compile(rf"{_LONG_YEAR}(?:[-/. ]|M)(?P<month>\d\d?)(?:[-/.]\d\d?(?:[ T].*)?)?"),
@@ -24,7 +26,7 @@ _NUMERIC = (
     re.compile(rf"(?P<month>\d\d?)[-/. ]{_LONG_YEAR}"),
     re.compile(r"(?P<month>\d\d?)/(?P<year>\d\d)"),
 )
-_NUMERIC_WITHIN = re.compile(rf"(?<![\d-]){_LONG_YEAR}[-_](?P<month>0[1-9]|1[0-2])(?![-_.]?\d)")
+_NUMERIC_WITHIN = re.compile(rf"(?<!\d)(?<!\d-){_LONG_YEAR}[-_](?P<month>0[1-9]|1[0-2])(?![-_.]?\d)")
 _WORD = re.compile(r"[^\W\d_]+")
 _YEAR_AFTER = re.compile(r"[ .'’/_-]{0,3}((?:19|20)\d\d|\d\d)(?![\d%])")
 _YEAR_BEFORE = re.compile(r"(?<!\d)((?:19|20)\d\d|\d\d)[ /_-]?$")
@@ -74,7 +76,24 @@ def parse_contract(text: str) -> ContractName | None:
         # Reuters adds the decade of an expired contract: SX0^1 is November 2010.
         year = (match["decade"] or "") + match["year"]
         return _named(_CODES.index(match["code"]) + 1, year, (match["root"] or "").lstrip("012#"))
+    match = _YEAR_FIRST.fullmatch(plain)
+    # Without a root, "12M" is twelve months and "25K" a volume.
+    if match and (match["root"] or len(match["year"]) == 4):
+        return _named(_CODES.index(match["code"]) + 1, match["year"], match["root"] or "")
     return None
+
+
+def chinese_contracts(texts: Collection[str]) -> dict[str, ContractName]:
+    """The codes of Dalian and Zhengzhou among these texts: m2501 is January 2025.
+
+    They are judged together, since M2011 alone is June 2011, and Y2011 a year.
+    """
+    codes = {text: match for text in texts if (match := _CHINESE.fullmatch(text))}
+    if not all(1 <= int(code["month"]) <= 12 for code in codes.values()):
+        return {}
+    if all(code["year"] in ("19", "20") and code["root"].isupper() for code in codes.values()):
+        return {}
+    return {text: _named(int(c["month"]), c["year"], f"China {c['root'].lower()}") for text, c in codes.items()}
 
 
 def find_contract(text: str, roots: Collection[str]) -> ContractName | None:

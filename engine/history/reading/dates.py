@@ -20,7 +20,7 @@ _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _SHAPE = re.compile(r"[\w\s.,/'’*()–‑-]+")
 _FILLERS = {
-    *("st", "nd", "rd", "th", "er", "de", "del", "of", "年", "月", "日", "г"),
+    *("st", "nd", "rd", "th", "er", "de", "del", "of", "年", "月", "日", "г", *fold("년 월 일").split()),
     *("mon", "tue", "tues", "wed", "thu", "thur", "thurs", "fri", "sat", "sun"),
     *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
 }
@@ -41,6 +41,7 @@ def is_date(cell: Cell, numeric: bool = False) -> bool:
     return parse_date(cell, numeric) is not None
 
 
+@lru_cache(maxsize=16_384)
 def parse_date(cell: Cell, numeric: bool = False) -> Stamp | None:
     """The date in a cell, as written, whatever its time zone.
 

@@ -25,7 +25,7 @@ def split_text(text: str, name: str = "") -> Sheet:
     lines = text.replace("\r", "\n").split("\n")
     sample = lines[:200] + lines[200 :: max(1, len(lines) // 100)]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
-    scores = {mark: _score([_split_line(line, mark) for line in sample]) for mark in _SEPARATORS}
+    scores = {mark: _score([_split_line(line, mark) for line in sample if mark in line]) for mark in _SEPARATORS}
     separator = declared[1] if declared and declared[1] in scores else max(scores, key=scores.__getitem__)
     if scores[separator][0] == 0:
         for spacing in _SPACINGS:

@@ -18,7 +18,7 @@ from .headings import read_headings
 from .labelling import corrected
 from .layout import Block, Survey, is_named
 from .naming import contracts_among, is_idle
-from .reshaping import join_split_columns
+from .reshaping import join_split_columns, with_row_names_headed
 from .result import AmbiguityError, PriceFile, ReadOptions, naming_errors
 from .sections import Table, body_rows, split_tables
 from .sheet import Indices, Sheet, as_text
@@ -89,7 +89,7 @@ def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
     sheets, code_page = read_workbook(file.content), None
     if sheets is None:
         text, code_page = decode(file.content, file.options.encoding)
-        sheets = [split_text(text)]
+        sheets = [with_row_names_headed(split_text(text))]
     return [join_split_columns(sheet) for sheet in map(_unpacked, sheets) if sheet.width], code_page
 
 
@@ -119,6 +119,8 @@ def _choose_sheets(sheets: list[Sheet], file: PriceFile, reading: FileReading) -
 
 
 def _is_about_other_figures(name: str) -> bool:
+    if "".join(words(name)) in ("contents", "readme", "notes", "description", "metadata", "about"):
+        return True
     meaning = read_headings([[name]])[0]
     other = {"index", "indices", "basis", "volume", "volumes", "oi", "open", "high", "low"}.intersection(words(name))
     return bool(other) and meaning.field is None and (meaning.not_price or meaning.derived or "volumes" in other)

@@ -95,7 +95,7 @@ def _piece(text: str) -> Heading:
 
 
 def _is_not_price(text: str, parts: list[str]) -> bool:
-    if re.search(r"(?<![\d ])\s*%|^\s*%", text) or (len(parts) == 1 and parts[0] in COUNTERS) or text == "#":
+    if re.search(r"(?<![\d ])\s*%|^\s*%", text) or (len(parts) == 1 and parts[0] in COUNTERS) or text.startswith("#"):
         return True
     if GRADES.intersection(parts):
         return False

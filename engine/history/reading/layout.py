@@ -107,10 +107,16 @@ class Survey:
         for place, row in enumerate(self.rows[:30]):
             stamps = [(c, stamp) for c in range(self.sheet.width) if (stamp := self.stamp(row, c))]
             above_prices = [stamp for column, stamp in stamps if self._numbers[place + 1 :, column].any()]
-            if not self._numbers[place].any() and len(above_prices) >= (1 if keys else 2):
+            # One date over a further row of headings is a title, as in "Trade date, 15 Oct 2025".
+            titled = len(above_prices) == 1 and self._headings_follow(place)
+            if not titled and not self._numbers[place].any() and len(above_prices) >= (1 if keys else 2):
                 daily = any(not _is_first_day(stamp) for stamp in above_prices)
                 return int(row) if daily or not keys else None
         return None
+
+    def _headings_follow(self, place: int) -> bool:
+        first_priced = place + 1 + int(self._numbers[place + 1 :].any(axis=1).argmax())
+        return bool((np.count_nonzero(self.sheet.codes[self.rows[place + 1 : first_priced]], axis=1) > 1).any())
 
     def _is_headed(self, row: int, column: int, wanted: str) -> bool:
         """Whether this cell is the heading, or begins the stack of them."""

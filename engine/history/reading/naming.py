@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...scenario import COMMODITIES, find_commodity
 from ...scenario.commodities import MONTH_CODES
 from ...scenario.measures import price_unit
-from .contracts import ContractName, find_contract, parse_contract
+from .contracts import ContractName, chinese_contracts, find_contract, parse_contract
 from .dates import as_date, parse_date
 from .months import MONTHS
 from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, is_known_word, words
@@ -120,13 +120,18 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
     They are judged together, since M1, M2, M3 and NG1, NG2 count months ahead and only look like tickers.
     """
     texts = list(dict.fromkeys(texts))
-    found = {text: contract for text in texts if (contract := _contract(text))} | _from_whole_dates(texts)
+    found = {text: contract for text in texts if (contract := _contract(text))}
+    found |= _from_whole_dates(texts) | chinese_contracts(texts)
     months: dict[str, set[int]] = {}
     for contract in found.values():
         months.setdefault(contract.root, set()).add(contract.month)
 
     def convincing(text: str, contract: ContractName) -> bool:
         code = MONTH_CODES[contract.month - 1]
+        if (year_first := re.fullmatch(rf"@?[A-Z]*[ _]?(\d+){code}", text.upper())) and len(year_first[1]) < 4:
+            # "CL 3M" is three months ahead, and "FX1M" a rate.
+            tenor = code == "M" and not text.startswith("@") and int(year_first[1]) <= 12
+            return contract.root in ROOTS and not tenor
         if not re.search(rf"{re.escape(contract.root)}[ _-]?{code} ?\d", text.upper()):
             return True
         if contract.root in ROOTS:
@@ -134,6 +139,8 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
             return contract.root + code not in ROOTS or contract.month in COMMODITIES[ROOTS[contract.root]].months
         if contract.root + code in ROOTS or is_known_word(contract.root + code):
             return False
+        if (len(contract.root) == 2 and text.upper().endswith(" COMDTY")) or text.startswith("F.US."):
+            return True  # Bloomberg's roots have two characters, so the third is a month. CQG marks its futures.
         counting = contract.year_digits == 1 or any(
             (other.root, other.month, other.year_digits) == (contract.root, contract.month, 1)
             for other in found.values()

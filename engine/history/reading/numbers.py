@@ -3,21 +3,22 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 _MISSING = {
     *("", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nil", "nd", "n/d", "n.d.", "s/c", "nq", "unq"),
     *("-", "--", "---", "—", "–", ".", "..", "...", "…", "$-", "$ -"),
 }
-_CODES = "USD|USX|USC|EUR|GBP|BRL|CAD|CNY|RMB|ARS|AUD|INR|JPY|MYR|CHF|ZAR|MXN|PLN|UAH|RUB|RM|RS"
+_CODES = r"USD|USX|USC|EUR|GBP|BRL|CAD|CNY|RMB|ARS|AUD|INR|JPY|MYR|CHF|ZAR|MXN|PLN|UAH|RUB|RM|RS\.?|RP|ZŁ|KR"
 _CURRENCY = rf"(?:US|R|C|CA|A|AU|AR)?\$|[€£¥₹¢₽]|{_CODES}"
 # After the digits, exchanges mark a settlement (s), a previous close (p), an ask (a) or a bid (b).
 _DRESSED = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(]?) ?(?P<digits>[.,]?\d(?:[\d.,' /-]*[\d.])?)\)? ?"
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(]?) ?(?P<digits>[.,]?\d(?:[\d.,' /^-]*[\d.])?)\)? ?"
     rf"(?P<after>(?:{_CURRENCY}|cents?|c)(?: ?/ ?[a-z]+)?|/ ?[a-z]+)?(?P<trailing>-?)(?: ?[spab]|\*+)?",
     re.IGNORECASE,
 )
-_EIGHTHS = re.compile(r"(\d+|\d{1,3},\d{3})['-]([0-7])")
-_FRACTION = re.compile(r"(\d+|\d{1,3},\d{3})[ -]([1-7])/([248])")
+_EIGHTHS = re.compile(r"(\d+|\d{1,3},\d{3})['^-]([0-7])")
+_FRACTION = re.compile(r"(\d+|\d{1,3},\d{3}|\d+\.\d\d)[ -]([0-7])/([248])")
 _PLAIN = {mark: re.compile(rf"[-+]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII) for mark in ".,"}
 _GROUPED = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.))(?:[{mark}]\d*)?")
@@ -56,6 +57,7 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return -size if signs in ("-", "(") else size
 
 
+@lru_cache(maxsize=16_384)
 def is_number(cell: str | float) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return not isinstance(cell, str) or parse_number(cell) is not None or parse_number(cell, ",") is not None
@@ -73,7 +75,7 @@ def _tidy(text: str) -> str:
 
 
 def _undress(text: str) -> re.Match[str] | None:
-    if len(text) > 60:
+    if len(text) > 60 or text.endswith("%"):
         return None
     plain = _tidy(text)
     if plain.count("(") != plain.count(")"):
@@ -85,7 +87,9 @@ def _magnitude(digits: str, decimal: str) -> float | None:
     if match := _EIGHTHS.fullmatch(digits):
         return float(match[1].replace(",", "")) + int(match[2]) / 8
     if match := _FRACTION.fullmatch(digits):
-        return float(match[1].replace(",", "")) + int(match[2]) / int(match[3])
+        # In $10.11 3/4 the fraction is of a cent.
+        size = int(match[1].replace(",", "").replace(".", "")) + int(match[2]) / int(match[3])
+        return size / 100 if "." in match[1] else size
     return _grouped(digits, decimal)
 
 

@@ -1,16 +1,39 @@
-"""Dates and contracts that are spread over several columns, joined into one."""
+"""Tables put into the usual shape: headings over their own columns, and each date or contract in one column."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ...scenario.commodities import MONTH_CODES
+from .dates import is_date
 from .months import month_number
+from .naming import commodity_in
 from .sheet import Sheet, as_text
-from .vocabulary import words
+from .vocabulary import is_known_word, role, words
 
 _PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
 _OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
+
+
+def with_row_names_headed(sheet: Sheet) -> Sheet:
+    """R writes no heading for its row names, which leaves every heading one column to the left of its numbers."""
+    filled = np.flatnonzero(sheet.codes.any(axis=1))
+    if len(filled) < 2 or sheet.width < 2:
+        return sheet
+    top, body = filled[0], filled[1:]
+    if sheet.lengths[top] != sheet.width - 1 or (sheet.lengths[body] != sheet.width).any():
+        return sheet
+    heading = sheet.text(top, 0)
+    first, second = (is_date(sheet.cell(body[0], column)) for column in (0, 1))
+    if role(heading):
+        misplaced = role(heading) == "date" and second and not first
+    else:
+        misplaced = first and bool(commodity_in(heading)[0] or any(map(is_known_word, words(heading)[-1:])))
+    if not misplaced:
+        return sheet
+    codes, lengths = sheet.codes.copy(), sheet.lengths.copy()
+    codes[top], lengths[top] = np.roll(codes[top], 1), sheet.width
+    return replace(sheet, codes=codes, lengths=lengths)
 
 
 def join_split_columns(sheet: Sheet) -> Sheet:

@@ -13,7 +13,9 @@ from .sheet import Indices, Sheet
 from .vocabulary import is_unit_caption, role
 
 _MOST_HEADING_ROWS = 6
-_ROW_CAPTIONS = ("price", "field", "attributes", "sourcekey", "description")
+_ROW_CAPTIONS = ("price", "field", "attributes", "sourcekey", "description", "commodity.description")
+# Rows that say how a series is kept, and not what it is.
+_ASIDES = ("frequency", "data type", "source", "scale")
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ def _top(survey: Survey, block: Block, rows: list[int]) -> tuple[list[int], list
     worded = False
     for row in reversed(rows[-20:]):
         caption = sheet.text(row, key.column)
+        if not worded and caption.casefold() in _ASIDES:
+            continue
         others = [column for column in block.columns if column != key.column and sheet.codes[row, column]]
         captioned = role(caption) not in (None, "other_date") or caption.casefold() in _ROW_CAPTIONS
         if worded:
@@ -128,6 +132,7 @@ def _lone_title(sheet: Sheet, block: Block, row: int) -> bool:
 def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], titles: list[int]) -> Table:
     grid = [[sheet.text(row, column) for column in block.columns] for row in headings]
     key = block.key.column - block.columns.start
+    grid = [list(map(_gist, row)) if row[key].casefold().endswith("description") else row for row in grid]
     for level in reversed(range(len(grid) - 1)):
         _spread(grid[level], grid[level + 1 :], key)
     stacks = {column: tuple(row[place] for row in grid if row[place]) for place, column in enumerate(block.columns)}
@@ -135,6 +140,14 @@ def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], title
     corner = (text for text in stacks[block.key.column] if not role(text))
     length = max((int(sheet.lengths[row]) for row in headings), default=None)
     return Table(sheet, block, rows, stacks, tuple(filter(None, (*own, *corner))), tuple(titles), length)
+
+
+def _gist(description: str) -> str:
+    """A long description's first clause and its unit. The rest is full of words such as "close" and "low"."""
+    if len(description) < 40:
+        return description
+    unit = split_unit(description)[1]
+    return description.partition(",")[0] + (f" ({unit})" if unit else "")
 
 
 def _spread(upper: list[str], lower: list[list[str]], key: int) -> None:

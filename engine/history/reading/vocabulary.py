@@ -13,8 +13,11 @@ def _set(text: str) -> frozenset[str]:
 # Best first: of several prices for one thing, the earliest here is read.
 PRICE_FIELDS = (
     _set("settle settlement settled sett setl stl ajuste abrechnung compensation 结算价"),
-    _set("close closing fechamento cierre schluss schlusskurs cloture chiusura закрытие 收盘 收盘价 終値"),
-    _set("last latest ultimo zuletzt letzter dernier laatste ostatnio"),
+    _set(
+        "close closing fechamento cierre schluss schlusskurs cloture chiusura zamkniecie kapanış закрытие "
+        "收盘 收盘价 收市 終値 종가"
+    ),
+    _set("last latest ultimo zuletzt letzter dernier laatste ostatnio senaste terakhir şimdi viimeisin"),
     _set("price prices px value valor preco precio prix preis kurs prezzo prijs cena цена cotacao quote 价格 価格"),
     _set("adj adjusted adjclose"),
     _set("mid bid ask offer"),
@@ -25,7 +28,9 @@ NOT_PRICES = _set(
     "oi interest int openint openinterest prev previous prior pre days dte ttm nearby position rank id unnamed count "
     "dividends splits qty quantity lots trades turnover strike year month day week weekday row "
     "abertura maxima minima apertura maximo minimo max min eroffn eroffnung hoch tief volumen ouv ouverture haut bas "
-    "massimo minimo откр макс мин объем изм 开盘 开盘价 高 低 最高价 最低价 交易量 成交量 持仓量 涨跌幅 前结算价"
+    "massimo minimo откр макс мин объем изм 开盘 开盘价 高 低 最高价 最低价 交易量 成交量 持仓量 涨跌幅 前结算价 "
+    "otwarcie najwyzszy najnizszy wolumen wol lop açılış yüksek düşük hac pembukaan tertinggi terendah oppen hogst "
+    "lagst hoog laag 시가 고가 저가 거래량 始値 高値 安値 出来高"
 )
 COUNTERS = _set("index no nr n obs")
 GRADES = _set("protein pro sulfur sulphur oleic grade market")
@@ -37,10 +42,10 @@ FILLERS = _set(
     "data download export chart of the for p trade de da do delivery est"
 )
 
-_DATE_WORDS = _set("date dates data datum fecha dt дата 日期 日付")
+_DATE_WORDS = _set("date dates data datum fecha tarih tanggal dt дата 日期 日付 날짜")
 _ROLES = {
     "trade_date": "tradedate tradingday tradingdate tradeday bizdt businessdate pricedate asof asofdate 交易日期",
-    "date": " ".join(_DATE_WORDS) + " day dia tag jour observationdate",
+    "date": " ".join(_DATE_WORDS) + " day dia tag jour observationdate reportdate",
     "time": "time timestamp datetime hora zeit exchangedate",
     "month": "month mes mois monat period yearmonth year ano",
     "expiry": "lasttradedate lasttradingday lasttradingdate lasttradeday lasttrddt ltd expiry expirydate expiration "
