@@ -63,7 +63,9 @@ class PlantProgram(Program):
 
     def __init__(self, plant: Plant, gains: Gains) -> None:
         super().__init__()
-        self.unit = unit = max(plant.processing_capacity) or max(plant.procurement_capacity) or plant.inventory or 1.0
+        # A huge capacity that stands for "no limit" must not shrink the real quantities below the solver's tolerance.
+        supply = max(plant.procurement_capacity) + plant.inventory
+        self.unit = unit = min(max(plant.processing_capacity) or supply, supply) or 1.0
         self.money = unit * (float(np.abs(gains.buy).max()) or 1.0)
         yields = np.array([product.yield_ for product in plant.products])
         self.output_units = unit * np.where(yields > 0, yields, 1.0)

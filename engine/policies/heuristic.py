@@ -32,7 +32,9 @@ class Heuristic:
         # The published penalty is defined for a spot price and one output.
         self.is_published_model = market.spot is not None and len(case.sales) == 1
         self._spot = input_factor(market)
-        self._composite = Composite(market, np.array([each.nearest_row for each in market.outputs]).T, case.yields)
+        # A plant that makes nothing may still have stock to sell, and so prices to follow.
+        mix = case.yields if case.yields.any() else np.ones_like(case.yields)
+        self._composite = Composite(market, np.array([each.nearest_row for each in market.outputs]).T, mix)
         self._outputs = [OutputValue(case, sales) for sales in case.sales]
         covariance = self._composite.step_covariance(market.input_row)
         most_nodes = _MOST_TABLE_ENTRIES / case.grid.starts[-1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,8 @@ Array = NDArray[np.float64]
 
 # A singular matrix written to six decimals can have an eigenvalue this far below zero for each of its rows.
 _ROUNDING = 5e-7
+# Written to three decimals, a valid matrix can become impossible. One that is this near a valid one is mended.
+_MENDABLE = 1e-3
 
 
 def price_labels(scenario: Scenario) -> tuple[str, ...]:
@@ -81,12 +84,25 @@ def correlation_fault(matrix: ArrayLike, labels: Sequence[str]) -> str | None:
             f"The matrix is not symmetric: {labels[row]} with {labels[column]} is {values[row, column]:g} in row "
             f"{row + 1} but {values[column, row]:g} in row {column + 1}. Make the two equal."
         )
-    if _is_possible(values):
+    if _is_possible(values) or rounding_repair(values):
         return None
     return (
         f"These correlations cannot all hold at once (the matrix is not positive semidefinite). "
         f"{_contradiction(values, labels)} Change them, or take the nearest valid matrix on the Prices page."
     )
+
+
+def rounding_repair(matrix: Array) -> NearestCorrelation | None:
+    """The valid matrix to use in place of one that only rounding has made impossible; None for any other."""
+    if _is_possible(matrix) or np.linalg.eigvalsh(matrix)[0] < -_MENDABLE * len(matrix):
+        return None
+    return _near_enough(tuple(map(tuple, matrix.tolist())))
+
+
+@lru_cache(maxsize=16)
+def _near_enough(rows: tuple[tuple[float, ...], ...]) -> NearestCorrelation | None:
+    nearest = nearest_correlation(rows)
+    return nearest if nearest.changes and np.abs(np.subtract(nearest.matrix, rows)).max() <= _MENDABLE else None
 
 
 def _contradiction(matrix: Array, labels: Sequence[str]) -> str:

@@ -43,7 +43,7 @@ class Premium(Table):
 class Plant(Table):
     procurement_capacity: kind.Schedule
     processing_capacity: kind.Schedule
-    processing_cost: kind.NonNegative
+    processing_cost: kind.Number
     storage_capacity: kind.Storage = None
     minimum_processing: kind.Schedule = 0.0
     procurement_premiums: tuple[Premium, ...] = ()
@@ -103,7 +103,7 @@ class Input(Traded):
 
 
 class Output(Traded):
-    yield_: kind.Positive = Field(alias="yield")
+    yield_: kind.NonNegative = Field(alias="yield")
     yield_unit: kind.YieldUnit | None = None
     sale: kind.Sale = "forward"
     contracts: tuple[Contract, ...]

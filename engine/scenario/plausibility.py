@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from . import measures
 from .commodities import COMMODITIES
 from .conversion import money_factor, yield_factor
+from .correlation import correlation_matrix, price_labels, rounding_repair
 from .display import currency_code, plain_number, units_of
 from .model import Input, Output, Scenario
 from .schedules import commodity_key, per_period
@@ -29,7 +30,18 @@ def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
     found = found or [warning for index in indexes for warning in _costs(scenario, index)]
     for index in indexes:
         found += [*_stray_prices(scenario, index), *_quotes(scenario, index)]
-    return (*found, *_plant(scenario))
+    return (*found, *_plant(scenario), *_rounded_correlations(scenario))
+
+
+def _rounded_correlations(scenario: Scenario) -> Iterator[ScenarioWarning]:
+    if repair := rounding_repair(correlation_matrix(scenario)):
+        labels, largest = price_labels(scenario), repair.changes[0]
+        yield ScenarioWarning(
+            "correlation.matrix" if scenario.correlation.matrix else "correlation.commodities",
+            "These correlations just fail to hold together, as happens with rounding, so the nearest that do are "
+            f"used. The largest change is {labels[largest.row]} with {labels[largest.column]}, from "
+            f"{largest.before:g} to {largest.after:g}.",
+        )
 
 
 def _prices(commodity: Input | Output, key: str) -> list[tuple[str, str, float]]:
@@ -101,7 +113,7 @@ def _balance(scenario: Scenario) -> Iterator[ScenarioWarning]:
         yield ScenarioWarning("input", f"The outputs are worth {size} the {source.name} that they come from. {remedy}")
         return
     for index, (output, share) in enumerate(zip(scenario.outputs, shares, strict=True)):
-        if share > 5 or share < 0.01:
+        if share > 5 or 0 < share < 0.01:
             size = f"{share:,.0f} times" if share > 1 else f"only {share:.2%} of"
             message = f"{output.name} is worth {size} the {source.name} that it comes from. {remedy}"
             yield ScenarioWarning(f"outputs[{index}].yield", message)
@@ -132,7 +144,7 @@ def _costs(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     if isinstance(commodity, Input):
         bases = {"input.basis": max(per_period(commodity.basis, 1), key=abs)}
         processing = scenario.plant.processing_cost
-        if processing and not 0.003 < processing / price < 2:
+        if processing and not 0.003 < abs(processing) / price < 2:
             message = f"Processing costs {_quoted(scenario, 0, processing)}, {remedy}"
             yield ScenarioWarning("plant.processing_cost", message)
     widest = max(bases, key=lambda name: abs(bases[name]))
