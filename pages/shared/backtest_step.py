@@ -61,6 +61,7 @@ def _terms(scenario: Scenario) -> Terms:
         help="Fees and slippage, paid on every lot bought and on every lot sold.",
         **inputs.kept(f"{_STEP}-cost"),
     )
+    st.caption("Leave the dates empty to run all of the history that follows the first calibration window.")
     with st.expander("More settings"):
         left, right = st.columns(2)
         with left:

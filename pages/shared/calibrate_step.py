@@ -154,7 +154,9 @@ def _estimates(result: Calibration) -> None:
     for title in ("Spot", "Seasonality"):
         if title in tables:
             with tabs["Spot"]:
-                show_table(tables[title], title, decimals=dict.fromkeys(tables[title].columns[1:], 3))
+                show_table(
+                    tables[title], title, decimals=dict.fromkeys(tables[title].columns[1:], 2 if title == "Spot" else 3)
+                )
     if result.notes:
         tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in result.notes))
 

@@ -49,7 +49,7 @@ def choose_series(scenario: Scenario, history: PriceHistory, step: str) -> dict[
         for name, text in chosen.items():
             _series_box(series, picked, (history.digest, name), text, step)
     if missing := [name for name, text in chosen.items() if not text]:
-        st.info(md(f"Choose the prices of {' and '.join(missing)} above, or add a file that has them."))
+        st.info(md(f"Choose the prices of {', '.join(missing)} above, or add a file that has them."))
         return None
     return chosen
 
@@ -86,23 +86,17 @@ def window_years(step: str) -> float:
 
 
 def frequency(step: str) -> Frequency:
-    return st.selectbox(
-        "Measure price moves over",
-        list(_FREQUENCIES),
-        format_func=_FREQUENCIES.__getitem__,
-        help="Much of a day's or a week's move in the margin is soon undone, so short moves overstate its spread.",
-        **kept(f"{step}-frequency"),
-    )
+    about = "Much of a day's or a week's move in the margin is soon undone, so short moves overstate its spread."
+    return _pick("Measure price moves over", _FREQUENCIES, about, f"{step}-frequency")
 
 
 def match(step: str) -> Match:
-    return st.selectbox(
-        "Judge each contract by past ones",
-        list(_MATCHES),
-        format_func=_MATCHES.__getitem__,
-        help="Which contract of the past stands for each of the scenario's. Its moves never span a roll.",
-        **kept(f"{step}-match"),
-    )
+    about = "Which contract of the past stands for each of the scenario's. Its moves never span a roll."
+    return _pick("Judge each contract by past ones", _MATCHES, about, f"{step}-match")
+
+
+def _pick(label: str, wording: Mapping[Any, str], about: str, key: str) -> Any:
+    return st.selectbox(label, list(wording), format_func=wording.__getitem__, help=about, **kept(key))
 
 
 def day(label: str, if_empty: str, about: str, key: str) -> date | None:

@@ -1,7 +1,10 @@
 """What the backtest asks of the solver."""
 
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+from ...compute.parallel import serial_blas
 from ...problem import Problem
 from ...simulation.estimate import estimate
 from ...solver import Solver
@@ -24,10 +27,22 @@ class Orders:
     exposure: tuple[float, ...]
 
 
-def solve_orders(problem: Problem, policy: str, terms: Terms) -> Orders:
-    solver = Solver(problem, terms.accuracy, terms.seed)
+def solve_orders(problems: Mapping[str, Problem], terms: Terms) -> dict[str, Orders]:
+    """Each policy's orders for its own problem. Those that hold the same stocks share one solve."""
+    solvers = {problem: Solver(problem, terms.accuracy, terms.seed) for problem in set(problems.values())}
+
+    def orders(policy: str) -> Orders:
+        sharing = [other for other, problem in problems.items() if problem == problems[policy]]
+        return _orders(solvers[problems[policy]], policy, sharing)
+
+    # A quick solve keeps only one core busy.
+    with serial_blas(), ThreadPoolExecutor(len(problems)) as pool:
+        return dict(zip(problems, pool.map(orders, problems), strict=True))
+
+
+def _orders(solver: Solver, policy: str, sharing: Sequence[str]) -> Orders:
     today = solver.today(policy)
-    outcome = solver.scores(policies=[policy], bounds=False).policies[policy]
+    outcome = solver.scores(policies=sharing, bounds=False).policies[policy]
     profit = estimate(outcome.adjusted)
     return Orders(
         buy=today.buy,

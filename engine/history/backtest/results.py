@@ -17,6 +17,7 @@ from .record import Entry
 from .uncertainty import Mean
 
 HEDGES = ("unhedged", "hedged")
+_HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,18 +82,20 @@ class Results:
         if self.season_count < 2 or len(self.policies) < 2:
             return "It takes two policies and two finished seasons to tell a difference from luck."
         best, second = self.by_season.groupby("policy")["hedged"].mean().nlargest(2).index
-        sentences = [f"Hedged, the {POLICIES[best].lower()} policy made the most."]
-        for other in dict.fromkeys((second, "full_commitment")):
-            if other != best and other in self.policies:
-                lead = self.difference(best, other, "hedged")
-                value, low, high = (
-                    money(amount, self._currency, compact=True) for amount in (lead.value, lead.low, lead.high)
-                )
-                sentences.append(
-                    f"It led the {POLICIES[other].lower()} policy by {value} a season (95% interval {low} to {high}), "
-                    f"which {'is unlikely to be' if lead.is_clear else 'could be'} luck."
-                )
-        return " ".join(sentences)
+        others = [other for other in dict.fromkeys((second, "full_commitment")) if other in self.policies]
+        leads = (self._lead(best, other) for other in others if other != best)
+        return " ".join([f"Hedged, the {POLICIES[best].lower()} policy made the most.", *leads])
+
+    def _lead(self, best: str, other: str) -> str:
+        lead, name = self.difference(best, other, "hedged"), POLICIES[other].lower()
+        amounts = (lead.value, lead.low, lead.high)
+        if max(map(abs, amounts)) < _HALF_A_CENT:
+            return f"The {name} policy made the same."
+        value, low, high = (money(amount, self._currency, compact=True) for amount in amounts)
+        return (
+            f"It led the {name} policy by {value} a season (95% interval {low} to {high}), which "
+            f"{'is unlikely to be' if lead.is_clear else 'could be'} luck."
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table that has rows, by title."""
@@ -148,9 +151,7 @@ class Results:
                 miss = Mean.of(seasons["realised"] - seasons["predicted"])
                 figures = (seasons["predicted"].mean(), seasons["realised"].mean(), miss.value, miss.stderr)
                 rows.append((POLICIES[policy], hedge.capitalize(), *figures))
-        money_headers = self._money(
-            "Predicted a season", "Realised before futures costs", "Difference", "Standard error"
-        )
+        money_headers = self._money("Predicted a season", "Realised before costs", "Difference", "Standard error")
         return pd.DataFrame(rows, columns=["Policy", "Hedge", *money_headers])
 
     def _seasons(self) -> pd.DataFrame:

@@ -91,15 +91,16 @@ class Backtest:
             plan = day.plan(self.terms.calibration, most)
             if plan.outruns_quotes and _UNQUOTED not in self.notes:
                 self.notes.append(_UNQUOTED)
+            if not day.elapsed:
+                accounts |= {policy: _Account(Stock.bought(plan.problem.plant, cash)) for policy in self.terms.policies}
+            problems = {policy: _with_stock(plan.problem, account.stock) for policy, account in accounts.items()}
+            orders = solve_orders(problems, self.terms)
         for policy in self.terms.policies:
-            if plan and not day.elapsed:
-                accounts[policy] = _Account(Stock.bought(plan.problem.plant, cash))
             stock, hedge = accounts[policy].stock, accounts[policy].hedge
             entry = Entry(day.days[0], season + 1, policy, cash.input, discount, hedge.settle(futures, discount))
             if plan:
-                orders = solve_orders(_with_stock(plan.problem, stock), policy, self.terms)
-                entry = _operated(replace(entry, opening=not day.elapsed), stock, orders, plan, cash)
-                trades = self._trades(hedge, self._lots_against(orders, plan.hedges))
+                entry = _operated(replace(entry, opening=not day.elapsed), stock, orders[policy], plan, cash)
+                trades = self._trades(hedge, self._lots_against(orders[policy], plan.hedges))
             else:
                 entry = replace(entry, closing=True, cash_flow=stock.sell_off(cash, discount))
                 trades = self._trades(hedge, {})

@@ -125,6 +125,8 @@ def calibrate_scenario(
     before = spread_check(scenario, keyed, settings).set_index(["spread", "weeks"])
     spreads = spreads.join((before["model"] / before["history"]).rename("before"), on=["spread", "weeks"])
     if spot:
+        # The gap that the plan bets on starts from the scenario's price, which may not be the history's last.
+        spot = replace(spot, last_price=fitted.input.price or spot.last_price)
         notes.append(_spot_note(scenario.input.name, matched[0], spot))
         notes.append(
             "The scenario takes the spot's volatility from the window's returns, to agree with the correlations."

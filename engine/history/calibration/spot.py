@@ -94,7 +94,7 @@ class SpotFit:
             found.append(f"A spot volatility of {volatility:.0%} a year is implausible. Look for stale or bad prices.")
         if abs(np.log(level / self.last_price)) > np.log(_PLAUSIBLE_LEVEL_RATIO):
             found.append(
-                f"The long-run price, {level:,.2f}, is far from the last price, {self.last_price:,.2f}. The plan would "
+                f"The long-run price, {level:,.2f}, is far from today's, {self.last_price:,.2f}. The plan would "
                 "bet on that gap closing."
             )
         if not len(self.waves):

@@ -45,6 +45,10 @@ def test_a_lead_within_the_noise_is_not_called_a_win():
     assert set(results.tables()["Differences"]["Reading"]) == {"Not clear"}
 
 
+def test_a_tie_is_called_one():
+    assert results_of(heuristic=[5, 9], optimized=[5, 9]).verdict().endswith("The optimized policy made the same.")
+
+
 def test_one_season_claims_nothing():
     results = results_of(full_commitment=[1], optimized=[500])
     assert "two finished seasons" in results.verdict()

@@ -107,6 +107,13 @@ def test_a_spot_input_takes_its_fit_and_todays_price(series, model):
     assert (source.expected_prices is None) == (model == "spot")
 
 
+def test_a_long_run_price_far_from_the_scenarios_own_is_flagged(series):
+    cheap = edit(with_input_model(PLANT, "spot"), {"input.price": 500})
+    for prices, flagged in ((False, True), (True, False)):
+        warnings = calibrate_scenario(cheap, series, Settings(), prices=prices).warnings
+        assert any("bet on that gap" in warning for warning in warnings) == flagged
+
+
 def test_the_papers_composite_is_priced_by_a_blend(series):
     paper = load_example("paper-2010")
     with pytest.raises(InputError, match="which series prices Composite"):
