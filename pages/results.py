@@ -52,10 +52,10 @@ def show_comparison(plan: Plan) -> None:
 
 
 def show_distribution(plan: Plan) -> None:
-    about = "Adds the optimized policy with its futures, reset every period."
-    hedged = st.toggle("Show the hedged plan too", key="results-hedged", persist_state="session", help=about)
-    figure = plan_charts.distribution_chart(plan, list(POLICY_NAMES), hedged=hedged)
-    show_chart(figure, "Each policy's profit over the simulated paths")
+    st.subheader("Each policy, unhedged", anchor=False)
+    show_chart(plan_charts.distribution_chart(plan), "Each policy's profit over the simulated paths")
+    st.subheader("The optimized policy, with and without its hedge", anchor=False)
+    show_chart(plan_charts.hedge_chart(plan), "The range of profit, unhedged and hedged")
     st.caption(RISK_MEANING)
     show_risk_table(risk_table(plan), "Risk")
 
@@ -100,7 +100,7 @@ def show_intrinsic(plan: Plan) -> None:
         md(
             f"If every price turned out as expected today, the best plan would earn {plan.units.money_text(net)}, net "
             f"of opening stock. The last columns are shadow prices: what loosening a limit by one "
-            f"{plan.units.input.one} in that {plan.units.period_word} alone would add, in today's money."
+            f"{plan.one_input} in that {plan.units.period_word} alone would add, in today's money."
         )
     )
     table = intrinsic_table(plan)

@@ -8,7 +8,7 @@ from engine.analysis.hedge import policy_risk
 from engine.analysis.plan import Plan
 from engine.analysis.ticket import Order, orders, today_table
 from engine.export.formatting import money, percent
-from engine.scenario import units_of
+from engine.scenario import examples, load_example, units_of
 from pages.shared import solving, state
 from pages.shared.exports import show_exports
 from pages.shared.frame import start_page
@@ -55,7 +55,7 @@ def show_headline(plan: Plan) -> None:
         st.caption(md(sureness))
     for column, label, hedged in zip(others, ("unhedged", "hedged"), (False, True), strict=True):
         risk = policy_risk(plan.solver, "optimized", hedged)
-        spread, worst = (money(abs(each.mean), currency, compact=True) for each in (risk.spread, risk.cvar))
+        spread, worst = (roughly(abs(each.mean), currency) for each in (risk.spread, risk.cvar))
         chance = percent(risk.loss_chance.mean) if risk.loss_chance.mean >= 0.001 else "under 0.1%"
         losses = f"A loss on {chance} of" if risk.loss_chance.mean else "No loss on any of the"
         with column, st.container(gap="xxsmall"):
@@ -66,7 +66,22 @@ def show_headline(plan: Plan) -> None:
             st.caption(md(f"{losses} simulated price paths. The worst 5% {outcome} {worst} on average.{left_out}"))
 
 
-start_page("Today", md(f"What to do in {units_of(state.scenario()).period_text(1)}, and why."), shows_results=True)
+def roughly(amount: float, currency: str) -> str:
+    """To four figures at most, as a simulated risk is known no better."""
+    return money(float(f"{amount:.4g}"), currency, compact=True)
+
+
+def lead() -> str:
+    """The date, and for an example where its figures come from, so that nobody trades on made-up prices."""
+    work = state.workspace()
+    text = md(f"What to do in {units_of(work.scenario).period_text(1)}, and why.")
+    if any(load_example(example.key) == work.origin for example in examples()):
+        source = "This is an example." if work.scenario == work.origin else "Edited from an example."
+        return f"{text} **{source}** {md(work.origin.notes)}"
+    return text
+
+
+start_page("Today", lead(), shows_results=True)
 show_warnings()
 with st.container():
     warn_of_what_if()

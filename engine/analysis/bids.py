@@ -57,10 +57,10 @@ def stop_margin_text(plan: Plan) -> str:
     if margins is None:
         return f"{today} The plant's limits fix today's run, whatever the margin."
     least = next(rung.start for rung in ladders.processing if math.isfinite(rung.cost))
-    stop = f"Cut the run to {plan.units.input.quantity_text(least)}, the least allowed," if least else "Stop processing"
+    stop = f"cut the run to {plan.units.input.quantity_text(least)}, the least allowed" if least else "stop processing"
     cut, lowest = map(price, margins)
-    sooner = f" Start cutting back below {cut}." if cut != lowest else ""
-    return f"{today} {stop} below {lowest}.{sooner} That is with later margins where they are now."
+    sooner = f" Below {cut}, start cutting back." if cut != lowest else ""
+    return f"{today}{sooner} Below {lowest}, {stop}. That is with later margins where they are now."
 
 
 def board_crush_table(scenario: Scenario) -> pd.DataFrame:

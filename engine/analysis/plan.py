@@ -14,6 +14,8 @@ from ..solver import Solver
 
 Work = TypeVar("Work", bound=Callable[..., Any])
 
+_SPELLED_OUT = {"bu": "bushel", "lb": "pound", "gal": "gallon", "bbl": "barrel", "kg": "kilogram"}
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -25,6 +27,11 @@ class Plan:
     @property
     def units(self) -> Units:
         return units_of(self.scenario)
+
+    @property
+    def one_input(self) -> str:
+        """The input's unit as a word in a sentence: "bushel", not "bu"."""
+        return _SPELLED_OUT.get(self.units.input.one, self.units.input.one)
 
     def in_money(self, label: str) -> str:
         """A header or an axis title for amounts of money."""

@@ -52,10 +52,10 @@ def today_table(plan: Plan) -> pd.DataFrame:
 
 
 def _why_buy(plan: Plan) -> str:
-    ladders, word, one = ladders_of(plan.solver), plan.units.period_word, plan.units.input.one
+    ladders, word, one = ladders_of(plan.solver), plan.units.period_word, plan.one_input
     last, following = either_side(ladders.buying)
     if not ladders.buying:
-        return f"Nothing can be bought this {word}: the buying capacity is zero."
+        return f"Nothing can be bought this {word}: the procurement capacity is zero."
 
     def terms(rung: Rung) -> str:
         premium = " with its premium" * (rung.cost > ladders.cash_price)
@@ -93,7 +93,7 @@ def _why_process(plan: Plan) -> str:
     ladders, limits, units = ladders_of(plan.solver), plan.solver.case.limits, plan.units
     if not limits.processing[0]:
         return f"The plant is shut this {units.period_word}: its processing capacity is zero."
-    one, (last, following) = units.input.one, either_side(ladders.processing)
+    one, (last, following) = plan.one_input, either_side(ladders.processing)
     brings = f"Processing brings {plan.price_text(ladders.net_value)} after its cost"
 
     def costs(rung: Rung) -> str:

@@ -17,7 +17,7 @@ CAPACITY_CONDITION = (
     "At expected prices, from the intrinsic plan. Uncertain prices can make a limit matter that does not bind there, "
     "storage above all."
 )
-_CAPACITIES = {"procurement": "Buying capacity (K)", "processing": "Processing capacity (C)", "storage": "Storage"}
+_CAPACITIES = {"procurement": "Procurement capacity (K)", "processing": "Processing capacity (C)", "storage": "Storage"}
 # As a share of a period's throughput: enough to stand clear of the policy's own error.
 _ADDED_CAPACITY = 0.1
 _MEANINGS = {
@@ -54,7 +54,7 @@ def capacity_table(plan: Plan) -> pd.DataFrame:
         with_unit(f"{span}, at expected prices", units.input.price): [gain * units.input.to_quoted for gain in values]
         for span, values in spans.items()
     }
-    return pd.DataFrame({f"One more {units.input.one} of": list(names.values())} | gains)
+    return pd.DataFrame({f"One more {plan.one_input} of": list(names.values())} | gains)
 
 
 def uncertain_capacity_table(plan: Plan, progress: Progress = no_progress) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def uncertain_capacity_table(plan: Plan, progress: Progress = no_progress) -> pd
         (name, added, gain.mean * units.to_quoted, gain.stderr * units.to_quoted)
         for name, gain in _uncertain_gains(plan.solver, progress=progress).items()
     ]
-    gain = f"Gain a {units.one}, at uncertain prices"
+    gain = f"Gain a {plan.one_input}, at uncertain prices"
     figures = [with_unit("Added", units.quantity), *(with_unit(name, units.price) for name in (gain, "Standard error"))]
     return pd.DataFrame(rows, columns=["Capacity", *figures])
 
@@ -108,7 +108,7 @@ def intrinsic_table(plan: Plan) -> pd.DataFrame:
     for index, output in enumerate(units.outputs):
         table[with_unit(f"Commit {output.name}", output.quantity)] = intrinsic.commit[:, index]
     for name, values, applies in (
-        ("More buying capacity adds", shadow.procurement, True),
+        ("More procurement capacity adds", shadow.procurement, True),
         ("More processing capacity adds", shadow.processing, True),
         ("More storage adds", shadow.storage, math.isfinite(limits.storage)),
         ("A lower minimum run adds", shadow.minimum_run, limits.minimum.any()),

@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from engine.analysis.commitments import commitments_of
 from engine.analysis.comparison import CONFIDENCE, policies_table
-from engine.analysis.hedge import HEDGED
 from engine.analysis.ladders import ladders_of
 from engine.analysis.plan import Plan
 from engine.analysis.profit import POLICY_NAMES
@@ -56,34 +55,37 @@ def trigger_chart(plan: Plan, output: int) -> go.Figure:
 
 
 def hedge_chart(plan: Plan) -> go.Figure:
-    """The optimized policy's profit, unhedged and hedged."""
-    return distribution_chart(plan, ["optimized"], hedged=True)
-
-
-def distribution_chart(plan: Plan, policies: list[str], *, hedged: bool = False) -> go.Figure:
-    """How these policies' real profit is spread over the paths."""
-    case, scores = plan.solver.case, plan.solver.scores()
-    samples: list[tuple[str, Floats, dict]] = [
-        (
-            POLICY_NAMES[name] + ", unhedged" * hedged,
-            path_profits(case, scores, name),
-            {"line": {"color": POLICY_COLORS[name], "dash": _DASHES[name]}},
+    """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such spreads."""
+    case, scores, currency = plan.solver.case, plan.solver.scores(), plan.units.currency.strip()
+    samples = [path_profits(case, scores, hedged=hedged) for hedged in (False, True)]
+    figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
+    for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
+        name = f"Middle {1 - 2 * tail:.0%} of paths"
+        lows, highs = np.quantile(samples, [tail, 1 - tail], axis=1)
+        ends = [[money(end, currency, compact=True) for end in pair] for pair in zip(lows, highs, strict=True)]
+        figure.add_bar(
+            y=["Unhedged", "Hedged"],
+            base=lows,
+            x=highs - lows,
+            orientation="h",
+            name=name,
+            marker={"color": translucent(POLICY_COLORS["optimized"], opacity)},
+            hovertext=[chart_text(f"{name}: {low} to {high}") for low, high in ends],
+            hoverinfo="text",
         )
-        for name in policies
-    ]
-    if hedged:
-        color = POLICY_COLORS["optimized"]
-        filled = {
-            "line": {"color": color, "width": 0, "shape": "hvh"},
-            "fill": "tozeroy",
-            "fillcolor": translucent(color, 0.45),
-        }
-        samples.append((HEDGED, path_profits(case, scores, hedged=True), filled))
-    edges = _bin_edges(np.concatenate([profits for _, profits, _ in samples]))
+    figure.update_xaxes(showgrid=True, rangemode="tozero", zeroline=True, zerolinecolor=_GREY)
+    return figure.update_yaxes(autorange="reversed")
+
+
+def distribution_chart(plan: Plan) -> go.Figure:
+    """How each policy's real profit is spread over the paths."""
+    samples = {name: path_profits(plan.solver.case, plan.solver.scores(), name) for name in POLICY_NAMES}
+    edges = _bin_edges(np.concatenate(list(samples.values())))
     figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
-    for name, profits, style in samples:
+    for name, profits in samples.items():
         shares = 100 * np.histogram(profits, edges)[0] / len(profits)
-        figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=name, mode="lines", **style)
+        line = {"color": POLICY_COLORS[name], "dash": _DASHES[name]}
+        figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=POLICY_NAMES[name], mode="lines", line=line)
     figure.update_xaxes(hoverformat=",.4~r", zeroline=True, zerolinecolor=_GREY)
     return figure.update_yaxes(hoverformat=".1f", rangemode="tozero").update_layout(showlegend=True)
 

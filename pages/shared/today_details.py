@@ -41,7 +41,9 @@ def show_details(plan: Plan) -> None:
 
 def show_risk_table(table: pd.DataFrame, name: str) -> None:
     places = decimals_for(table.iloc[:, 1].tolist() + table.iloc[:, -2].tolist())
-    show_table(table, name, decimals={header: 1 if "(%)" in header else places for header in table.columns})
+    # Errors go last, so that a tablet shows all three risks without scrolling.
+    headers = sorted(table.columns, key=lambda header: "'s error" in header)
+    show_table(table[headers], name, decimals={header: 1 if "(%)" in header else places for header in headers})
 
 
 def _hedge(plan: Plan) -> None:
@@ -84,7 +86,7 @@ def _bids(plan: Plan) -> None:
     st.subheader(md(f"The most to bid for {plan.units.input.name}"), anchor=False)
     table = bids_table(plan)
     if table.empty:
-        st.markdown("Nothing can be bought today: there is no buying capacity, or no room.")
+        st.markdown("Nothing can be bought today: there is no procurement capacity, or no room.")
         return
     st.caption(f"Buy while the solid line is above the dashed one. {BID_CONDITION}")
     show_chart(plan_charts.bid_chart(plan), "The most to bid for each further unit, against its price")
@@ -102,7 +104,9 @@ def _triggers(plan: Plan) -> None:
             )
             table = triggers_table(plan, [index])
             decimals = dict.fromkeys(table.columns, plan.price_decimals(index + 1))
-            show_table(table, f"Trigger prices {output.name}", decimals=decimals, key=f"triggers-{index}")
+            about = {"Over the next contract": "The price at which to commit, less the next contract's price."}
+            name = f"Trigger prices {output.name}"
+            show_table(table, name, decimals=decimals, column_help=about, key=f"triggers-{index}")
 
 
 def _value(plan: Plan) -> None:

@@ -34,7 +34,7 @@ REASONS = {
     ),
     "silo full": ({"plant.storage_capacity": 2}, BUY, 5, "no room for more: storage ends the week full, at 2 units."),
     "no silo": ({"plant.storage_capacity": 0}, BUY, 3, "no room for more: the plant has no storage."),
-    "no buying": ({"plant.procurement_capacity": 0}, BUY, 0, "the buying capacity is zero"),
+    "no buying": ({"plant.procurement_capacity": 0}, BUY, 0, "the procurement capacity is zero"),
     "reserve": (
         POOR | RISING_RUN, BUY, 3,
         "Needed whatever the price, for today's minimum run of 1 unit and a reserve of 2 units for later minimum runs.",
@@ -128,9 +128,7 @@ def test_the_run_is_cut_and_stopped_at_the_stated_margins():
     scenario = edit(STILL, {"outputs[0].sale": "prompt", "plant.procurement_premiums": premium})
     scenario = edit(scenario, {"plant.storage_capacity": 0, "plant.minimum_processing": 1})
     cut, stop = stop_margins(plan_of(scenario))
-    assert "to 1 unit, the least allowed, below 10.00. Start cutting back below 16.00" in stop_margin_text(
-        plan_of(scenario)
-    )
+    assert "Below 16.00, start cutting back. Below 10.00, cut the run to 1 unit" in stop_margin_text(plan_of(scenario))
     for margin, run in ((cut + 0.1, 3), (cut - 0.1, 2), (stop + 0.1, 2), (stop - 0.1, 1)):
         moved = edit(scenario, {"outputs[0].contracts[0].price": (100 + margin) / 2})
         assert plan_of(moved).solver.today().process == run

@@ -62,15 +62,16 @@ def test_a_base_in_another_currency_is_explained():
 
 
 def test_a_sweep_skips_an_invalid_point_and_spares_the_solve_cache():
-    tab = Tab("Sweep", short_plant(), seed=1).do(enter, "From", -10).do(enter, "To", 70).do(enter, "Points", 3)
+    tab = Tab("Sweep", short_plant(), seed=1).do(enter, "Input", "input.holding_cost")
+    tab.do(enter, "From", -1).do(enter, "To", 3).do(enter, "Points", 3)
     solvers = set(solving._solvers)
     tab.do(press, "Run the sweep")
     assert set(solving._solvers) == solvers
     assert "zero or more" in tab.app.warning[0].value and "zero or more" in tab.table["Note"][0]
-    at_70 = solve(edit(short_plant(), {"plant.processing_cost": 70}), seed=1, accuracy="quick")
-    assert tab.table["Optimized ($)"][2] == pytest.approx(at_70.profit.mean)
+    at_3 = solve(edit(short_plant(), {"input.holding_cost": 3}), seed=1, accuracy="quick")
+    assert tab.table["Optimized ($)"][2] == pytest.approx(at_3.profit.mean)
     tab.do(enter, "Count the opening", True)
-    assert tab.table["Upper bound ($)"][2] == pytest.approx(at_70.bounds["certified"].mean)
+    assert tab.table["Upper bound ($)"][2] == pytest.approx(at_3.bounds["certified"].mean)
 
 
 def test_a_sweeps_figures_go_when_any_other_input_changes():

@@ -22,6 +22,7 @@ _MOST_POINTS = 9
 
 
 def show_heat_map() -> None:
+    st.caption("Map the profit over two inputs at once. Your scenario stays as it is.")
     scenario = state.scenario()
     across = choose_axis(scenario, "across", "Across", "plant.processing_cost", _MOST_POINTS)
     up = choose_axis(scenario, "up", "Up", prices_key(1), _MOST_POINTS)

@@ -26,6 +26,7 @@ _LINES = (
 
 
 def show_sweep() -> None:
+    st.caption("Chart each policy's profit over a range of one input. Your scenario stays as it is.")
     scenario = state.scenario()
     axis = choose_axis(scenario, "sweep", "Input", "plant.processing_cost", most_points=41)
     points = points_of(scenario, grid([axis.moves]), state.accuracy(), state.seed())

@@ -22,6 +22,7 @@ from pages.shared.whatif.choices import choose_profit, fault_text, notes_last, s
 
 
 def show_tornado() -> None:
+    st.caption("Rank the inputs by how far each one moves the profit. Your scenario stays as it is.")
     scenario = state.scenario()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         size = st.number_input(
