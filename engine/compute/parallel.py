@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from statistics import fmean
 from typing import Any, TypeVar
@@ -79,15 +79,15 @@ class _SerialBlas:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
-        self._controller: Any = None
-        self._limit: Any = None
+        self._held = ExitStack()
+        # threadpoolctl heeds only the thread that set the limit, and solves begin and end in many threads.
+        self._keeper = ThreadPoolExecutor(1, thread_name_prefix="crushplan-blas")
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self._lock:
             if self._users == 0:
-                self._controller = self._controller or ThreadpoolController()
-                self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._keeper.submit(self._hold).result()
             self._users += 1
         try:
             yield
@@ -95,7 +95,15 @@ class _SerialBlas:
             with self._lock:
                 self._users -= 1
                 if self._users == 0:
-                    self._limit.restore_original_limits()
+                    self._keeper.submit(self._held.close).result()
+
+    def _hold(self) -> None:
+        self._held.enter_context(_libraries().limit(limits=1, user_api="blas"))
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 serial_blas = _SerialBlas()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..bounds.pathwise import Penalties
+from ..bounds.pathwise import Penalty
 from ..compute.arrays import Floats
 from ..plant.case import Case
 from ..plant.recursion import integrate
@@ -12,26 +12,33 @@ from ..policies.base import Rule, quantities
 
 
 class Run:
-    """What a policy does from today's stocks. Arrays have a row for each rule given, and a column for each path.
+    """What a policy does from today's stocks. Arrays have a row for each period, and a column for each path.
 
     `stock` and `output_stock` are closing stocks. `sold`, `earnings`, `contracts` and `output_stock` are (periods,
     outputs, paths), and `earnings` is zero where nothing may be sold.
     """
 
-    def __init__(self, case: Case, paths: int, periods: int, rules: Iterable[Rule]) -> None:
+    def __init__(self, case: Case, paths: int, periods: int, rules: Iterable[Rule] = ()) -> None:
         self.case = case
         self.buy, self.process, self.premium, self.stock = np.empty((4, periods, paths))
         self.sold, self.earnings, self.output_stock = np.empty((3, periods, len(case.sales), paths))
         self.contracts = np.empty(self.sold.shape, dtype=np.int64)
-        stock = np.full(paths, case.limits.inventory)
-        output_stock = np.array([[sales.inventory] for sales in case.sales], dtype=float)
-        for t, rule in enumerate(rules):
-            self.buy[t], self.process[t], self.premium[t] = buy, process, _ = quantities(case, t, rule, stock)
-            self.stock[t] = stock = stock + buy - process
-            made = output_stock + case.yields[:, None] * process
-            self.sold[t] = made * rule.commit
-            self.output_stock[t] = output_stock = made - self.sold[t]
-            self.earnings[t], self.contracts[t] = np.where(rule.commit, rule.offers.earnings, 0), rule.offers.contracts
+        self._period = 0
+        self._stock = np.full(paths, case.limits.inventory)
+        self._output_stock = np.array([[sales.inventory] for sales in case.sales], dtype=float)
+        for rule in rules:
+            self.follow(rule)
+
+    def follow(self, rule: Rule) -> None:
+        """Act in the next period."""
+        t = self._period
+        self.buy[t], self.process[t], self.premium[t] = buy, process, _ = quantities(self.case, t, rule, self._stock)
+        self.stock[t] = self._stock = self._stock + buy - process
+        made = self._output_stock + self.case.yields[:, None] * process
+        self.sold[t] = made * rule.commit
+        self.output_stock[t] = self._output_stock = made - self.sold[t]
+        self.earnings[t], self.contracts[t] = np.where(rule.commit, rule.offers.earnings, 0), rule.offers.contracts
+        self._period += 1
 
     def cash_flows(self, cash_prices: Floats) -> Floats:
         """Each decision period's cash in its own money, from S (periods, paths)."""
@@ -45,14 +52,11 @@ class Run:
         worth = self.case.discount ** np.arange(self.case.steps + 1)
         return worth[:-1] @ self.cash_flows(cash_prices) + worth[-1] * cash_prices[-1] * self.stock[-1]
 
-    def charge(self, penalties: Penalties) -> Floats:
-        """The discounted penalties on the stocks that it carried."""
-        case = self.case
-        carried = np.zeros_like(self.stock)
-        for t in range(case.steps):
-            carried[t] = integrate(case.grid.levels[t + 1], penalties[t].slopes, self.stock[t])
-        carried += penalties.floor + (penalties.outputs * self.output_stock).sum(axis=1)
-        return case.discount ** np.arange(1, case.steps + 1) @ carried
+    def charge(self, t: int, penalty: Penalty) -> Floats:
+        """The penalty on the stocks carried out of period t, discounted to today."""
+        on_input = integrate(self.case.grid.levels[t + 1], penalty.slopes, self.stock[t])
+        on_outputs = np.einsum("op,op->p", penalty.outputs, self.output_stock[t])
+        return self.case.discount ** (t + 1) * (penalty.floor + on_input + on_outputs)
 
     def exposures(self, prices: list[Floats]) -> Floats:
         """How the cash after today moves with each of today's prices, with the decisions held fixed: (rows, paths).
@@ -65,10 +69,12 @@ class Run:
             worth, row = case.discount**t, market.input_row[t]
             sold = -self.buy[t] if t < case.steps else self.stock[-1]
             exposures[row] += worth * market.spot_decay**t * sold * prices[t][row]
-            for output, sales in enumerate(case.sales if t < case.steps else []):
-                for contract in range(self.contracts[t, output].min(), self.contracts[t, output].max() + 1):
-                    row, sold = sales.contracts.rows[contract], self.sold[t, output]
-                    if sold.any():
-                        on_it = sold * (self.contracts[t, output] == contract)
-                        exposures[row] += worth * sales.scale[t, contract] * on_it * prices[t][row]
+        for output, sales in enumerate(case.sales):
+            sold, contracts = self.sold[:, output], self.contracts[:, output]
+            first, last = contracts.min(axis=1), contracts.max(axis=1)
+            for t in np.flatnonzero(sold[1:].any(axis=1)) + 1:
+                for contract in range(first[t], last[t] + 1):
+                    row, worth = sales.contracts.rows[contract], case.discount**t * sales.scale[t, contract]
+                    on_it = sold[t] if first[t] == last[t] else sold[t] * (contracts[t] == contract)
+                    exposures[row] += worth * on_it * prices[t][row]
         return exposures / market.today[:, None]

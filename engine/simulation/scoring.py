@@ -5,16 +5,17 @@ leaves the mean and removes most of the noise. Taken from the cash of a planner 
 certified bound, which on every path is at least the adjusted profit of any policy that keeps to the commitment dates.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..bounds.pathwise import PathwiseProblem, Penalties
 from ..compute.arrays import Floats, Singles
-from ..compute.parallel import Progress
+from ..compute.parallel import Progress, part_of
 from ..market.paths import BLOCK, Purpose, walk
+from ..plant.case import Case
 from ..policies.base import Policy, Rule, rule_from_values
 from ..policies.heuristic import Heuristic
 from ..policies.optimized import Optimized
@@ -22,6 +23,8 @@ from .run import Run
 
 # Week-by-week records are kept for the first paths only.
 TRACED_PATHS = 1024
+_OPTIMIZED_SHARE = 0.6
+_MOST_ADDED_NOISE = 2
 
 Record = TypeVar("Record", "Outcome", "Prices")
 
@@ -71,66 +74,73 @@ def score_chunk(
     progress: Progress,
 ) -> Scores:
     """One chunk's scores. The other policies are asked for only when needed, so they can be built meanwhile."""
-    case = optimized.case
-    paths = len(blocks) * BLOCK
-    traced = slice(max(TRACED_PATHS - blocks.start * BLOCK, 0))
-    penalties, hedgeable = Penalties(case, paths), Penalties(case, paths if pathwise else 0)
-    prices: list[Floats] = []
-    offers: list[Floats] = []
-
-    def optimized_rules() -> Iterator[Rule]:
-        for moment in walk(case.market, seed, Purpose.SCORING, blocks):
-            t = moment.t
-            prices.append(moment.prices)
-            if t < case.steps:
-                progress(0.6 * t / case.steps, "")
-                stage = optimized.stages[t]
-                view = stage.step.view(moment.prices, moment.shocks)
-                columns = stage.columns(view)
-                rule = rule_from_values(case, t, moment.prices, stage.values(moment.prices, view, columns)[0])
-                if pathwise:
-                    hedgeable[t] = stage.hedgeable(view, columns)
-                penalties[t] = stage.penalty(view, columns)
-                offers.append(rule.offers.earnings)
-                yield rule
-
-    def watched(rules: Iterable[Rule], done: float) -> Iterator[Rule]:
-        for rule in rules:
-            progress(done, "")
-            yield rule
-
-    def outcome(run: Run) -> Outcome:
-        profit = run.profit(cash)
-        records = (run.buy, run.process, run.stock, run.sold, run.output_stock)
-        traces = (record[..., traced].astype(np.float32) for record in records)
-        return Outcome(profit, profit - run.charge(penalties), run.exposures(prices).astype(np.float32), *traces)
-
-    run = Run(case, paths, case.steps, optimized_rules())
-    cash = np.array([case.cash_price(t, now) for t, now in enumerate(prices)])
-    outcomes, bounds, sale_values = {"optimized": outcome(run)}, {}, np.array(offers)
-    hedge = -run.charge(hedgeable) if pathwise else np.zeros(0)
+    chunk = _Chunk(optimized.case, seed, blocks)
+    run, hedge = chunk.follow_optimized(optimized, bool(pathwise), part_of(progress, 0, _OPTIMIZED_SHARE))
+    outcomes, bounds = {"optimized": chunk.outcome(run)}, {}
     if pathwise:
-        bounds["certified"] = pathwise.solve(cash, sale_values, penalties)
-        bounds["perfect_foresight"] = pathwise.solve(cash, sale_values, None)
+        bounds["certified"] = pathwise.solve(chunk.cash, chunk.sale_values, chunk.penalties)
+        bounds["perfect_foresight"] = pathwise.solve(chunk.cash, chunk.sale_values, None)
+
     for index, (name, build) in enumerate(others.items()):
-        policy = build(lambda *_: progress(0.6, ""))
-        rules: Iterable[Rule] = map(policy.rule, range(case.steps), prices)
-        published = None
+        done = _OPTIMIZED_SHARE + (1 - _OPTIMIZED_SHARE) * index / len(others)
+        report = part_of(progress, done, done)
+        policy, published = build(report), None
+        rules: Iterable[Rule] = map(policy.rule, range(chunk.case.steps), chunk.prices)
         if pathwise and isinstance(policy, Heuristic) and policy.is_published_model:
-            published = hedgeable  # Its memory is free again.
-            rules = policy.penalised_rules(prices, published)
-        outcomes[name] = outcome(Run(case, paths, case.steps, watched(rules, 0.7 + 0.3 * index / len(others))))
+            published = Penalties(chunk.case, chunk.paths)
+            rules = policy.penalised_rules(chunk.prices, published)
+        outcomes[name] = chunk.outcome(chunk.follow(rules, report))
         if pathwise and published:
             # No decision touches this term and its mean is zero, so it only takes noise away.
-            published.floor[:] = penalties.floor
-            bounds["published"] = pathwise.solve(cash, sale_values, published)
+            published.floor[:] = chunk.penalties.floor
+            bounds["published"] = pathwise.solve(chunk.cash, chunk.sale_values, published)
+    return Scores(outcomes, bounds, hedge, chunk.traced_prices())
 
-    nearest = [
-        now[[contracts.nearest_row[t] for contracts in case.market.outputs], traced] for t, now in enumerate(prices)
-    ]
-    return Scores(
-        outcomes, bounds, hedge, Prices(cash[:, traced].astype(np.float32), np.array(nearest, dtype=np.float32))
-    )
+
+class _Chunk:
+    """Some of the scoring paths. Following the optimized policy fills in `sale_values` and `penalties`."""
+
+    def __init__(self, case: Case, seed: int, blocks: range) -> None:
+        self.case, self.paths = case, len(blocks) * BLOCK
+        self._traced = slice(max(TRACED_PATHS - blocks.start * BLOCK, 0))
+        self._moments = list(walk(case.market, seed, Purpose.SCORING, blocks))
+        self.prices = [moment.prices for moment in self._moments]
+        self.cash = np.array([case.cash_price(t, now) for t, now in enumerate(self.prices)])
+        self.sale_values = np.empty((case.steps, len(case.sales), self.paths))
+        self.penalties = Penalties(case, self.paths)
+
+    def follow_optimized(self, optimized: Optimized, hedged: bool, progress: Progress) -> tuple[Run, Floats]:
+        """The run, and what its hedge pays."""
+        run, hedge = Run(self.case, self.paths, self.case.steps), np.zeros(self.paths)
+        for t, (stage, moment) in enumerate(zip(optimized.stages, self._moments, strict=False)):
+            progress(t / self.case.steps, "")
+            view = stage.step.view(moment.prices, moment.shocks)
+            columns = stage.columns(view)
+            rule = rule_from_values(self.case, t, moment.prices, stage.values(moment.prices, view, columns)[0])
+            run.follow(rule)
+            if hedged:
+                hedge -= run.charge(t, stage.hedgeable(view, columns))
+            self.penalties[t], self.sale_values[t] = stage.penalty(view, columns), rule.offers.earnings
+        return run, hedge if hedged else hedge[:0]
+
+    def follow(self, rules: Iterable[Rule], progress: Progress) -> Run:
+        run = Run(self.case, self.paths, self.case.steps)
+        for t, rule in enumerate(rules):
+            progress(t / self.case.steps, "")
+            run.follow(rule)
+        return run
+
+    def outcome(self, run: Run) -> Outcome:
+        profit = run.profit(self.cash)
+        martingale = sum(run.charge(t, self.penalties[t]) for t in range(self.case.steps))
+        records = (run.buy, run.process, run.stock, run.sold, run.output_stock)
+        traces = (record[..., self._traced].astype(np.float32) for record in records)
+        return Outcome(profit, profit - martingale, run.exposures(self.prices).astype(np.float32), *traces)
+
+    def traced_prices(self) -> Prices:
+        rows = np.array([contracts.nearest_row for contracts in self.case.market.outputs]).T
+        nearest = [now[nearest_rows, self._traced] for now, nearest_rows in zip(self.prices, rows, strict=True)]
+        return Prices(self.cash[:, self._traced].astype(np.float32), np.array(nearest, dtype=np.float32))
 
 
 def joined(chunks: Sequence[Scores]) -> Scores:
@@ -140,9 +150,13 @@ def joined(chunks: Sequence[Scores]) -> Scores:
         arrays: list[Any] = [[getattr(record, field.name) for record in records] for field in fields(records[0])]
         return type(records[0])(*(np.concatenate(parts, axis=-1) for parts in arrays))
 
-    return Scores(
-        {name: join([chunk.policies[name] for chunk in chunks]) for name in chunks[0].policies},
-        {name: np.concatenate([chunk.bounds[name] for chunk in chunks]) for name in chunks[0].bounds},
-        np.concatenate([chunk.hedge for chunk in chunks]),
-        join([chunk.prices for chunk in chunks]),
-    )
+    policies = {name: join([chunk.policies[name] for chunk in chunks]) for name in chunks[0].policies}
+    bounds = {name: np.concatenate([chunk.bounds[name] for chunk in chunks]) for name in chunks[0].bounds}
+    for name, outcome in policies.items():
+        # A vast capacity that a policy leaves unused can make the martingale far noisier than that policy's cash.
+        if outcome.adjusted.std() > _MOST_ADDED_NOISE * outcome.profit.std():
+            policies[name] = replace(outcome, adjusted=outcome.profit)
+            if name == "optimized" and bounds:
+                bounds["certified"] += outcome.profit - outcome.adjusted
+    hedge = np.concatenate([chunk.hedge for chunk in chunks])
+    return Scores(policies, bounds, hedge, join([chunk.prices for chunk in chunks]))

@@ -111,3 +111,10 @@ def test_contracts_beyond_the_horizon_are_all_open_on_the_last_date():
     problem = simple(2, buy=0.0, forwards=forwards, output_stock=1.0, discount_factor=0.999)
     assert Solver(problem, ROUGH).today().contracts == (1,)
     assert_optimum(problem, 1020 * 0.999**8)
+
+
+def test_a_vast_unused_capacity_does_not_drown_a_policy_in_noise():
+    modest, vast = (Solver(simple(buy=buy), ROUGH).scores().policies["full_commitment"] for buy in (5.0, 1e9))
+    found = estimate(vast.adjusted)
+    assert found.stderr < 0.05 * found.mean
+    assert found.mean == pytest.approx(modest.adjusted.mean(), abs=4 * found.stderr)

@@ -27,9 +27,9 @@ def test_every_decision_is_feasible_and_no_policy_beats_the_bound(seed):
     bound, slack = scores.bounds["certified"], 1e-4
 
     for name, run in scores.policies.items():
-        assert np.all(run.buy >= 0) and np.all(run.buy.T <= np.add(plant.procurement_capacity, slack))
-        assert np.all(run.process.T >= np.subtract(plant.minimum_processing, slack))
-        assert np.all(run.process.T <= np.add(plant.processing_capacity, slack))
+        assert np.all(run.buy >= 0) and np.all(np.add(plant.procurement_capacity, slack) >= run.buy.T)
+        assert np.all(np.subtract(plant.minimum_processing, slack) <= run.process.T)
+        assert np.all(np.add(plant.processing_capacity, slack) >= run.process.T)
         assert np.all(run.stock >= 0) and np.all(run.stock <= plant.storage_capacity + slack)
         assert np.abs(plant.inventory + np.cumsum(run.buy - run.process, axis=0) - run.stock).max() < slack
         for index, (product, curve) in enumerate(zip(plant.products, problem.market.outputs, strict=True)):

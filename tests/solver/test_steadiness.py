@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
 from engine.compute import parallel
 from engine.errors import InputError, StoppedError
@@ -94,3 +95,17 @@ def test_paths_beyond_the_memory_budget_are_refused():
 def test_bad_settings_are_named(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Solver(simple(), **settings)
+
+
+def test_blas_is_held_to_one_thread_from_any_thread_and_then_let_go():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    def held():
+        with parallel.serial_blas():
+            return threads()
+
+    before = threads()
+    with ThreadPoolExecutor(1) as other:
+        assert held() == other.submit(held).result() == {1}
+    assert threads() == before
