@@ -18,7 +18,7 @@ from .headings import read_headings
 from .labelling import corrected
 from .layout import Block, Survey, is_named
 from .naming import contracts_among, is_idle
-from .reshaping import join_split_columns, with_row_names_headed
+from .reshaping import join_split_columns, with_a_row_a_month, with_row_names_headed
 from .result import AmbiguityError, PriceFile, ReadOptions, naming_errors
 from .sections import Table, body_rows, split_tables
 from .sheet import Indices, Sheet, as_text
@@ -90,7 +90,7 @@ def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
     if sheets is None:
         text, code_page = decode(file.content, file.options.encoding)
         sheets = [with_row_names_headed(split_text(text))]
-    return [join_split_columns(sheet) for sheet in map(_unpacked, sheets) if sheet.width], code_page
+    return [join_split_columns(with_a_row_a_month(sheet)) for sheet in map(_unpacked, sheets) if sheet.width], code_page
 
 
 def _unpacked(sheet: Sheet) -> Sheet:

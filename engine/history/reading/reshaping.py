@@ -1,5 +1,6 @@
 """Tables put into the usual shape: headings over their own columns, and each date or contract in one column."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from ...scenario.commodities import MONTH_CODES
 from .dates import is_date
 from .months import month_number
 from .naming import commodity_in
-from .sheet import Sheet, as_text
+from .sheet import Cell, Sheet, as_text
 from .vocabulary import is_known_word, role, words
 
 _PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
@@ -34,6 +35,24 @@ def with_row_names_headed(sheet: Sheet) -> Sheet:
     codes, lengths = sheet.codes.copy(), sheet.lengths.copy()
     codes[top], lengths[top] = np.roll(codes[top], 1), sheet.width
     return replace(sheet, codes=codes, lengths=lengths)
+
+
+def with_a_row_a_month(sheet: Sheet) -> Sheet:
+    """A table with a row a calendar year and the columns January to December, laid out with a row for each month."""
+    for top in range(min(sheet.height, 40)):
+        if [month_number(text) for text in sheet.texts(top)[1:13]] == list(range(1, 13)):
+            break
+    else:
+        return sheet
+    body = [row for row in range(top + 1, sheet.height) if sheet.codes[row, 1:13].any()]
+    years = [sheet.text(row, 0) for row in body]
+    if len(set(years)) < len(years) or not all(re.fullmatch(r"(19|20)\d\d", year) for year in years):
+        return sheet
+    rows: list[tuple[int, list[Cell]]] = [(sheet.numbers[row], [sheet.line(row)]) for row in range(top)]
+    rows.append((sheet.numbers[top], ["Month", "Price"]))
+    for row, year in zip(body, years, strict=True):
+        rows += [(sheet.numbers[row], [f"{year}-{month:02d}", sheet.cell(row, month)]) for month in range(1, 13)]
+    return replace(Sheet.of(sheet.name, rows), hidden=sheet.hidden)
 
 
 def join_split_columns(sheet: Sheet) -> Sheet:

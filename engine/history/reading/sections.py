@@ -105,7 +105,8 @@ def _top(survey: Survey, block: Block, rows: list[int]) -> tuple[list[int], list
                 key.column > block.columns.start and _lone_title(sheet, block, row)
             )
             paired = len(others) == 1 and role(caption) in ("date", "trade_date", "time", "month")
-            apart = headings[0] - row > 1 and (len(others) < 2 or bool(caption))
+            full = len(others) == len(block.columns) - 1 > 2
+            apart = headings[0] - row > 1 and (len(others) < 2 or bool(caption and not full))
             if stray or paired or apart or not (others or captioned) or len(headings) == _MOST_HEADING_ROWS:
                 break
         if others or captioned:

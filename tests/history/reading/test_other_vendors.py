@@ -1,10 +1,12 @@
 """Less usual layouts and spellings. Every number is made up."""
 
+import calendar
 import datetime
 
 import numpy as np
 import pytest
 
+from engine.errors import InputError
 from engine.history.reading.numbers import parse_number
 from engine.history.reading.result import AmbiguityError
 from tests.history.reading.helpers import read, rows, workbook
@@ -125,3 +127,18 @@ def test_contracts_in_file_names(name, contract):
 )
 def test_prices_as_market_reports_write_them(text, value):
     assert parse_number(text) == value
+
+
+def test_a_row_a_calendar_year_but_not_a_marketing_year():
+    months = list(calendar.month_abbr[1:])
+    table = [(2023, *range(901, 913), 906.5), (2024, *range(951, 962), "", 956)]
+    history = read("Soybeans received by farmers\n" + lines([("Year", *months, "Average"), *table]))
+    expected = [(f"{row[0]}-{m:02d}-01", "Soybeans", "", row[m]) for row in table for m in range(1, 13) if row[m]]
+    assert rows(history) == expected
+    with pytest.raises(InputError, match="a row a year"):
+        read(lines([("Year", *months[8:], *months[:8], "Average"), *table]))
+
+
+def test_blank_rows_between_stacked_headings():
+    content = f"Price,Close,High,Low\n\nTicker,ZS=F,ZS=F,ZS=F\n\nDate,,,\n\n{DAY},1003.5,1005,998\n"
+    assert prices(content) == [(DAY, "", 1003.5)]
