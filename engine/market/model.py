@@ -30,6 +30,7 @@ class PriceModel:
     """A market's arrays, indexed by price row."""
 
     def __init__(self, market: Market) -> None:
+        self.description = market
         self.periods = periods = market.periods
         self.period_years = 1 / market.periods_per_year
         self.spot = spot = market.input if isinstance(market.input, Spot) else None

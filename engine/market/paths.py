@@ -4,17 +4,22 @@ Paths come in blocks, each with its own random stream. A block depends on the se
 so two scenarios on the same contracts share their random numbers, whatever the plant or the thread count.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
 from ..compute.arrays import Floats, Singles
 from ..compute.kernel import kernel
+from ..problem import Market
 from .model import PriceModel
 
 BLOCK = 512
+# The chunks of one standard solve are kept, if they are small: 24 MB each at most.
+_CHUNKS_KEPT = 8
+_MOST_PRICES_KEPT = 2_000_000
 
 
 class Purpose(IntEnum):
@@ -63,6 +68,20 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
         yield Moment(t, np.exp(logs) * centre[:, None], shocks)
         logs[0] *= model.spot_decay
         logs += shocks
+
+
+def remembered_walk(
+    model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: float = 0.0
+) -> Iterable[Moment]:
+    """`walk`, shared with recent solves in the same market, so that editing the plant draws no new prices. Read only."""
+    if model.live.sum() * len(blocks) * BLOCK > _MOST_PRICES_KEPT:
+        return walk(model, seed, purpose, blocks, spread)
+    return _kept_walk(model.description, seed, purpose, blocks, spread)
+
+
+@lru_cache(maxsize=_CHUNKS_KEPT)
+def _kept_walk(market: Market, seed: int, purpose: Purpose, blocks: range, spread: float) -> tuple[Moment, ...]:
+    return tuple(walk(PriceModel(market), seed, purpose, blocks, spread))
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from ..accuracy import Accuracy
 from ..compute.arrays import Singles
 from ..compute.parallel import Progress, each
-from ..market.paths import BLOCK, Purpose, walk
+from ..market.paths import BLOCK, Purpose, remembered_walk
 from ..plant.case import Case
 from ..plant.recursion import SlopeStep, integrate
 from ..policies.base import quantities, rule_from_values
@@ -62,7 +62,7 @@ class _Chunk:
 
     def __init__(self, last: Step, seed: int, blocks: range) -> None:
         self._case = case = last.case
-        moments = walk(case.market, seed, Purpose.FITTING, blocks, START_SPREAD)
+        moments = remembered_walk(case.market, seed, Purpose.FITTING, blocks, START_SPREAD)
         self._history = [(moment.prices.astype(np.float32), moment.shocks) for moment in moments][:-1]
         self._enter(last)
         paths = len(blocks) * BLOCK

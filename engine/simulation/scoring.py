@@ -14,7 +14,7 @@ import numpy as np
 from ..bounds.pathwise import PathwiseProblem, Penalties
 from ..compute.arrays import Floats, Singles
 from ..compute.parallel import Progress, part_of
-from ..market.paths import BLOCK, Purpose, walk
+from ..market.paths import BLOCK, Purpose, remembered_walk
 from ..plant.case import Case
 from ..policies.base import Policy, Rule, rule_from_values
 from ..policies.heuristic import Heuristic
@@ -103,7 +103,7 @@ class _Chunk:
     def __init__(self, case: Case, seed: int, blocks: range) -> None:
         self.case, self.paths = case, len(blocks) * BLOCK
         self._traced = slice(max(TRACED_PATHS - blocks.start * BLOCK, 0))
-        self._moments = list(walk(case.market, seed, Purpose.SCORING, blocks))
+        self._moments = list(remembered_walk(case.market, seed, Purpose.SCORING, blocks))
         self.prices = [moment.prices for moment in self._moments]
         self.cash = np.array([case.cash_price(t, now) for t, now in enumerate(self.prices)])
         self.sale_values = np.empty((case.steps, len(case.sales), self.paths))

@@ -13,10 +13,11 @@ from threadpoolctl import threadpool_info
 
 from engine.compute import parallel
 from engine.errors import InputError, StoppedError
+from engine.market import paths
 from engine.problem import Forward
 from engine.solver import Solver
 from tests.random_plants import random_problem
-from tests.solver.plants import ROUGH, reference_problem, simple
+from tests.solver.plants import ROUGH, reference_problem, simple, with_plant
 
 
 def fingerprint(problem, seed=0):
@@ -31,7 +32,18 @@ def test_the_seed_alone_fixes_the_result_whatever_the_threads(monkeypatch):
     for threads in (1, 5):
         with ThreadPoolExecutor(threads) as pool:
             monkeypatch.setattr(parallel, "_pool", lambda pool=pool: pool)
+            paths._kept_walk.cache_clear()
             assert np.array_equal(fingerprint(problem), usual)
+
+
+def test_editing_the_plant_reuses_the_price_paths_and_changes_no_answer():
+    problem = reference_problem("study-10")
+    edited = with_plant(problem, processing_cost=80.0)
+    paths._kept_walk.cache_clear()
+    fresh, drawn = fingerprint(edited), paths._kept_walk.cache_info().misses
+    assert not np.array_equal(fingerprint(problem), fresh)
+    assert np.array_equal(fingerprint(edited), fresh)
+    assert paths._kept_walk.cache_info().misses == drawn > 0
 
 
 def solve_eight_at_once():
