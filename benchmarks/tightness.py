@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.solver import Solver
-
 from tests.random_plants import random_problem
 
 PLANTS = 200

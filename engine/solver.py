@@ -16,13 +16,14 @@ from .plant.case import Case
 from .policies.base import Policy
 from .policies.full_commitment import FullCommitment
 from .policies.heuristic import Heuristic
+from .policies.names import POLICY_NAMES
 from .policies.optimized import Optimized
 from .policies.rolling_intrinsic import RollingIntrinsic
 from .problem import Problem
 from .simulation.run import Run
 from .simulation.scoring import Scores, joined, score_chunk
 
-POLICIES = ("full_commitment", "rolling_intrinsic", "heuristic", "optimized")
+POLICIES = tuple(POLICY_NAMES)
 PATH_MEMORY_BUDGET = 1 << 30
 # A chunk's penalties take this many cells times its paths; beyond it, chunks are halved.
 _MOST_CELLS_FOR_A_FULL_CHUNK = 20_000

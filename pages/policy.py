@@ -8,9 +8,9 @@ import streamlit as st
 
 from engine.analysis.plan import Plan
 from engine.analysis.price_plane import DEVIATIONS
-from engine.analysis.profit import POLICY_NAMES
 from engine.analysis.surfaces import PolicyMap, Standpoint, carry_axis, policy_map
 from engine.export.formatting import quantity, with_unit
+from engine.policies.names import POLICY_NAMES
 from pages.shared import solving
 from pages.shared.charts import show_chart
 from pages.shared.fields import step_for

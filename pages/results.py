@@ -5,10 +5,11 @@ import streamlit as st
 from engine.analysis.comparison import bounds_table, policies_table
 from engine.analysis.hedge import risk_table
 from engine.analysis.plan import Plan
-from engine.analysis.profit import POLICY_NAMES, gap_of, opening_stock_value
+from engine.analysis.profit import gap_of, opening_stock_value
 from engine.analysis.schedule import BAND, Series, bands_table, price_series, quantity_series
 from engine.analysis.value import intrinsic_table
 from engine.export.formatting import decimals_for
+from engine.policies.names import POLICY_NAMES
 from pages.shared import plan_charts, solving
 from pages.shared.charts import POLICY_COLORS, series_color, show_chart
 from pages.shared.exports import show_exports

@@ -5,9 +5,10 @@ import math
 import pandas as pd
 
 from ..export.formatting import money, percent
+from ..policies.names import POLICY_NAMES
 from ..simulation.estimate import estimate
 from .plan import Plan
-from .profit import POLICY_NAMES, Gap, gap_of, net_profit, opening_stock_value
+from .profit import Gap, gap_of, net_profit, opening_stock_value
 
 # A 95% confidence interval reaches this many standard errors either side.
 CONFIDENCE = 1.96

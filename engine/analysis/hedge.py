@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..market.hedging import stand_ins
+from ..policies.names import POLICY_NAMES
 from ..simulation.estimate import Estimate, estimate
 from ..solver import Solver
 from .plan import Plan, kept
-from .profit import POLICY_NAMES
 from .risk import Risk, path_profits, risk_of
 
 HEDGED = "Optimized, hedged"

@@ -6,13 +6,6 @@ from ..plant.case import Case
 from ..simulation.estimate import Estimate, estimate
 from ..simulation.scoring import Scores
 
-POLICY_NAMES = {
-    "full_commitment": "Full commitment",
-    "rolling_intrinsic": "Rolling intrinsic",
-    "heuristic": "Heuristic",
-    "optimized": "Optimized",
-}
-
 WIDEST_TRUSTED_GAP = 0.02
 # As shares of turnover. On $10 beans: a bound under half a cent a bushel is too small to divide by, and a gap under a
 # fiftieth of a cent is too small to warn of.

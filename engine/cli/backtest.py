@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ..errors import InputError
-from ..history.choices import POLICIES, Settings, Terms
+from ..history.choices import Settings, Terms
 from ..history.reading.result import ReadOptions
+from ..policies.names import POLICY_NAMES
 from . import history_options as shared
 from .prices import with_read_options
 
@@ -40,7 +41,7 @@ def backtest(
         float, typer.Option(help="Fees and slippage on each futures lot traded, in the scenario's currency.")
     ] = _DEFAULT.cost_per_lot,
     policy: Annotated[
-        list[str] | None, typer.Option(help=f"One of {', '.join(POLICIES)}. Repeat for several. Default: all.")
+        list[str] | None, typer.Option(help=f"One of {', '.join(POLICY_NAMES)}. Repeat for several. Default: all.")
     ] = None,
     years: shared.Years = _DEFAULT.calibration.years,
     frequency: shared.Sampling = _DEFAULT.calibration.frequency,
@@ -58,7 +59,7 @@ def backtest(
         end=shared.day_of(end),
         season_weeks=season_weeks,
         cost_per_lot=cost_per_lot,
-        policies=tuple(policy or POLICIES),
+        policies=tuple(policy or POLICY_NAMES),
         accuracy=accuracy,
         seed=seed,
         calibration=Settings(years=years, frequency=frequency, match=match),

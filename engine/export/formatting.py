@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 MISSING = "–"
 _MOST_DECIMALS = 6
-_SYMBOLS = {"USD": "$", "CAD": "C$", "AUD": "A$", "BRL": "R$", "EUR": "€", "GBP": "£", "CNY": "¥", "INR": "₹"}
+CURRENCY_SYMBOLS = {"USD": "$", "CAD": "C$", "AUD": "A$", "BRL": "R$", "EUR": "€", "GBP": "£", "CNY": "¥", "INR": "₹"}
 _SCALES = ((1e9, "bn"), (1e6, "M"))
 
 
@@ -44,10 +44,10 @@ def money(value: float | None, currency: str | None = None, *, compact: bool = F
         return number(value)
     scale, suffix = next((pair for pair in _SCALES if compact and abs(value) >= pair[0]), (1.0, ""))
     digits = number(value / scale, 2 if suffix or 0 < abs(value) < 100 else 0, signed=signed) + suffix
-    symbol = _SYMBOLS.get(currency or "", currency or "")
+    symbol = CURRENCY_SYMBOLS.get(currency or "", currency or "")
     if not symbol:
         return digits
-    if symbol not in _SYMBOLS.values():
+    if symbol not in CURRENCY_SYMBOLS.values():
         return f"{digits} {symbol}"
     unsigned = digits.lstrip("+−")
     return digits.removesuffix(unsigned) + symbol + unsigned

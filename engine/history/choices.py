@@ -6,14 +6,9 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 from ..errors import InputError
+from ..policies.names import POLICY_NAMES
 
 DAYS_A_YEAR = 365.25
-POLICIES = {
-    "full_commitment": "Full commitment",
-    "rolling_intrinsic": "Rolling intrinsic",
-    "heuristic": "Heuristic",
-    "optimized": "Optimized",
-}
 LONGEST_SEASON = 104
 
 
@@ -78,7 +73,7 @@ class Terms:
     end: date | None = None
     season_weeks: int = 20
     cost_per_lot: float = 10.0
-    policies: tuple[str, ...] = tuple(POLICIES)
+    policies: tuple[str, ...] = tuple(POLICY_NAMES)
     accuracy: str = "quick"
     seed: int = 0
     calibration: Settings = field(default_factory=Settings)
@@ -88,7 +83,7 @@ class Terms:
             raise InputError(f"A season is {self.season_weeks} weeks long. Give 1 to {LONGEST_SEASON}.")
         if not (math.isfinite(self.cost_per_lot) and self.cost_per_lot >= 0):
             raise InputError(f"The cost of a lot is {self.cost_per_lot:g}. Give an amount of zero or more.")
-        if not self.policies or len(set(self.policies) & set(POLICIES)) < len(self.policies):
-            raise InputError(f"Choose one or more policies, each once, from {', '.join(POLICIES)}.")
+        if not self.policies or len(set(self.policies) & set(POLICY_NAMES)) < len(self.policies):
+            raise InputError(f"Choose one or more policies, each once, from {', '.join(POLICY_NAMES)}.")
         if self.calibration.start or self.calibration.end:
             raise InputError("A backtest moves its calibration window itself. Give the window's length, not its dates.")

@@ -73,7 +73,7 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
 def remembered_walk(
     model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: float = 0.0
 ) -> Iterable[Moment]:
-    """`walk`, shared with recent solves in the same market, so that editing the plant draws no new prices. Read only."""
+    """`walk`, shared with recent solves in the same market, so a plant edit draws no new prices. Read only."""
     if model.live.sum() * len(blocks) * BLOCK > _MOST_PRICES_KEPT:
         return walk(model, seed, purpose, blocks, spread)
     return _kept_walk(model.description, seed, purpose, blocks, spread)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
-from ..export.formatting import money
+from ..export.formatting import CURRENCY_SYMBOLS, money
 from . import dates, measures
 from .conversion import lot_size, money_factor
 
@@ -91,7 +91,7 @@ def currency_code(scenario: Scenario) -> str | None:
 @functools.lru_cache(maxsize=32)
 def units_of(scenario: Scenario) -> Units:
     horizon, code = scenario.horizon, currency_code(scenario)
-    symbol = measures.CURRENCY_SYMBOLS.get(code, f"{code} ") if code else ""
+    symbol = CURRENCY_SYMBOLS.get(code, f"{code} ") if code else ""
     word, periods = dates.period_word(horizon.periods_per_year), range(1, horizon.periods + 1)
     start = horizon.start_date
     days = tuple(dates.period_date(start, horizon.periods_per_year, n) for n in periods) if start else None

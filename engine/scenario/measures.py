@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..export.formatting import CURRENCY_SYMBOLS
 from .errors import shown, suggestion
 
 KILOGRAMS_PER_POUND = 0.45359237
@@ -35,7 +36,6 @@ MEASURES = {
 }
 _BY_SPELLING = {word: m for m in MEASURES.values() for word in (m.key, m.plural, *m.spellings)}
 
-CURRENCY_SYMBOLS = {"USD": "$", "CAD": "C$", "AUD": "A$", "BRL": "R$", "EUR": "€", "GBP": "£", "CNY": "¥", "INR": "₹"}
 _CENTS = ("cents", "cent", "c", "¢", "pence")
 _DOLLARS = ("$", "dollars", "dollar")
 

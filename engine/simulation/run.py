@@ -72,7 +72,7 @@ class Run:
         for output, sales in enumerate(case.sales):
             sold, contracts = self.sold[:, output], self.contracts[:, output]
             first, last = contracts.min(axis=1), contracts.max(axis=1)
-            for t in np.flatnonzero(sold[1:].any(axis=1)) + 1:
+            for t in (np.flatnonzero(sold[1:].any(axis=1)) + 1).tolist():
                 for contract in range(first[t], last[t] + 1):
                     row, worth = sales.contracts.rows[contract], case.discount**t * sales.scale[t, contract]
                     on_it = sold[t] if first[t] == last[t] else sold[t] * (contracts[t] == contract)

@@ -7,8 +7,9 @@ import streamlit as st
 from engine.errors import InputError
 from engine.export.formatting import with_unit
 from engine.history.backtest import Backtest, Results
-from engine.history.choices import LONGEST_SEASON, POLICIES, Settings, Terms
+from engine.history.choices import LONGEST_SEASON, Settings, Terms
 from engine.history.reading.result import PriceHistory
+from engine.policies.names import POLICY_NAMES
 from engine.scenario import Scenario, units_of
 from engine.scenario.dates import date_label
 from pages.shared import history_inputs as inputs
@@ -22,7 +23,7 @@ _STEP = "backtest"
 # Finished and stopped runs are kept, so that going back to earlier settings finds them again.
 _RUNS_KEPT = 4
 _PREVIEW_EVERY = 0.04
-_DASHES = dict(zip(POLICIES, ("dash", "dot", "dashdot", "solid"), strict=True))
+_DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
 
 
 def show_backtest(history: PriceHistory) -> None:
@@ -78,13 +79,13 @@ def _terms(scenario: Scenario) -> Terms:
             settings = Settings(years, frequency=inputs.frequency(_STEP), match=inputs.match(_STEP))
         policies = st.multiselect(
             "Policies",
-            list(POLICIES),
-            list(POLICIES),
-            format_func=POLICIES.__getitem__,
+            list(POLICY_NAMES),
+            list(POLICY_NAMES),
+            format_func=POLICY_NAMES.__getitem__,
             help="Each runs a plant of its own on the same prices. Fewer run faster.",
             **inputs.kept(f"{_STEP}-policies"),
         )
-    in_order = tuple(policy for policy in POLICIES if policy in policies)
+    in_order = tuple(policy for policy in POLICY_NAMES if policy in policies)
     return Terms(start, end, weeks, cost_per_lot, in_order, seed=state.seed(), calibration=settings)
 
 
@@ -200,7 +201,7 @@ def _curves(curves: pd.DataFrame, title: str) -> go.Figure:
     figure = new_chart("", title, height=380, hovermode="x unified", yaxis_hoverformat=",.0f")
     for policy, values in curves.items():
         line = {"color": POLICY_COLORS[policy], "dash": _DASHES[policy]}
-        figure.add_scatter(x=curves.index, y=values, name=POLICIES[policy], line=line, mode="lines")
+        figure.add_scatter(x=curves.index, y=values, name=POLICY_NAMES[policy], line=line, mode="lines")
     return figure
 
 
@@ -214,7 +215,7 @@ def _predictions(results: Results, hedge: str, currency: str) -> go.Figure:
         figure.add_scatter(
             x=rows["predicted"],
             y=rows["realised"],
-            name=POLICIES[policy],
+            name=POLICY_NAMES[policy],
             mode="markers",
             marker={"color": POLICY_COLORS[policy], "symbol": symbol, "size": 9},
             text=rows["start"].map(date_label),

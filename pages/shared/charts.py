@@ -5,6 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.policies.names import POLICY_NAMES
 from pages.shared.text import chart_text
 
 POLICY_COLORS = {
@@ -14,13 +15,7 @@ POLICY_COLORS = {
     "optimized": "#1F83C4",
     "bound": "#8C8C8C",
 }
-POLICY_LABELS = {
-    "full_commitment": "Full commitment",
-    "rolling_intrinsic": "Rolling intrinsic",
-    "heuristic": "Heuristic",
-    "optimized": "Optimized",
-    "bound": "Upper bound",
-}
+POLICY_LABELS = POLICY_NAMES | {"bound": "Upper bound"}
 # For commodities and other series that are not policies.
 SERIES_COLORS = ("#56B4E9", "#D55E00", "#8F7AD6", "#B8A800", "#44AA99", "#AA6F73")
 GAIN_COLOR, LOSS_COLOR = "#1F83C4", "#D55E00"

@@ -9,12 +9,12 @@ from engine.analysis.commitments import commitments_of
 from engine.analysis.comparison import CONFIDENCE, policies_table
 from engine.analysis.ladders import ladders_of
 from engine.analysis.plan import Plan
-from engine.analysis.profit import POLICY_NAMES
 from engine.analysis.risk import path_profits
 from engine.analysis.schedule import BAND, Series, quantity_series
 from engine.analysis.value import value_parts
 from engine.compute.arrays import Floats
 from engine.export.formatting import decimals_for, money, with_unit
+from engine.policies.names import POLICY_NAMES
 from pages.shared.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, series_color, translucent
 from pages.shared.text import chart_text, distinct
 

@@ -1,7 +1,7 @@
 """The policies, run on history. docs/backtest.md has the rules."""
 
-from ..choices import POLICIES, Terms
+from ..choices import Terms
 from .results import Results
 from .walk import Backtest
 
-__all__ = ["POLICIES", "Backtest", "Results", "Terms"]
+__all__ = ["Backtest", "Results", "Terms"]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...export.formatting import with_unit
+from ...policies.names import POLICY_NAMES
 from ...scenario import Scenario, units_of
 from ...scenario.dates import month_label
-from ..choices import POLICIES
 from .record import Entry
 
 
@@ -19,7 +19,7 @@ def decision_log(scenario: Scenario, entries: Sequence[Entry]) -> pd.DataFrame:
         row: dict[str, object] = {
             "Date": entry.day,
             "Season": entry.season,
-            "Policy": POLICIES[entry.policy],
+            "Policy": POLICY_NAMES[entry.policy],
             "Step": "Sell off" if entry.closing else "Buy opening stock, decide" if entry.opening else "Decide",
             f"Cash price ({source.price})": entry.input_price * source.to_quoted,
             f"Buy ({source.quantity})": entry.buy,
@@ -55,7 +55,7 @@ def futures_log(scenario: Scenario, entries: Sequence[Entry]) -> pd.DataFrame:
                 {
                     "Date": entry.day,
                     "Season": entry.season,
-                    "Policy": POLICIES[entry.policy],
+                    "Policy": POLICY_NAMES[entry.policy],
                     "Commodity": units.name,
                     "Contract": month_label(trade.month),
                     "Lots traded": trade.lots_traded,

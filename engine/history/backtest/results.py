@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...export.formatting import money, with_unit
+from ...policies.names import POLICY_NAMES
 from ...scenario import Scenario, units_of
 from ...scenario.dates import date_label
-from ..choices import POLICIES
 from .logs import decision_log, futures_log
 from .record import Entry
 from .uncertainty import Mean
@@ -84,10 +84,10 @@ class Results:
         best, second = self.by_season.groupby("policy")["hedged"].mean().nlargest(2).index
         others = [other for other in dict.fromkeys((second, "full_commitment")) if other in self.policies]
         leads = (self._lead(best, other) for other in others if other != best)
-        return " ".join([f"Hedged, the {POLICIES[best].lower()} policy made the most.", *leads])
+        return " ".join([f"Hedged, the {POLICY_NAMES[best].lower()} policy made the most.", *leads])
 
     def _lead(self, best: str, other: str) -> str:
-        lead, name = self.difference(best, other, "hedged"), POLICIES[other].lower()
+        lead, name = self.difference(best, other, "hedged"), POLICY_NAMES[other].lower()
         amounts = (lead.value, lead.low, lead.high)
         if max(map(abs, amounts)) < _HALF_A_CENT:
             return f"The {name} policy made the same."
@@ -129,7 +129,7 @@ class Results:
             worst = self.drawdown(hedge).loc[:last].max()
             for policy, profit in self.by_season.groupby("policy", sort=False)[hedge]:
                 figures = (profit.sum(), profit.mean(), Mean.of(profit).stderr, profit.min(), worst[policy])
-                rows.append((POLICIES[policy], hedge.capitalize(), *figures))
+                rows.append((POLICY_NAMES[policy], hedge.capitalize(), *figures))
         money_headers = self._money("Total", "A season", "Standard error", "Worst season", "Worst drawdown")
         return pd.DataFrame(rows, columns=["Policy", "Hedge", *money_headers])
 
@@ -139,7 +139,15 @@ class Results:
             lead = self.difference(policy, other, hedge)
             reading = ("Better" if lead.value > 0 else "Worse") if lead.is_clear else "Not clear"
             rows.append(
-                (POLICIES[policy], POLICIES[other], hedge.capitalize(), lead.value, lead.low, lead.high, reading)
+                (
+                    POLICY_NAMES[policy],
+                    POLICY_NAMES[other],
+                    hedge.capitalize(),
+                    lead.value,
+                    lead.low,
+                    lead.high,
+                    reading,
+                )
             )
         money_headers = self._money("Lead a season", "95% from", "95% to")
         return pd.DataFrame(rows, columns=["Policy", "Against", "Hedge", *money_headers, "Reading"])
@@ -150,12 +158,12 @@ class Results:
             for policy, seasons in self.before_costs(hedge).groupby("policy", sort=False):
                 miss = Mean.of(seasons["realised"] - seasons["predicted"])
                 figures = (seasons["predicted"].mean(), seasons["realised"].mean(), miss.value, miss.stderr)
-                rows.append((POLICIES[policy], hedge.capitalize(), *figures))
+                rows.append((POLICY_NAMES[policy], hedge.capitalize(), *figures))
         money_headers = self._money("Predicted a season", "Realised before costs", "Difference", "Standard error")
         return pd.DataFrame(rows, columns=["Policy", "Hedge", *money_headers])
 
     def _seasons(self) -> pd.DataFrame:
-        table = self.by_season.assign(policy=self.by_season["policy"].map(POLICIES))
+        table = self.by_season.assign(policy=self.by_season["policy"].map(POLICY_NAMES))
         headers = self._money(
             "Predicted", "Its standard error", "Realised unhedged", "Realised hedged", "Futures costs in that"
         )
@@ -163,5 +171,5 @@ class Results:
         return chosen.set_axis(["Season", "From", "To", "Policy", *headers], axis="columns")
 
     def _curves(self, frames: list[pd.DataFrame]) -> pd.DataFrame:
-        headers = self._money(*(f"{POLICIES[policy]}, {hedge}" for hedge in HEDGES for policy in self.policies))
+        headers = self._money(*(f"{POLICY_NAMES[policy]}, {hedge}" for hedge in HEDGES for policy in self.policies))
         return pd.DataFrame(np.hstack(frames), frames[0].index, headers).rename_axis("Date").reset_index()

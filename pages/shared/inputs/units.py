@@ -6,9 +6,10 @@ import functools
 import streamlit as st
 
 from engine.errors import InputError
+from engine.export.formatting import CURRENCY_SYMBOLS
 from engine.scenario import COMMODITIES, Scenario, edit, units_of, with_units
 from engine.scenario.display import currency_code
-from engine.scenario.measures import CURRENCY_SYMBOLS, MEASURES, price_unit
+from engine.scenario.measures import MEASURES, price_unit
 from engine.scenario.schedules import commodity_key
 from pages.shared import fields
 from pages.shared.text import md
