@@ -75,10 +75,11 @@ def lead() -> str:
     """The date, and for an example where its figures come from, so that nobody trades on made-up prices."""
     work = state.workspace()
     text = md(f"What to do in {units_of(work.scenario).period_text(1)}, and why.")
-    if any(load_example(example.key) == work.origin for example in examples()):
-        source = "This is an example." if work.scenario == work.origin else "Edited from an example."
-        return f"{text} **{source}** {md(work.origin.notes)}"
-    return text
+    if all(load_example(example.key) != work.origin for example in examples()):
+        return text
+    if work.scenario == work.origin:
+        return f"{text} **This is an example.** {md(work.origin.notes)}"
+    return f"{text} **Edited from an example.** What you have not changed is still the example's."
 
 
 start_page("Today", lead(), shows_results=True)

@@ -79,7 +79,7 @@ def running_server(home, *arguments):
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while not _listening(port):
+        while not is_listening(port):
             assert process.poll() is None and time.monotonic() < deadline, server.log.read_text()
             time.sleep(0.2)
         yield server
@@ -88,7 +88,7 @@ def running_server(home, *arguments):
         process.wait()
 
 
-def _listening(port):
+def is_listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 

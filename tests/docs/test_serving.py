@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from engine.scenario import dump_scenario, edit, load_example
-from tests.browser.harness import ROOT, Dashboard, _listening, running_server
+from tests.browser.harness import ROOT, Dashboard, is_listening, running_server
 from tests.browser.test_scenarios_page import upload
 from tests.docs.markdown import blocks
 
@@ -63,7 +63,7 @@ def proxy(nginx, browser, tmp_path_factory):
         (folder / "nginx.conf").write_text(whole)
         process = stack.enter_context(subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"]))
         stack.callback(process.kill)
-        while not _listening(port):
+        while not is_listening(port):
             assert process.poll() is None
             time.sleep(0.1)
         yield f"https://{HOST}:{port}", folder / "crushplan.crt"

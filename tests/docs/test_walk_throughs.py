@@ -46,10 +46,10 @@ def test_the_tutorial(dashboard, server):
     assert "Expected profit rises" not in dashboard.click("Back to base").text()
     reader.sees(dashboard.go("Results"))
 
-    dashboard.go("Plant").choose("Example", "Canola").fill("Processing capacity", 20_000)
+    dashboard.go("Plant").choose("Example", "Canola").fill("Processing capacity", 18_000)
     reader.sees(dashboard.go("Scenarios").fill("Name", "My plant").click("Save"))
     saved = ScenarioStore(server.home / "scenarios").named("My plant").scenario
-    assert saved.input == load_example("canola").input and saved.plant != load_example("canola").plant
+    assert saved.input == load_example("canola").input and max(saved.plant.processing_capacity) == 18_000
     assert not reader.unseen
 
 

@@ -132,3 +132,12 @@ def test_a_wide_gap_offers_the_precise_setting(monkeypatch):
     app = quickly("today", MOVING)
     assert "treat the advice as rough" in app.warning[0].value
     assert press(app, "Solve at the precise setting").session_state["accuracy"] == "precise"
+
+
+def test_today_tells_an_example_from_the_planners_own_plant():
+    app = open_page("today", load_example("canola"), accuracy="quick")
+    assert "made up" in app.main.caption[0].value
+    own = edit(load_example("canola"), {"horizon.periods": 3})
+    app.session_state["workspace"].replace(own)
+    assert "Edited from an example" in app.run().main.caption[0].value
+    assert "example" not in open_page("today", own, accuracy="quick").main.caption[0].value

@@ -1,1 +1,0 @@
-from tests.browser.conftest import browser, dashboard, server  # noqa: F401
