@@ -14,6 +14,7 @@ from statistics import median
 from typing import Any
 
 from engine.accuracy import ACCURACIES, Accuracy
+from engine.market import paths
 from engine.problem import Curve, Problem, Spot
 from engine.solver import Solver
 
@@ -58,6 +59,8 @@ def with_periods(problem: Problem, periods: int, share: float, **changes: Any) -
 
 
 def timed(problem: Problem, accuracy: Accuracy = STANDARD) -> dict[str, Any]:
+    """One solve, with no price paths kept from the last."""
+    paths._kept_walk.cache_clear()
     start = time.perf_counter()
     solver = Solver(problem, accuracy)
     solver.today()
@@ -75,11 +78,8 @@ def timed(problem: Problem, accuracy: Accuracy = STANDARD) -> dict[str, Any]:
 
 
 def _warm(problem: Problem, repeats: int) -> dict[str, Any]:
-    """Medians over solves after the first. Each has a new market, so that nothing cached on the market helps."""
-    runs = []
-    for repeat in range(repeats + 1):
-        market = replace(problem.market, periods_per_year=problem.market.periods_per_year * (1 + 1e-12 * repeat))
-        runs.append(timed(replace(problem, market=market)))
+    """Medians over solves after the first."""
+    runs = [timed(problem) for _ in range(repeats + 1)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return runs[-1] | {key: median(run[key] for run in runs[1:]) for key in ("advice", "whole")} | {"megabytes": peak}
 
@@ -116,10 +116,12 @@ def cores() -> Iterator[str]:
         yield "This system cannot hold a process to one core."
         return
     for name in ("study-20", "plant-52-curve"):
-        one, two = (_in_new_process(count, _warm, reference(name), 7) for count in (1, 2))
-        if one["digest"] != two["digest"]:
+        # In turns, so that a slow spell of the machine falls on both.
+        runs = [_in_new_process(count, _warm, reference(name), 3) for count in (1, 2) * 3]
+        one, two = (median(run["whole"] for run in runs[start::2]) for start in (0, 1))
+        if len({run["digest"] for run in runs}) > 1:
             raise AssertionError("One core and two gave different results.")
-        yield f"{name}: one core {one['whole']:.2f} s, two {two['whole']:.2f} s, {one['whole'] / two['whole']:.2f} ×"
+        yield f"{name}: one core {one:.2f} s, two {two:.2f} s, {one / two:.2f} ×"
 
 
 def _cost(problem: Problem, accuracy: Accuracy) -> tuple[float, float]:

@@ -18,8 +18,8 @@ class Accuracy:
 
 ACCURACIES = {
     "quick": Accuracy(fitting_paths=2048, scoring_paths=2048, hinges=56, stock_cells=24, lattice=0.6),
-    "standard": Accuracy(fitting_paths=4096, scoring_paths=4096, hinges=128, stock_cells=32, lattice=1.0),
-    "precise": Accuracy(fitting_paths=16384, scoring_paths=16384, hinges=320, stock_cells=64, lattice=1.5),
+    "standard": Accuracy(fitting_paths=8192, scoring_paths=8192, hinges=176, stock_cells=32, lattice=1.0),
+    "precise": Accuracy(fitting_paths=16384, scoring_paths=16384, hinges=384, stock_cells=64, lattice=1.5),
 }
 
 

@@ -11,7 +11,7 @@ from .bounds.intrinsic import IntrinsicPlan, intrinsic_plan
 from .bounds.pathwise import PathwiseProblem
 from .compute.parallel import Progress, no_progress, run_all, serial_blas
 from .errors import InputError
-from .market.paths import BLOCK
+from .market.paths import chunks_of
 from .plant.case import Case
 from .policies.base import Policy
 from .policies.full_commitment import FullCommitment
@@ -24,9 +24,7 @@ from .simulation.run import Run
 from .simulation.scoring import Scores, joined, score_chunk
 
 POLICIES = tuple(POLICY_NAMES)
-PATH_MEMORY_BUDGET = 1 << 30
-# A chunk's penalties take this many cells times its paths; beyond it, chunks are halved.
-_MOST_CELLS_FOR_A_FULL_CHUNK = 20_000
+PATH_MEMORY_BUDGET = 2 << 30
 _WAIT_SECONDS = 0.1
 
 Kept = TypeVar("Kept")
@@ -111,11 +109,11 @@ class Solver:
         assert isinstance(optimized, Optimized)
         others = {name: partial(self.policy, name) for name in names}
         pathwise = PathwiseProblem(self.case) if bounds else None
-        size = 2 if self.case.grid.starts[-1] <= _MOST_CELLS_FOR_A_FULL_CHUNK else 1
-        chunks = [
-            partial(score_chunk, optimized, others, pathwise, self.seed, range(start, start + size))
-            for start in range(0, self.accuracy.scoring_paths // BLOCK, size)
-        ]
+        case = self.case
+        # Two sets of penalties, the prices and shocks, and two runs' records, in four-byte numbers.
+        held = 2 * case.grid.starts[-1] + 3 * case.market.live.sum() + 20 * case.steps * (1 + len(case.sales))
+        blocks = chunks_of(self.accuracy.scoring_paths, int(held))
+        chunks = [partial(score_chunk, optimized, others, pathwise, self.seed, each) for each in blocks]
         # The lattice is one thread's work, so it is built beside the first chunks.
         first = [others["heuristic"]] if "heuristic" in others else []
         scored = run_all([*first, *chunks], progress, "Comparing the policies and proving the bound")

@@ -17,9 +17,11 @@ from ..problem import Market
 from .model import PriceModel
 
 BLOCK = 512
-# The chunks of one standard solve are kept, if they are small: 24 MB each at most.
-_CHUNKS_KEPT = 8
-_MOST_PRICES_KEPT = 2_000_000
+_LEAST_CHUNK_BLOCKS, _MOST_CHUNK_BLOCKS = 2, 8
+_MOST_CHUNK_NUMBERS = 40_000_000
+# The chunks of one standard solve are kept, if they are small: 48 MB each at most.
+_CHUNKS_KEPT = 4
+_MOST_PRICES_KEPT = 4_000_000
 
 
 class Purpose(IntEnum):
@@ -68,6 +70,18 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
         yield Moment(t, np.exp(logs) * centre[:, None], shocks)
         logs[0] *= model.spot_decay
         logs += shocks
+
+
+def chunks_of(paths: int, rows: int) -> list[range]:
+    """The blocks of each chunk, for work that holds so many numbers a path.
+
+    Large chunks leave the threads the least Python to queue for. So there are two, unless memory calls for more.
+    """
+    blocks = paths // BLOCK
+    size = max(min(blocks // 2, _MOST_CHUNK_BLOCKS, _MOST_CHUNK_NUMBERS // (rows * BLOCK)), _LEAST_CHUNK_BLOCKS)
+    count = -(-blocks // size)
+    count = min(count + count % 2, blocks // _LEAST_CHUNK_BLOCKS)
+    return [range(blocks * index // count, blocks * (index + 1) // count) for index in range(count)]
 
 
 def remembered_walk(

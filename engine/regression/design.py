@@ -49,7 +49,8 @@ def place_hinges(z: Floats, axes: Floats, kinks: Singles, count: int, seed: int)
     if not dimensions:
         return Hinges(np.zeros((0, 0), np.float32), np.zeros(0, np.float32), np.zeros(0, np.float32))
     rng = np.random.Generator(np.random.SFC64(seed))
-    count = min(count, 16 * dimensions**2)
+    # Fewer signals need fewer hinges.
+    count = min(count, count * (dimensions + 1) // 8, 16 * dimensions**2)
     normals, crossings = _locate(z, kinks, count // 6, rng)
 
     extra = max(count - 2 * len(normals) - len(_AXIS_OFFSETS) * len(axes), 0)

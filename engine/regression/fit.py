@@ -7,7 +7,7 @@ import numpy as np
 from ..accuracy import Accuracy
 from ..compute.arrays import Singles
 from ..compute.parallel import Progress, each
-from ..market.paths import BLOCK, Purpose, remembered_walk
+from ..market.paths import BLOCK, Purpose, chunks_of, remembered_walk
 from ..plant.case import Case
 from ..plant.recursion import SlopeStep, integrate
 from ..policies.base import quantities, rule_from_values
@@ -18,7 +18,6 @@ from .step import Step
 
 # The paths start scattered by this many periods' shocks, so that even today's fit holds for prices near today's.
 START_SPREAD = 2.0
-_CHUNK_BLOCKS = 4
 _KINKED_CELLS = 12
 # An output's closed form leaves little to fit.
 _OUTPUT_HINGE_SHARE = 6
@@ -26,10 +25,8 @@ _OUTPUT_HINGE_SHARE = 6
 
 def fit_stages(case: Case, accuracy: Accuracy, seed: int, progress: Progress) -> list[Stage]:
     """A fitted stage for each decision period."""
-    blocks = accuracy.fitting_paths // BLOCK
-    size = min(_CHUNK_BLOCKS, max(blocks // 2, PILOT_PATHS // BLOCK))
     step = Step(case, case.steps - 1)
-    chunks = each(partial(_Chunk, step, seed), [range(start, start + size) for start in range(0, blocks, size)])
+    chunks = each(partial(_Chunk, step, seed), chunks_of(accuracy.fitting_paths, accuracy.hinges))
     pilot, stages = chunks[0], []
     for t in reversed(range(case.steps)):
         progress(1 - (t + 1) / case.steps, "Working out today's advice")

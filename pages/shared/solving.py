@@ -20,8 +20,8 @@ from pages.shared.text import md
 
 # One for each of eight tabs, and a few to go back to. Large ones leave room for fewer.
 MOST_KEPT, FEWEST_KEPT = 12, 2
-# Periods times paths, over all that are kept. A year of weeks at the standard setting takes about 20 MB.
-_SIZE_BUDGET = 20 * 52 * 4096
+# Periods times paths, over all that are kept. A year of weeks at the standard setting takes about 25 MB.
+_SIZE_BUDGET = 10 * 52 * 8192
 _REDRAW_SECONDS = 0.1
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
@@ -78,7 +78,7 @@ def warn_of_wide_gap(plan: Plan) -> None:
     if warning := gap_warning(plan):
         st.warning(md(warning), icon=":material/warning:")
         if state.accuracy() != "precise":
-            about = "Four times the price paths and a finer fit. It takes longer, and usually narrows the gap."
+            about = "Twice the price paths and a finer fit. It takes longer, and usually narrows the gap."
             st.button("Solve at the precise setting", help=about, on_click=_choose_precise)
 
 

@@ -95,7 +95,7 @@ def test_renaming_and_switching_pages_solve_nothing_again(monkeypatch):
         assert not quickly(page, edit(scenario, {"name": "Other", "outputs[0].name": "Renamed"})).error
 
 
-@pytest.mark.parametrize(("budget", "kept"), [(10**9, solving.MOST_KEPT), (5 * 4096, 5), (0, solving.FEWEST_KEPT)])
+@pytest.mark.parametrize(("budget", "kept"), [(10**9, solving.MOST_KEPT), (5 * 8192, 5), (0, solving.FEWEST_KEPT)])
 def test_only_a_few_solves_are_kept(monkeypatch, budget, kept):
     monkeypatch.setattr(solving, "_SIZE_BUDGET", budget)
 
