@@ -18,6 +18,7 @@ from .normal import chance_positive, positive_part
 from .step import Step, View
 
 PILOT_PATHS = 1024
+_TILE = 256
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Basis:
         self._bends = {output: np.float32(weight / spread) for output, weight in bends.items() if len(transform)}
         first, second = np.tril_indices(len(transform))
         directions = self._hinges.directions
-        self._pairs = directions[:, first] * directions[:, second] * np.where(first == second, 1, 2).astype(np.float32)
+        twice = np.where(first == second, 1, 2)
+        self._pairs = np.ascontiguousarray(directions[:, first] * directions[:, second] * twice, dtype=np.float32)
 
     def columns(self, view: View) -> Columns:
         hinges, signals, paths = self._hinges, len(self._weights), view.shocks.shape[1]
@@ -78,8 +80,8 @@ class Basis:
         np.add(level, gain, out=realised[1 : 1 + signals])
 
         rows = slice(1 + signals, known)
-        along = hinges.directions @ parts
-        _hinge(along, self._pairs @ covariance, hinges.offsets, hinges.softness, realised[rows], expected[rows], slopes)
+        shapes = hinges.directions, self._pairs, hinges.offsets, hinges.softness
+        _hinge(parts, covariance, *shapes, realised[rows], expected[rows], slopes)
         if self._bends:
             realised[-2] = sum(weight * view.tails[output].bend for output, weight in self._bends.items())
             realised[-1] = realised[-2] * np.tanh(level[0])
@@ -115,23 +117,44 @@ def _measure(loadings: Singles, risks: Singles, shocks: Singles, move: Singles, 
 
 @kernel
 def _hinge(
-    along: Singles,
-    variance: Singles,
+    parts: Singles,
+    covariance: Singles,
+    directions: Singles,
+    pairs: Singles,
     offsets: Singles,
     softness: Singles,
     realised: Singles,
     expected: Singles,
     slopes: Singles,
 ) -> None:
-    for hinge in range(len(offsets)):
-        level, move, skew = along[0, hinge], along[1, hinge], along[2, hinge]
-        offset, soft, spread = offsets[hinge], softness[hinge], variance[hinge]
-        mean, slope, outcome = expected[hinge], slopes[hinge], realised[hinge]
-        for path in range(len(level)):
-            deviation = np.sqrt(max(spread[path], np.float32(0)) + soft * soft)
-            centre = level[path] + offset
-            mean[path] = positive_part(centre, deviation)
-            slope[path] = chance_positive(centre, deviation)
-        for path in range(len(level)):
-            # The skew has zero mean, and brings the hinge nearer to one on the real, lognormal prices.
-            outcome[path] = positive_part(level[path] + offset + move[path], soft) + slope[path] * skew[path]
+    """Project the signals on each hinge and bend them, a tile of paths at a time so that the work stays in cache."""
+    _, signals, paths = parts.shape
+    tile_parts, tile_covariance = (
+        np.zeros((signals, 3 * _TILE), np.float32),
+        np.zeros((len(covariance), _TILE), np.float32),
+    )
+    along, variance = np.empty((len(offsets), 3 * _TILE), np.float32), np.empty((len(offsets), _TILE), np.float32)
+    for first in range(0, paths, _TILE):
+        size = min(_TILE, paths - first)
+        for row in range(3 * signals):
+            source, into = parts[row % 3, row // 3, first:], tile_parts[row // 3, row % 3 * _TILE :]
+            for path in range(size):
+                into[path] = source[path]
+        for row in range(len(covariance)):
+            source, into = covariance[row, first:], tile_covariance[row]
+            for path in range(size):
+                into[path] = source[path]
+        np.dot(directions, tile_parts, along)
+        np.dot(pairs, tile_covariance, variance)
+        for hinge in range(len(offsets)):
+            offset, soft = offsets[hinge], softness[hinge]
+            mean, slope, outcome = expected[hinge, first:], slopes[hinge, first:], realised[hinge, first:]
+            for path in range(size):
+                deviation = np.sqrt(max(variance[hinge, path], np.float32(0)) + soft * soft)
+                centre = along[hinge, path] + offset
+                mean[path] = positive_part(centre, deviation)
+                slope[path] = chance_positive(centre, deviation)
+            for path in range(size):
+                moved, skew = along[hinge, path] + offset + along[hinge, _TILE + path], along[hinge, 2 * _TILE + path]
+                # The skew has zero mean, and brings the hinge nearer to one on the real, lognormal prices.
+                outcome[path] = positive_part(moved, soft) + slope[path] * skew
