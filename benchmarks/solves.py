@@ -3,13 +3,12 @@
 import hashlib
 import multiprocessing
 import os
-import resource
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -80,8 +79,14 @@ def timed(problem: Problem, accuracy: Accuracy = STANDARD) -> dict[str, Any]:
 def _warm(problem: Problem, repeats: int) -> dict[str, Any]:
     """Medians over solves after the first."""
     runs = [timed(problem) for _ in range(repeats + 1)]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = _peak_megabytes()
     return runs[-1] | {key: median(run[key] for run in runs[1:]) for key in ("advice", "whole")} | {"megabytes": peak}
+
+
+def _peak_megabytes() -> float:
+    """Of this process, on Linux. `getrusage` would count its parent's peak too."""
+    status = Path("/proc/self/status")
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024 if status.exists() else float("nan")
 
 
 def _pin(cores: int) -> None:
@@ -124,18 +129,18 @@ def cores() -> Iterator[str]:
         yield f"{name}: one core {one:.2f} s, two {two:.2f} s, {one / two:.2f} ×"
 
 
-def _cost(problem: Problem, accuracy: Accuracy) -> tuple[float, float]:
+def _cost(problem: Problem, accuracy: Accuracy, repeats: int = 1) -> tuple[float, float]:
     tracemalloc.start()
     timed(problem, accuracy)
     memory = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return min(timed(problem, accuracy)["whole"] for _ in range(2)), memory
+    return median(timed(problem, accuracy)["whole"] for _ in range(repeats)), memory
 
 
 def growth() -> Iterator[str]:
     plant = reference("plant-52-curve")
     timed(plant)
-    usual = _cost(plant, STANDARD)
+    usual = _cost(plant, STANDARD, repeats=5)
     many_paths = replace(STANDARD, fitting_paths=10 * STANDARD.fitting_paths, scoring_paths=10 * STANDARD.scoring_paths)
     larger = {
         "periods": (with_periods(plant, 520, 1.0), STANDARD),

@@ -18,7 +18,7 @@ from .model import PriceModel
 
 BLOCK = 512
 _LEAST_CHUNK_BLOCKS, _MOST_CHUNK_BLOCKS = 2, 8
-_MOST_CHUNK_NUMBERS = 40_000_000
+_MOST_CHUNK_NUMBERS = 64_000_000
 # The chunks of one standard solve are kept, if they are small: 48 MB each at most.
 _CHUNKS_KEPT = 4
 _MOST_PRICES_KEPT = 4_000_000

@@ -44,20 +44,29 @@ class RollingIntrinsic:
         cash_now, net_now = case.cash_price(t, prices), case.net_value(np.maximum(offers.earnings, keep))
         hurdles = np.vstack([cash_now + (limits.premiums + case.least_edge)[:, None], net_now - case.least_edge / 2])
 
-        top = case.grid.levels[t + 1][-1]
-        shift, low, high = (
-            np.zeros_like(hurdles),
-            np.full_like(hurdles, limits.floor[t + 1]),
-            np.full_like(hurdles, top),
-        )
+        return Rule(net_now - cash_now, self._levels(t, prices, best, hurdles), offers.earnings >= keep, offers)
+
+    def _levels(self, t: int, prices: Floats, best: dict[int, tuple[Integers, Floats]], hurdles: Floats) -> Floats:
+        """The closing stock worth more than each hurdle a unit. Paths drop out as they settle."""
+        case, limits = self.case, self.case.limits
+        schedules = limits.minimum, limits.processing, limits.tier_ends, limits.premiums, limits.floor
+        levels, paths = np.empty_like(hurdles), np.arange(prices.shape[1])
+        # The hurdles, then the clip's shift, low and high.
+        state = np.zeros((4, *hurdles.shape))
+        state[0], state[2], state[3] = hurdles, limits.floor[t + 1], case.grid.levels[t + 1][-1]
         for start in range(t + 1, case.steps + 1, _PERIODS_AT_ONCE):
             later = np.arange(start, min(start + _PERIODS_AT_ONCE, case.steps + 1))
             cash, net = self._expected(t, later, prices, best)
             worth, holding = np.power(case.discount, later - t), case.holding_cost * annuity(case.discount, later - t)
-            schedules = limits.minimum, limits.processing, limits.tier_ends, limits.premiums, limits.floor
-            if _narrow(start, cash, net, worth, holding, *schedules, limits.storage, hurdles, shift, low, high):
-                break
-        return Rule(net_now - cash_now, low, offers.earnings >= keep, offers)
+            _narrow(start, cash, net, worth, holding, *schedules, limits.storage, state)
+            unsettled = np.flatnonzero((state[2] < state[3]).any(axis=0))
+            if 2 * len(unsettled) < len(paths):
+                levels[:, paths] = state[2]
+                if not len(unsettled):
+                    break
+                paths, prices, state = paths[unsettled], prices.take(unsettled, -1), state.take(unsettled, -1)
+                best = {output: (dates, table.take(unsettled, -1)) for output, (dates, table) in best.items()}
+        return levels
 
     def _best_tails(self, t: int, prices: Floats) -> dict[int, tuple[Integers, Floats]]:
         """For each forward output, the later commitment dates and the most that a unit earns from each on.
@@ -115,12 +124,10 @@ def _narrow(
     premiums: Floats,
     floor: Floats,
     storage: float,
-    hurdles: Floats,
-    shift: Floats,
-    low: Floats,
-    high: Floats,
-) -> bool:
-    """Take these periods into clip(shift + later level, low, high), for each hurdle. True once low meets high."""
+    state: Floats,
+) -> None:
+    """Take these periods into clip(shift + later level, low, high), for each hurdle."""
+    hurdles, shift, low, high = state[0], state[1], state[2], state[3]
     rows, paths = hurdles.shape
     hurdle = np.empty(paths)
     for row in range(rows):
@@ -144,8 +151,3 @@ def _narrow(
                 below, above = bottom[path], top[path]
                 bottom[path] = min(max(moved[path] + lowest, below), above)
                 top[path] = min(max(moved[path] + storage, below), above)
-    for row in range(rows):
-        for path in range(paths):
-            if low[row, path] < high[row, path]:
-                return False
-    return True
