@@ -51,7 +51,9 @@ def test_every_input_offered_can_be_moved_and_changes_the_problem(key):
 
 
 def test_an_invalid_point_has_its_message_and_spares_the_others():
-    points = points_of(short_plant(), grid([[Move("plant.processing_cost", cost) for cost in (-1, 5)]]), "quick", 0)
+    points = points_of(
+        short_plant(), grid([[Move("plant.processing_capacity", size) for size in (-1, 5e5)]]), "quick", 0
+    )
     assert "zero or more" in str(points[0].fault)
     assert [point.is_waiting for point in points] == [False, True]
 
