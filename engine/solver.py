@@ -122,7 +122,7 @@ class Solver:
     def _once(self, key: Any, work: Callable[[], Kept], progress: Progress) -> Kept:
         lock = self._locks.setdefault(key, threading.Lock())
         while not lock.acquire(timeout=_WAIT_SECONDS):
-            progress(0.0, "Waiting for the same calculation in another tab")
+            progress(0.0, "Finishing a calculation that is already under way")
         try:
             if key not in self._kept:
                 with serial_blas():

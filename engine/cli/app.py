@@ -28,10 +28,11 @@ def app(
 
         load_scenario(scenario)
         environment["CRUSHPLAN_SCENARIO"] = str(scenario.resolve())
-    script = Path(__file__).resolve().parents[2] / "app.py"
+    root = Path(__file__).resolve().parents[2]
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
     # Pages import `engine` where this process may hold `crushplan.engine`, so they get a fresh interpreter.
     # -P keeps files in the working folder from standing in for libraries.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(script)]
+    command = [sys.executable, "-P", "-m", "pages.shared.launch", "run", str(root / "app.py")]
     command += ["--server.address", _LOOPBACK, "--server.port", str(_free_port(port))]
     if sys.platform == "win32":
         # There, exec would hand the console back while the server still runs.

@@ -12,13 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compute.arrays import Floats, Singles
-from ..compute.kernel import kernel
+from ..market.model import triangular_factor
+from .columns import fill_columns
 from .design import place_hinges, standardise
-from .normal import chance_positive, positive_part
 from .step import Step, View
 
 PILOT_PATHS = 1024
-_TILE = 256
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,12 @@ class Basis:
         self._centre = (transform @ centre).astype(np.float32)
         self._hinges = place_hinges(transform @ moved, axes, kinks, hinges, seed=step.t)
 
+        # An output's signals load on few of the prices, so the work is confined to those that count.
+        self._links = step.links[signals.any(axis=0)[step.links[:, 1]]]
+        self._rows, self._links[:, 2] = np.unique(self._links[:, 2], return_inverse=True)
+        factor = triangular_factor(step.case.market.factor[self._rows])
+        self._factor = np.ascontiguousarray(factor.T, dtype=np.float32)
+
         spread = moved.std(axis=1).max()
         self._bends = {output: np.float32(weight / spread) for output, weight in bends.items() if len(transform)}
         first, second = np.tril_indices(len(transform))
@@ -62,29 +67,17 @@ class Basis:
         realised = np.empty((known + 2 * signals + 2 * bool(self._bends), paths), dtype=np.float32)
         expected = np.empty((known, paths), dtype=np.float32)
         slopes = np.empty((len(hinges.offsets), paths), dtype=np.float32)
-        realised[0] = expected[0] = 1
         if not signals:
+            realised[0] = expected[0] = 1
             return Columns(realised, expected, slopes)
 
-        # Each signal's level, its normal move, and how far the exact gain differs from that move.
-        parts = np.empty((3, signals, paths), dtype=np.float32)
-        level, move, skew = parts
-        loadings = self.step.loadings(self._weights, view)
-        gain = realised[known : known + signals]
-        np.matmul(self._weights, view.gains, out=gain)
-        np.subtract(self._weights @ view.primitives, self._centre, out=level)
-        covariance = np.zeros((self._pairs.shape[1], paths), dtype=np.float32)
-        _measure(loadings, self.step.factor @ loadings, view.shocks, move, covariance)
-        realised[known + signals : known + 2 * signals] = np.subtract(gain, move, out=skew)
-        expected[1 : 1 + signals] = level
-        np.add(level, gain, out=realised[1 : 1 + signals])
-
-        rows = slice(1 + signals, known)
+        state = view.primitives, view.loadings, view.gains, view.shocks
+        mix = self._weights, self._centre[:, 0], self._links, self._rows, self._factor
         shapes = hinges.directions, self._pairs, hinges.offsets, hinges.softness
-        _hinge(parts, covariance, *shapes, realised[rows], expected[rows], slopes)
+        fill_columns(*state, *mix, *shapes, realised, expected, slopes)
         if self._bends:
             realised[-2] = sum(weight * view.tails[output].bend for output, weight in self._bends.items())
-            realised[-1] = realised[-2] * np.tanh(level[0])
+            realised[-1] = realised[-2] * np.tanh(expected[1])
         return Columns(realised, expected, slopes)
 
     def first_order(self, coefficients: Singles, columns: Columns, gains: Singles) -> Singles:
@@ -95,66 +88,3 @@ class Basis:
         return linear @ gain + coefficients[:, 1 + signals : known] @ (
             columns.slopes * (self._hinges.directions @ gain)
         )
-
-
-@kernel
-def _measure(loadings: Singles, risks: Singles, shocks: Singles, move: Singles, covariance: Singles) -> None:
-    """Each signal's move, and the lower triangle of the moves' covariance from their `risks` on independent factors."""
-    signals, rows, paths = loadings.shape
-    pair = 0
-    for first in range(signals):
-        for path in range(paths):
-            move[first, path] = 0
-        for row in range(rows):
-            for path in range(paths):
-                move[first, path] += loadings[first, row, path] * shocks[row, path]
-        for second in range(first + 1):
-            for row in range(rows):
-                for path in range(paths):
-                    covariance[pair, path] += risks[first, row, path] * risks[second, row, path]
-            pair += 1
-
-
-@kernel
-def _hinge(
-    parts: Singles,
-    covariance: Singles,
-    directions: Singles,
-    pairs: Singles,
-    offsets: Singles,
-    softness: Singles,
-    realised: Singles,
-    expected: Singles,
-    slopes: Singles,
-) -> None:
-    """Project the signals on each hinge and bend them, a tile of paths at a time so that the work stays in cache."""
-    _, signals, paths = parts.shape
-    tile_parts, tile_covariance = (
-        np.zeros((signals, 3 * _TILE), np.float32),
-        np.zeros((len(covariance), _TILE), np.float32),
-    )
-    along, variance = np.empty((len(offsets), 3 * _TILE), np.float32), np.empty((len(offsets), _TILE), np.float32)
-    for first in range(0, paths, _TILE):
-        size = min(_TILE, paths - first)
-        for row in range(3 * signals):
-            source, into = parts[row % 3, row // 3, first:], tile_parts[row // 3, row % 3 * _TILE :]
-            for path in range(size):
-                into[path] = source[path]
-        for row in range(len(covariance)):
-            source, into = covariance[row, first:], tile_covariance[row]
-            for path in range(size):
-                into[path] = source[path]
-        np.dot(directions, tile_parts, along)
-        np.dot(pairs, tile_covariance, variance)
-        for hinge in range(len(offsets)):
-            offset, soft = offsets[hinge], softness[hinge]
-            mean, slope, outcome = expected[hinge, first:], slopes[hinge, first:], realised[hinge, first:]
-            for path in range(size):
-                deviation = np.sqrt(max(variance[hinge, path], np.float32(0)) + soft * soft)
-                centre = along[hinge, path] + offset
-                mean[path] = positive_part(centre, deviation)
-                slope[path] = chance_positive(centre, deviation)
-            for path in range(size):
-                moved, skew = along[hinge, path] + offset + along[hinge, _TILE + path], along[hinge, 2 * _TILE + path]
-                # The skew has zero mean, and brings the hinge nearer to one on the real, lognormal prices.
-                outcome[path] = positive_part(moved, soft) + slope[path] * skew

@@ -61,7 +61,7 @@ class Stage:
         step, gains = self.step, view.gains
         if step.case.market.untraded:
             returns = stand_ins(step.case.market, step.t).astype(np.float32) @ view.returns
-            gains = step.gains(view.primitives, view.tails, returns)
+            gains = step.gains(view.loadings, returns)
         parts = {key: regression.first_order(columns[key], gains) for key, regression in self.regressions.items()}
         return self._with_closed_forms(parts, gains)
 

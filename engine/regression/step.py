@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compute.arrays import Floats, Integers, Singles
+from ..compute.kernel import kernel
 from ..plant.case import Case
 from .tails import TailModel, Tails
 
@@ -19,13 +20,15 @@ _FAR_STRETCHES = 2
 
 @dataclass(frozen=True)
 class View:
-    """A step on a set of paths. `primitives`, `expected_input` and the tails' values are known in period t.
+    """A step on a set of paths. `primitives`, their `loadings`, `expected_input` and the tails' values are known in
+    period t. `Step.links` says what each row of `loadings` is.
 
     The rest is surprise with zero mean: the `shocks` to the log prices, the exact `returns`, and the `gains` that those
     returns bring each primitive through its loadings.
     """
 
     primitives: Singles
+    loadings: Singles
     expected_input: Floats
     tails: dict[int, Tails]
     shocks: Singles
@@ -34,7 +37,10 @@ class View:
 
 
 class Step:
-    """The step from t to t + 1. `tails` holds the forward outputs that can still be committed after t."""
+    """The step from t to t + 1. `tails` holds the forward outputs that can still be committed after t.
+
+    Each of `links` is a row of a view's loadings, the primitive whose loading it is, and the price that it is on.
+    """
 
     def __init__(self, case: Case, t: int) -> None:
         market = case.market
@@ -47,41 +53,40 @@ class Step:
             if not sales.prompt and t + 1 < case.steps
         }
         self.tail_rows: dict[int, slice] = {}
-        self.size = live
+        self._loading_rows: dict[int, slice] = {}
+        self.size = self._loadings = live
+        links = [np.tile(np.arange(live), (3, 1))]
         for output, model in self.tails.items():
-            self.tail_rows[output] = slice(self.size, self.size + len(model.rows))
-            self.size += len(model.rows)
-        self.factor = np.ascontiguousarray(market.factor[:live, :live].T, dtype=np.float32)
+            count = len(model.rows)
+            tail, contract = np.nonzero(np.tri(count).T)
+            links.append(np.array([self._loadings + tail * count + contract, self.size + tail, model.rows[contract]]))
+            self.tail_rows[output] = slice(self.size, self.size + count)
+            self._loading_rows[output] = slice(self._loadings, self._loadings + count**2)
+            self.size += count
+            self._loadings += count**2
+        self.links = np.ascontiguousarray(np.hstack(links).T)
         self._half_variance = (np.diag(market.covariance)[:live, None] / 2).astype(np.float32)
 
     def view(self, prices: Floats, shocks: Singles) -> View:
         live, paths = self.live, prices.shape[1]
         primitives = np.empty((self.size, paths), dtype=np.float32)
+        loadings = np.empty((self._loadings, paths), dtype=np.float32)
         expected_input = self.case.market.expected_input(self.t, np.array([self.t + 1]), prices)[0]
         primitives[:live] = prices[:live]
         primitives[self.input_row] = expected_input
+        loadings[:live] = primitives[:live]
         returns = np.expm1(shocks - self._half_variance)
-        tails = {output: model(primitives, shocks) for output, model in self.tails.items()}
-        for output, rows in self.tail_rows.items():
-            primitives[rows] = tails[output].values
-        return View(primitives, expected_input, tails, shocks, returns, self.gains(primitives, tails, returns))
+        tails = {
+            output: model(primitives, shocks, primitives[self.tail_rows[output]], loadings[self._loading_rows[output]])
+            for output, model in self.tails.items()
+        }
+        return View(primitives, loadings, expected_input, tails, shocks, returns, self.gains(loadings, returns))
 
-    def gains(self, primitives: Singles, tails: dict[int, Tails], returns: Singles) -> Singles:
+    def gains(self, loadings: Singles, returns: Singles) -> Singles:
         """What these returns on the prices bring each primitive."""
-        gains = np.empty_like(primitives)
-        np.multiply(primitives[: self.live], returns, out=gains[: self.live])
-        for output, rows in self.tail_rows.items():
-            np.einsum("tcp,cp->tp", tails[output].loadings, returns[self.tails[output].rows], out=gains[rows])
+        gains = np.empty((self.size, returns.shape[1]), dtype=np.float32)
+        _add_gains(self.links, loadings, returns, gains)
         return gains
-
-    def loadings(self, weights: Singles, view: View) -> Singles:
-        """Each signal's loading on each log price: (signals, live, paths)."""
-        loadings = weights[:, : self.live, None] * view.primitives[: self.live]
-        for output, rows in self.tail_rows.items():
-            own = view.tails[output].loadings
-            spread = weights[:, rows] @ own.reshape(len(own), -1)
-            loadings[:, self.tails[output].rows] += spread.reshape(len(weights), *own.shape[1:])
-        return loadings
 
     def output_signals(self, output: int) -> Floats:
         """What an output's value turns on: committing against keeping at the next few dates, then its price level."""
@@ -131,3 +136,16 @@ class Step:
                 dates = sales.contracts.commit_date[self.tails[output].open]
                 weights[each, self.tail_rows[output].start + np.searchsorted(dates, later)] = sales.yield_
         return weights
+
+
+@kernel
+def _add_gains(links: Integers, loadings: Singles, returns: Singles, gains: Singles) -> None:
+    """Each primitive's links are next to one another."""
+    for link in range(len(links)):
+        loading, gain, change = loadings[links[link, 0]], gains[links[link, 1]], returns[links[link, 2]]
+        if link == 0 or links[link, 1] != links[link - 1, 1]:
+            for path in range(len(gain)):
+                gain[path] = loading[path] * change[path]
+        else:
+            for path in range(len(gain)):
+                gain[path] += loading[path] * change[path]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.arrays import Singles
+from ..compute.arrays import Integers, Singles
 from ..compute.kernel import kernel
 from ..market.model import PriceModel, triangular_factor
 from ..plant.sales import Sales
@@ -17,12 +17,12 @@ from .normal import chance_positive, positive_part
 
 @dataclass(frozen=True)
 class Tails:
-    """`values` (contracts, paths) in next period's money, and their `loadings` on each contract's log price
-    (tails, contracts, paths). `bend` (paths) is the first tail's surprise beyond its loadings, and has zero mean.
+    """`values` (contracts, paths) are in next period's money.
+
+    `bend` (paths) is the first tail's surprise beyond its loadings on the log prices, and has zero mean.
     """
 
     values: Singles
-    loadings: Singles
     bend: Singles
 
 
@@ -38,40 +38,38 @@ class TailModel:
         self._waits = (contracts.commit_date[self.open] - t).astype(np.float32)
         self._factor = triangular_factor(market.factor[self.rows]).astype(np.float32)
 
-    def __call__(self, prices: Singles, shocks: Singles) -> Tails:
-        count, paths = len(self.rows), prices.shape[1]
-        tails = Tails(
-            np.empty((count, paths), np.float32),
-            np.zeros((count, count, paths), np.float32),
-            np.zeros(paths, np.float32),
-        )
-        exposed = self.scale.astype(np.float32)[:, None] * prices[self.rows]
-        offset = self.offset.astype(np.float32)
-        _value_tails(
-            exposed, offset, self._waits, self._factor, shocks[self.rows], tails.values, tails.loadings, tails.bend
-        )
-        return tails
+    def __call__(self, prices: Singles, shocks: Singles, values: Singles, loadings: Singles) -> Tails:
+        """Fills in `values`, and the `loadings` of each tail on its own contract and the later ones."""
+        bend = np.zeros(prices.shape[1], np.float32)
+        scale, offset = self.scale.astype(np.float32), self.offset.astype(np.float32)
+        square = loadings.reshape(len(values), len(values), -1)
+        _value_tails(prices, shocks, self.rows, scale, offset, self._waits, self._factor, values, square, bend)
+        return Tails(values, bend)
 
 
 @kernel
 def _value_tails(
-    exposed: Singles,
+    prices: Singles,
+    shocks: Singles,
+    rows: Integers,
+    scale: Singles,
     offset: Singles,
     waits: Singles,
     factor: Singles,
-    shocks: Singles,
     values: Singles,
     loadings: Singles,
     bend: Singles,
 ) -> None:
-    count, paths = exposed.shape
+    count, paths = values.shape
     one = np.float32(1)
     # The later tail's risk on independent factors, its move over the step, and the sum of its loadings.
     risk = np.zeros((count, paths), np.float32)
-    scratch = np.zeros((5, paths), np.float32)
-    move, size, variance, taken, left = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    scratch = np.zeros((6, paths), np.float32)
+    move, size, variance, taken, left, own = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
     for tail in range(count - 1, -1, -1):
-        own, shock, value = exposed[tail], shocks[tail], values[tail]
+        price, shock, value, discount = prices[rows[tail]], shocks[rows[tail]], values[tail], scale[tail]
+        for path in range(paths):
+            own[path] = discount * price[path]
         if tail == count - 1:
             for path in range(paths):
                 value[path] = own[path] + offset[tail]

@@ -1,7 +1,6 @@
-"""The one cached solve. Every tab and page shares it, and it depends on the numbers alone, never on names."""
+"""A page's way to the one cached solve: its progress bar, and the guard against stale figures."""
 
 import contextlib
-import threading
 import time
 from collections.abc import Iterator
 
@@ -11,25 +10,16 @@ from engine.analysis.comparison import gap_warning
 from engine.analysis.plan import Plan
 from engine.compute.parallel import Progress
 from engine.compute.warm_up import warm_up
-from engine.problem import Problem
 from engine.scenario import Scenario, to_problem
 from engine.simulation.scoring import Scores
-from engine.solver import Solver
 from pages.shared import state
+from pages.shared.solvers import shared_solver
 from pages.shared.text import md
 
-# One for each of eight tabs, and a few to go back to. Large ones leave room for fewer.
-MOST_KEPT, FEWEST_KEPT = 12, 2
-# Periods times paths, over all that are kept. A year of weeks at the standard setting takes about 25 MB.
-_SIZE_BUDGET = 10 * 52 * 8192
 _REDRAW_SECONDS = 0.1
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
 _HIDE_STALE = '[data-testid="stMain"] [data-stale="true"] { visibility: hidden; }'
-
-# In order of last use.
-_solvers: dict[tuple[Problem, str, int], Solver] = {}
-_looking_up = threading.Lock()
 
 
 def advised(scenario: Scenario | None = None) -> Plan:
@@ -37,22 +27,9 @@ def advised(scenario: Scenario | None = None) -> Plan:
     scenario = state.scenario() if scenario is None else scenario
     with progress_bar() as progress:
         warm_up(progress, advice_only=True)
-        solver = _solver(to_problem(scenario), state.accuracy(), state.seed())
+        solver = shared_solver(to_problem(scenario), state.accuracy(), state.seed())
         solver.policy("optimized", progress)
     return Plan(scenario, solver)
-
-
-def _solver(problem: Problem, accuracy: str, seed: int) -> Solver:
-    key = (problem, accuracy, seed)
-    with _looking_up:
-        _solvers[key] = solver = _solvers.pop(key, None) or Solver(*key)
-        while len(_solvers) > FEWEST_KEPT and (len(_solvers) > MOST_KEPT or _size_kept() > _SIZE_BUDGET):
-            del _solvers[next(iter(_solvers))]
-    return solver
-
-
-def _size_kept() -> int:
-    return sum(solver.case.steps * solver.accuracy.scoring_paths for solver in _solvers.values())
 
 
 def scored(plan: Plan) -> Scores:

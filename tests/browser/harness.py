@@ -81,7 +81,7 @@ def running_server(home, *arguments):
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not is_listening(port):
             assert process.poll() is None and time.monotonic() < deadline, server.log.read_text()
-            time.sleep(0.2)
+            time.sleep(0.05)
         yield server
     finally:
         process.kill()

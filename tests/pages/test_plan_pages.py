@@ -9,7 +9,7 @@ from engine.analysis import profit
 from engine.errors import StoppedError
 from engine.scenario import edit, examples, load_example
 from engine.solver import Solver
-from pages.shared import solving
+from pages.shared import solvers, solving
 from pages.shared.text import md
 from tests.analysis.plans import MOVING, STILL
 from tests.pages.apps import checked, enter, open_page, press
@@ -95,9 +95,9 @@ def test_renaming_and_switching_pages_solve_nothing_again(monkeypatch):
         assert not quickly(page, edit(scenario, {"name": "Other", "outputs[0].name": "Renamed"})).error
 
 
-@pytest.mark.parametrize(("budget", "kept"), [(10**9, solving.MOST_KEPT), (5 * 8192, 5), (0, solving.FEWEST_KEPT)])
+@pytest.mark.parametrize(("budget", "kept"), [(10**9, solvers.MOST_KEPT), (5 * 8192, 5), (0, solvers.FEWEST_KEPT)])
 def test_only_a_few_solves_are_kept(monkeypatch, budget, kept):
-    monkeypatch.setattr(solving, "_SIZE_BUDGET", budget)
+    monkeypatch.setattr(solvers, "_SIZE_BUDGET", budget)
 
     def edit_many_times():
         import gc

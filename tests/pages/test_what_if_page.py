@@ -8,7 +8,7 @@ import pytest
 
 from engine import solve
 from engine.scenario import edit, load_example, parse_scenario, scale_prices
-from pages.shared import solving
+from pages.shared import solvers
 from pages.shared.report import report_html
 from tests.pages.apps import checked, enter, open_page, press, scenario_of
 from tests.whatif.plants import NAMES, awkward_plant, plan_of, reference, short_plant
@@ -64,9 +64,9 @@ def test_a_base_in_another_currency_is_explained():
 def test_a_sweep_skips_an_invalid_point_and_spares_the_solve_cache():
     tab = Tab("Sweep", short_plant(), seed=1).do(enter, "Input", "input.holding_cost")
     tab.do(enter, "From", -1).do(enter, "To", 3).do(enter, "Points", 3)
-    solvers = set(solving._solvers)
+    kept = set(solvers._solvers)
     tab.do(press, "Run the sweep")
-    assert set(solving._solvers) == solvers
+    assert set(solvers._solvers) == kept
     assert "zero or more" in tab.app.warning[0].value and "zero or more" in tab.table["Note"][0]
     at_3 = solve(edit(short_plant(), {"input.holding_cost": 3}), seed=1, accuracy="quick")
     assert tab.table["Optimized ($)"][2] == pytest.approx(at_3.profit.mean)
