@@ -14,7 +14,9 @@ def report() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         for start in ("first start, compiling", "second start", "third start"):
             page, began = browser.new_page(), time.perf_counter()
-            with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=folder), running_server(Path(folder)) as server:
+            # An install keeps its bytecode, whatever this shell says.
+            settings = mock.patch.dict(os.environ, NUMBA_CACHE_DIR=folder, PYTHONDONTWRITEBYTECODE="")
+            with settings, running_server(Path(folder)) as server:
                 page.goto(server.url)
                 seconds = []
                 for part in ("ticket", "profit"):

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..compute.arrays import Floats, Integers, Singles
+from ..compute.arrays import Floats, Singles
 
 # Evenly spaced nodes cover this many standard deviations each way.
 _CORE_DEVIATIONS = 3.5
@@ -21,8 +22,8 @@ _NEGLIGIBLE = 1e-12
 class Branches:
     """Where each of some points leads, and with what probability or weight: both (branches, points)."""
 
-    nodes: Integers
-    weights: Floats
+    nodes: NDArray[np.integer]
+    weights: NDArray[np.floating]
 
 
 class Axis:
@@ -35,16 +36,9 @@ class Axis:
         beyond = max(2 * _CORE_DEVIATIONS * deviation, _LEAST_REACH) - side[-1]
         side[core:] += max(beyond, 0) * (2.0 ** np.arange(1, wing + 1) - 1) / (2**wing - 1)
         self.nodes = np.concatenate([-side[::-1], [0.0], side])
-        self._numbers = np.arange(len(self.nodes), dtype=float)
 
     def __len__(self) -> int:
         return len(self.nodes)
-
-    def locate(self, points: Floats) -> tuple[Integers, Floats]:
-        """The node below each point, and the share of the way to the next. Beyond an end, the end itself."""
-        position = np.interp(points, self.nodes, self._numbers)
-        below = np.minimum(position.astype(np.int64), len(self.nodes) - 2)
-        return below, position - below
 
     def step(self, means: Floats, variance: float) -> tuple[Branches, Singles]:
         """A period's move onto this axis: a first branch from each mean, then a matrix of the remaining branches."""

@@ -56,11 +56,9 @@ class Plane:
 
     def interpolate(self, table: Singles, x: Floats, y: Floats) -> Singles:
         """The table at these points, (cells, points), linearly along each axis."""
-        (row, down), (column, across) = self.input.locate(x), self.rest.locate(y - self.shear * x)
-        width = len(self.rest)
-        corners = row * width + column + np.array([[0], [1], [width], [width + 1]])
-        weights = np.array([1 - down, down])[:, None] * np.array([1 - across, across])
-        return _Blend(Branches(corners, weights.reshape(4, -1)))(table)
+        corners, weights = np.empty((4, len(x)), dtype=np.uint32), np.empty((4, len(x)), dtype=np.float32)
+        _find_corners(self.input.nodes, self.rest.nodes, self.shear, x, y, corners, weights)
+        return _Blend(Branches(corners, weights))(table)
 
 
 class Transition:
@@ -122,12 +120,37 @@ class _Blend:
     """Weighted sums of a table's columns."""
 
     def __init__(self, branches: Branches) -> None:
-        self._nodes, self._weights = branches.nodes.astype(np.uint32), branches.weights.astype(np.float32)
+        self._nodes = branches.nodes.astype(np.uint32, copy=False)
+        self._weights = branches.weights.astype(np.float32, copy=False)
 
     def __call__(self, table: Singles) -> Singles:
         blended = np.empty((len(table), self._nodes.shape[1]), dtype=np.float32)
         _blend(table, self._nodes, self._weights, blended)
         return blended
+
+
+@kernel
+def _locate(nodes: Floats, point: float) -> tuple[int, float]:
+    """The node below a point, and the share of the way to the next. Beyond an end, the end itself."""
+    below, span = 0, len(nodes) - 1
+    while span > 1:
+        half = span // 2
+        below += half * (nodes[below + half] <= point)
+        span -= half
+    return below, min(max((point - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
+
+
+@kernel
+def _find_corners(
+    rows: Floats, columns: Floats, shear: float, x: Floats, y: Floats, corners: NDArray[np.uint32], weights: Singles
+) -> None:
+    for point in range(len(x)):
+        row, down = _locate(rows, x[point])
+        column, across = _locate(columns, y[point] - shear * x[point])
+        for corner in range(4):
+            lower, right = corner // 2, corner % 2
+            corners[corner, point] = (row + lower) * len(columns) + column + right
+            weights[corner, point] = (down if lower else 1 - down) * (across if right else 1 - across)
 
 
 @kernel

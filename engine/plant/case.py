@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compute.arrays import Floats, Integers
+from ..compute.kernel import kernel
 from ..market.model import PriceModel
 from ..problem import Problem
 from .grid import StockRange
@@ -59,16 +60,28 @@ class Case:
     def offers(self, t: int, prices: Floats, *, any_date: bool = False) -> Offers:
         """Each output's best contract due in period t or, with `any_date`, its nearest one whatever the date."""
         shape = (len(self.sales), prices.shape[1])
-        offers = Offers(np.full(shape, -np.inf), np.zeros(shape, dtype=np.int64))
+        offers = Offers(np.empty(shape), np.empty(shape, dtype=np.int64))
+        prices = np.ascontiguousarray(prices)
         for output, sales in enumerate(self.sales):
             which = sales.contracts.nearest[t : t + 1] if any_date else sales.due[t]
-            if len(which) == 1:
-                offers.earnings[output], offers.contracts[output] = sales.earnings(t, which, prices), which
-            elif len(which):
-                earnings = sales.earnings(t, which, prices)
-                offers.earnings[output], offers.contracts[output] = earnings.max(axis=0), which[earnings.argmax(axis=0)]
+            terms = sales.contracts.rows, sales.scale[t], sales.offset[t]
+            _best_offer(prices, which, *terms, offers.earnings[output], offers.contracts[output])
         return offers
 
     def net_value(self, output_values: Floats) -> Floats:
         """What processing one unit of input brings, after its cost (Δ − p), from the value of each output."""
         return self.yields @ output_values - self.processing_cost
+
+
+@kernel
+def _best_offer(
+    prices: Floats, which: Integers, rows: Integers, scale: Floats, offset: Floats, best: Floats, contracts: Integers
+) -> None:
+    for path in range(len(best)):
+        best[path], contracts[path] = -np.inf, 0
+    for contract in which:
+        price, times, plus = prices[rows[contract]], scale[contract], offset[contract]
+        for path in range(len(best)):
+            earning = times * price[path] + plus
+            contracts[path] = contract if earning > best[path] else contracts[path]
+            best[path] = max(best[path], earning)

@@ -41,7 +41,7 @@ class RollingIntrinsic:
     def __init__(self, case: Case) -> None:
         self.case = case
         waits = np.arange(case.steps + 1)
-        self._worth, self._annuity = case.discount**waits, annuity(case.discount, waits)
+        self._worth, self._annuity = np.power(case.discount, waits, dtype=float), annuity(case.discount, waits)
 
     def values(self, t: int, prices: Floats) -> Values:
         case, levels = self.case, self.case.grid.levels
@@ -78,7 +78,7 @@ class RollingIntrinsic:
             later = np.arange(start, min(start + at_once, case.steps + 1))
             cash, net = self._cash_price(t, later, prices), self._net_value(t, later, prices, best)
             worth, holding = self._worth[later - t], case.holding_cost * self._annuity[later - t]
-            if _narrow(start, tuple(cash), tuple(net), worth, holding, *schedules, limits.storage, state):
+            if _narrow(start, cash[:], net[:], worth, holding, *schedules, limits.storage, state):
                 break
         return state[2]
 
@@ -112,7 +112,8 @@ class RollingIntrinsic:
 
     def _net_value(self, t: int, later: Integers, prices: Floats, best: dict[int, tuple[Integers, Floats]]) -> Outlook:
         """Δ − p as expected in each later period, in its own money."""
-        case, tables = self.case, []
+        case = self.case
+        tables: list[Floats] = []
         shape = len(later), len(case.sales)
         rows, scales, fixed = np.empty(shape, np.int64), np.empty(shape), np.full(len(later), -case.processing_cost)
         for output, sales in enumerate(case.sales):
@@ -130,6 +131,7 @@ class RollingIntrinsic:
         return Outlook(np.vstack(tables), rows, scales, fixed)
 
 
+# An `Outlook` as a plain tuple, which Numba can keep on disk under either of the package's names.
 _Terms = tuple[Floats, Integers, Floats, Floats]
 
 

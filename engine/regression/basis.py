@@ -45,11 +45,11 @@ class Basis:
         moved -= centre
         transform, axes = standardise(moved, np.abs(signals) @ np.abs(primitives).mean(axis=1))
         self._weights = (transform @ signals).astype(np.float32)
-        self._centre = (transform @ centre).astype(np.float32)
+        self._centre = (transform @ centre[:, 0]).astype(np.float32)
         self._hinges = place_hinges(transform @ moved, axes, kinks, hinges, seed=step.t)
 
         # An output's signals load on few of the prices, so the work is confined to those that count.
-        self._links = step.links[signals.any(axis=0)[step.links[:, 1]]]
+        self._links = step.links[signals[:, step.links[:, 1]].any(axis=0)]
         self._rows, self._links[:, 2] = np.unique(self._links[:, 2], return_inverse=True)
         factor = triangular_factor(step.case.market.factor[self._rows])
         self._factor = np.ascontiguousarray(factor.T, dtype=np.float32)
@@ -72,9 +72,9 @@ class Basis:
             return Columns(realised, expected, slopes)
 
         state = view.primitives, view.loadings, view.gains, view.shocks
-        mix = self._weights, self._centre[:, 0], self._links, self._rows, self._factor
+        mix, prices = (self._weights, self._centre), (self._links, self._rows)
         shapes = hinges.directions, self._pairs, hinges.offsets, hinges.softness
-        fill_columns(*state, *mix, *shapes, realised, expected, slopes)
+        fill_columns(*state, *mix, *prices, self._factor, *shapes, realised, expected, slopes)
         if self._bends:
             realised[-2] = sum(weight * view.tails[output].bend for output, weight in self._bends.items())
             realised[-1] = realised[-2] * np.tanh(expected[1])
@@ -85,6 +85,6 @@ class Basis:
         signals, known = len(self._weights), len(columns.expected)
         gain = self._weights @ gains
         linear = coefficients[:, 1 : 1 + signals] + coefficients[:, known : known + signals]
-        return linear @ gain + coefficients[:, 1 + signals : known] @ (
-            columns.slopes * (self._hinges.directions @ gain)
-        )
+        hinge_gains = self._hinges.directions @ gain
+        hinge_gains *= columns.slopes
+        return linear @ gain + coefficients[:, 1 + signals : known] @ hinge_gains

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..bounds.pathwise import Penalty
-from ..compute.arrays import Floats
+from ..compute.arrays import Flags, Floats, Singles
+from ..compute.kernel import kernel
 from ..plant.case import Case
 from ..plant.recursion import integrate
 from ..policies.base import Rule, quantities
@@ -25,7 +26,7 @@ class Run:
         self.contracts = np.empty(self.sold.shape, dtype=np.int64)
         self._period = 0
         self._stock = np.full(paths, case.limits.inventory)
-        self._output_stock = np.array([[sales.inventory] for sales in case.sales], dtype=float)
+        self._output_stock = np.outer([sales.inventory for sales in case.sales], np.ones(paths))
         for rule in rules:
             self.follow(rule)
 
@@ -33,11 +34,11 @@ class Run:
         """Act in the next period."""
         t = self._period
         self.buy[t], self.process[t], self.premium[t] = buy, process, _ = quantities(self.case, t, rule, self._stock)
-        self.stock[t] = self._stock = self._stock + buy - process
-        made = self._output_stock + self.case.yields[:, None] * process
-        self.sold[t] = made * rule.commit
-        self.output_stock[t] = self._output_stock = made - self.sold[t]
-        self.earnings[t], self.contracts[t] = np.where(rule.commit, rule.offers.earnings, 0), rule.offers.contracts
+        opening, closing = (self._stock, self._output_stock), (self.stock[t], self.output_stock[t])
+        sales = self.sold[t], self.earnings[t]
+        _book(*opening, buy, process, self.case.yields, rule.commit, rule.offers.earnings, *closing, *sales)
+        self._stock, self._output_stock = closing
+        self.contracts[t] = rule.offers.contracts
         self._period += 1
 
     def cash_flows(self, cash_prices: Floats) -> Floats:
@@ -54,9 +55,8 @@ class Run:
 
     def charge(self, t: int, penalty: Penalty) -> Floats:
         """The penalty on the stocks carried out of period t, discounted to today."""
-        on_input = integrate(self.case.grid.levels[t + 1], penalty.slopes, self.stock[t])
-        on_outputs = np.einsum("op,op->p", penalty.outputs, self.output_stock[t])
-        return self.case.discount ** (t + 1) * (penalty.floor + on_input + on_outputs)
+        charges, stocks = (penalty.floor, penalty.slopes, penalty.outputs), (self.stock[t], self.output_stock[t])
+        return _charge(self.case.grid.levels[t + 1], *charges, *stocks, self.case.discount ** (t + 1))
 
     def exposures(self, prices: list[Floats]) -> Floats:
         """How the cash after today moves with each of today's prices, with the decisions held fixed: (rows, paths).
@@ -78,3 +78,40 @@ class Run:
                     on_it = sold[t] if first[t] == last[t] else sold[t] * (contracts[t] == contract)
                     exposures[row] += worth * on_it * prices[t][row]
         return exposures / market.today[:, None]
+
+
+@kernel
+def _book(
+    stock: Floats,
+    outputs: Floats,
+    buy: Floats,
+    process: Floats,
+    yields: Floats,
+    commit: Flags,
+    offered: Floats,
+    closing: Floats,
+    closing_outputs: Floats,
+    sold: Floats,
+    earnings: Floats,
+) -> None:
+    for path in range(len(stock)):
+        closing[path] = stock[path] + buy[path] - process[path]
+    for output in range(len(yields)):
+        for path in range(len(stock)):
+            made, sells = outputs[output, path] + yields[output] * process[path], commit[output, path]
+            sold[output, path] = made if sells else 0.0
+            closing_outputs[output, path] = 0.0 if sells else made
+            earnings[output, path] = offered[output, path] if sells else 0.0
+
+
+@kernel
+def _charge(
+    levels: Floats, floor: Floats, slopes: Singles, on_outputs: Floats, stock: Floats, outputs: Floats, worth: float
+) -> Floats:
+    total = integrate(levels, slopes, stock)
+    for output in range(len(outputs)):
+        for path in range(len(total)):
+            total[path] += on_outputs[output, path] * outputs[output, path]
+    for path in range(len(total)):
+        total[path] = worth * (floor[path] + total[path])
+    return total
