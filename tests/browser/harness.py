@@ -68,9 +68,9 @@ class Server:
 
 
 @contextlib.contextmanager
-def running_server(home, *arguments):
-    """`crushplan app` on a free loopback port, with `home` as the user's data folder."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def running_server(home, *arguments, port=0):
+    """`crushplan app` on this loopback port or a free one, with `home` as the user's data folder."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     server = Server(f"http://127.0.0.1:{port}", home, home / "server.log")
     environment = os.environ | {"CRUSHPLAN_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"}

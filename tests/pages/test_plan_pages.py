@@ -7,9 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 from engine.analysis import profit
 from engine.errors import StoppedError
-from engine.scenario import edit, examples, load_example
+from engine.scenario import edit, examples, load_example, save_scenario
 from engine.solver import Solver
 from pages.shared import solvers, solving
+from pages.shared.launch import work_out_opening_advice
 from pages.shared.text import md
 from tests.analysis.plans import MOVING, STILL
 from tests.pages.apps import checked, enter, open_page, press
@@ -141,3 +142,11 @@ def test_today_tells_an_example_from_the_planners_own_plant():
     app.session_state["workspace"].replace(own)
     assert "Edited from an example" in app.run().main.caption[0].value
     assert "example" not in open_page("today", own, accuracy="quick").main.caption[0].value
+
+
+def test_the_head_start_leaves_the_opening_page_no_advice_to_work_out(monkeypatch, tmp_path):
+    save_scenario(edit(MOVING, {"plant.processing_cost": 11.25}), tmp_path / "plant.toml")
+    monkeypatch.setenv("CRUSHPLAN_SCENARIO", str(tmp_path / "plant.toml"))
+    work_out_opening_advice()
+    monkeypatch.setattr("engine.solver.Optimized.__init__", lambda *_: 1 / 0)
+    assert open_page("today").metric
