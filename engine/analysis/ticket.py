@@ -98,7 +98,7 @@ def _why_process(plan: Plan) -> str:
 
     def costs(rung: Rung) -> str:
         price = plan.price_text(rung.cost)
-        return f"costs {price} to buy" if rung.route == "market" else f"is worth {price} kept in stock"
+        return f"costs {price} to buy" if rung.route == "market" else f"would be worth {price} left unprocessed"
 
     if last is None and following is None:
         return f"The minimum run takes the whole capacity, so there is no choice. {brings}."

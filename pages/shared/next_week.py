@@ -9,6 +9,7 @@ from pages.shared import state
 from pages.shared.fields import step_for
 from pages.shared.text import md
 from pages.shared.warnings import note_carried_prices
+from pages.shared.whatif.base_case import drop_idle_pin
 from pages.shared.workspace import reason
 
 
@@ -43,6 +44,7 @@ def show_next_week(input_stock: float, output_stocks: tuple[float, ...]) -> None
             return
         st.markdown("After the move:\n" + "\n".join(f"- {md(note)}" for note in moved.notes))
         if st.button(f"Move to next {units.period_word}", key="advance", type="primary", help="Undo takes it back."):
+            drop_idle_pin()
             state.replace(moved.scenario)
             note_carried_prices(moved)
             st.switch_page("pages/prices.py")

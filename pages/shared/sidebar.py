@@ -5,6 +5,7 @@ import streamlit as st
 from engine.scenario import examples, load_example
 from pages.shared import state
 from pages.shared.text import md
+from pages.shared.whatif.base_case import drop_idle_pin
 
 
 def show_sidebar() -> None:
@@ -53,6 +54,7 @@ def show_sidebar() -> None:
 
 def _open_example() -> None:
     if key := st.session_state["example"]:
+        drop_idle_pin()
         state.replace(load_example(key), opened=True)
 
 

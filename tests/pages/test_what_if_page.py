@@ -55,6 +55,16 @@ def test_a_shock_that_cannot_apply_says_why_and_changes_nothing():
     assert scenario_of(app) == reference("study-10") and "No base case" in app.main.markdown[0].value
 
 
+@pytest.mark.parametrize(("button", "still_pinned"), [("Pin", False), ("Storage", True)])
+@pytest.mark.parametrize("move", [lambda app: press(app, "Move to next"), lambda app: enter(app, "Example", "canola")])
+def test_another_week_or_plant_is_no_what_if_unless_one_is_under_way(move, button, still_pinned):
+    pinned = press(open_page("what_if", short_plant(), accuracy="quick"), button)
+    moved = move(open_page("today", query=dict(pinned.query_params)))
+    today = open_page("today", query=dict(moved.query_params))
+    assert scenario_of(today) != scenario_of(pinned)
+    assert any("This is a what-if" in notice.value for notice in today.info) == still_pinned
+
+
 def test_a_base_in_another_currency_is_explained():
     app = press(open_page("what_if", short_plant(), accuracy="quick"), "Pin")
     app.session_state["workspace"].replace(edit(load_example("canola"), {"horizon.periods": 3}))

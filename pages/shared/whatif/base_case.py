@@ -24,6 +24,12 @@ def pin(scenario: Scenario | None) -> None:
     state.remember(_NOTE, dump_scenario(scenario) if scenario else None)
 
 
+def drop_idle_pin() -> None:
+    """Before moving to another week or plant, which is no what-if. One under way keeps its pin, and so its warning."""
+    if pinned() == state.scenario():
+        pin(None)
+
+
 def show_ways_out(base: Scenario) -> None:
     """The two buttons that end a what-if: drop its changes, or keep them."""
     st.button(
