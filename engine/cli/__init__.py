@@ -1,6 +1,7 @@
 """The `crushplan` command."""
 
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 
@@ -28,9 +29,17 @@ def build(commands: Sequence[str] = _COMMANDS) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits 2 with its message."""
     given = (sys.argv[1:] if arguments is None else arguments) or ["app"]
+    _print_any_text()
     try:
         # Loading only the command asked for saves half a second of imports.
         build(given[:1] if given[0] in _COMMANDS else _COMMANDS)(args=given, prog_name="crushplan")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+
+
+def _print_any_text() -> None:
+    """Names and minus signs do not fit every code page. Files and pipes get UTF-8, and a terminal what it can show."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")

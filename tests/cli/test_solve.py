@@ -1,3 +1,4 @@
+import io
 import json
 
 import pandas as pd
@@ -79,3 +80,10 @@ def test_a_folder_that_cannot_be_written_exits_2(run, tmp_path, blocked):
 def test_a_bad_flag_exits_2(run, flags):
     code, _, err = run(STILL, *flags)
     assert code == 2 and flags[0] in err
+
+
+def test_a_pipe_in_a_narrow_code_page_gets_names_as_typed(run, monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr("sys.stdout", pipe)
+    assert run(edit(STILL, {"input.name": "Соя"}))[0] == 0
+    assert "Соя" in pipe.buffer.getvalue().decode()

@@ -26,7 +26,7 @@ _NUMERIC = (
     re.compile(rf"(?P<month>\d\d?)[-/. ]{_LONG_YEAR}"),
     re.compile(r"(?P<month>\d\d?)/(?P<year>\d\d)"),
 )
-_NUMERIC_WITHIN = re.compile(rf"(?<!\d)(?<!\d-){_LONG_YEAR}[-_](?P<month>0[1-9]|1[0-2])(?![-_.]?\d)")
+_NUMERIC_WITHIN = re.compile(rf"(?<!\d)(?<!\d-){_LONG_YEAR}[-_]?(?P<month>0[1-9]|1[0-2])(?![-_.]?\d)")
 _WORD = re.compile(r"[^\W\d_]+")
 _YEAR_AFTER = re.compile(r"[ .'’/_-]{0,3}((?:19|20)\d\d|\d\d)(?![\d%])")
 _YEAR_BEFORE = re.compile(r"(?<!\d)((?:19|20)\d\d|\d\d)[ /_-]?$")

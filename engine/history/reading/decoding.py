@@ -37,7 +37,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         return re.sub("[\udc80-\udcff]", lambda byte: _as_windows(byte[0]), text), None
     for page in _CODE_PAGES:
         text = sample.decode(page, "replace")
-        words = re.findall(r"[^\W\d_]{2,}", text)
+        # A run of accented letters alone is another script misread, even if it folds to a word such as "OI".
+        words = [word for word in re.findall(r"[^\W\d_]{2,}", text) if not re.fullmatch("[À-ɏ]+", word)]
         if "à vista" in text.lower() or any(not word.isascii() and is_known_word(word) for word in words):
             return content.decode(page, "replace"), None
     guess = _likeliest_code_page(sample)

@@ -115,11 +115,12 @@ def test_which_date_column_is_asked():
     assert first_date(read(text, date_column="Paid")) == "2025-10-20"
 
 
-def test_a_code_page_that_spells_a_name_is_asked():
-    content = "Date;Пшеница\n2025-10-14;1003,5\n".encode("cp1251")
-    with pytest.raises(AmbiguityError, match=r"--encoding cp1251 \(Пшеница\)"):
+@pytest.mark.parametrize("name", ["Пшеница", "Волга"])
+def test_a_code_page_that_spells_a_name_is_asked(name):
+    content = f"Date;{name}\n2025-10-14;1003,5\n".encode("cp1251")
+    with pytest.raises(AmbiguityError, match=rf"--encoding cp1251 \({name}\)"):
         read(content)
-    assert list(read(content, encoding="cp1251").series) == ["Пшеница"]
+    assert list(read(content, encoding="cp1251").series) == [name]
 
 
 def test_settlements_without_a_day_need_one():

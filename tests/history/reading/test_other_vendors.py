@@ -115,6 +115,8 @@ def test_a_dalian_code_that_looks_like_a_june_ticker():
         ("Chapter-CMECZ2025.csv", "2025-12"),
         ("meal-2025-12.csv", "2025-12"),
         ("ZS_2025X.csv", "2025-11"),
+        ("ZS_202511.csv", "2025-11"),
+        ("ZS_20251114.csv", ""),
         ("rev25_prices.csv", ""),
     ],
 )
