@@ -23,7 +23,10 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def dashboard(browser, server):
-    """A new tab with its own session. The test fails if it ends on a page that shows a fault."""
+    """A new tab with its own session. The test fails if it ends on a fault, or if the page asks another host."""
     with Dashboard.in_new_window(browser, server.url) as tab:
+        requested = []
+        tab.page.on("request", lambda request: requested.append(request.url))
         yield tab
         tab.assert_no_exception()
+        assert [url for url in requested if url.startswith("http") and not url.startswith(server.url)] == []

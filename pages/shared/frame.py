@@ -34,8 +34,10 @@ _log = logging.getLogger("crushplan")
 
 def run_dashboard() -> None:
     """Draw the navigation and the sidebar, and run the chosen page."""
+    # The tab's icon comes first, or the browser would fetch the page's own from Google.
+    st.set_page_config(page_icon="🌱", layout="wide")
     page = st.navigation(_pages(), expanded=True)
-    st.set_page_config(page_title=f"{page.title} · Crushplan", page_icon="🌱", layout="wide")
+    st.set_page_config(page_title=f"{page.title} · Crushplan")
     st.html(_FOLDER / "shared" / "style.css")
     inside = _framed.set(True)
     try:
