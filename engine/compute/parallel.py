@@ -4,9 +4,8 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
-from itertools import cycle
 from statistics import fmean
 from typing import Any, TypeVar
 
@@ -38,17 +37,8 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
 def _pool() -> ThreadPoolExecutor:
     # Freeing one large block makes glibc reuse memory for arrays up to that size, and not map fresh pages for each.
     np.empty(30 << 20, dtype=np.uint8)
-    if not hasattr(os, "sched_getaffinity"):
-        return ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS), "crushplan")
-    cores = sorted(os.sched_getaffinity(0))
-    halves = cycle([cores[::2], cores[1::2]])
-    return ThreadPoolExecutor(min(len(cores), _MOST_THREADS), "crushplan", lambda: _keep_to(next(halves)))
-
-
-def _keep_to(cores: list[int]) -> None:
-    """On a busy host Linux stacks threads that wake one another on one core. So they take turns at half the cores."""
-    with suppress(OSError):
-        os.sched_setaffinity(0, cores)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return ThreadPoolExecutor(min(cores, _MOST_THREADS), thread_name_prefix="crushplan")
 
 
 def each(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
