@@ -13,6 +13,7 @@ from statistics import median
 from typing import Any
 
 from engine.accuracy import ACCURACIES, Accuracy
+from engine.analysis.profit import gap_of
 from engine.market import paths
 from engine.problem import Curve, Problem, Spot
 from engine.solver import Solver
@@ -71,7 +72,7 @@ def timed(problem: Problem, accuracy: Accuracy = STANDARD) -> dict[str, Any]:
     return {
         "advice": advised - start,
         "whole": end - start,
-        "gap": 1 - scores.policies["optimized"].adjusted.mean() / scores.bounds["certified"].mean(),
+        "gap": share.mean if (share := gap_of(solver.case, scores).share) else float("nan"),
         "digest": hashlib.sha256(b"".join(each.tobytes() for each in values)).hexdigest(),
     }
 
