@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.analysis.profit import opening_stock_value
 from engine.solver import Solver
 from tests.random_plants import random_problem
 
@@ -14,12 +15,10 @@ def gap_and_bound(seed: int, accuracy: str = "standard") -> tuple[float, float, 
     """The gap, the bound net of opening stock at market, and the cost of the input that the plant could process."""
     solver = Solver(random_problem(seed), accuracy)
     case, scores = solver.case, solver.scores(policies=[])
-    today = case.market.today[:, None]
-    price = case.cash_price(0, today)[0]
-    outputs = np.array([sales.inventory for sales in case.sales]) @ case.offers(0, today, any_date=True).earnings
+    price = case.cash_price(0, case.market.today[:, None])[0]
     bound = scores.bounds["certified"].mean()
     gap = bound - scores.policies["optimized"].adjusted.mean()
-    return gap, bound - price * case.limits.inventory - outputs[0], price * case.limits.processing.sum()
+    return gap, bound - opening_stock_value(case), price * case.limits.processing.sum()
 
 
 def random_plants() -> Iterator[str]:

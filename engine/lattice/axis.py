@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..compute.arrays import Floats, Singles
+from ..compute.arrays import Floats, Integers, Singles
 
 # Evenly spaced nodes cover this many standard deviations each way.
 _CORE_DEVIATIONS = 3.5
@@ -22,8 +21,8 @@ _NEGLIGIBLE = 1e-12
 class Branches:
     """Where each of some points leads, and with what probability or weight: both (branches, points)."""
 
-    nodes: NDArray[np.integer]
-    weights: NDArray[np.floating]
+    nodes: Integers
+    weights: Floats
 
 
 class Axis:

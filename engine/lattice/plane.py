@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..compute.arrays import Floats, Singles
 from ..compute.kernel import kernel
-from .axis import Axis, Branches
+from .axis import Axis
 from .factors import CERTAIN, Factor
 
 # Nodes on each side of zero at standard accuracy. The margin varies mostly along the second axis, so that gets more.
@@ -58,7 +58,7 @@ class Plane:
         """The table at these points, (cells, points), linearly along each axis."""
         corners, weights = np.empty((4, len(x)), dtype=np.uint32), np.empty((4, len(x)), dtype=np.float32)
         _find_corners(self.input.nodes, self.rest.nodes, self.shear, x, y, corners, weights)
-        return _Blend(Branches(corners, weights))(table)
+        return _Blend(corners, weights)(table)
 
 
 class Transition:
@@ -72,7 +72,7 @@ class Transition:
         first, spread = after.rest.step(move.output_slope * y - after.shear * move.input_slope * x, move.rest_noise)
         self._along_rest = np.ascontiguousarray(spread.T)
         rows = np.repeat(np.arange(len(before.input)) * len(after.rest), len(before.rest))
-        self._first_branch = _Blend(Branches(rows + first.nodes, first.weights))
+        self._first_branch = _Blend((rows + first.nodes).astype(np.uint32), first.weights.astype(np.float32))
 
     def expect(self, table: Singles) -> Singles:
         """From a table on the later nodes, its expectation at each of the earlier ones."""
@@ -119,9 +119,8 @@ class Lattice:
 class _Blend:
     """Weighted sums of a table's columns."""
 
-    def __init__(self, branches: Branches) -> None:
-        self._nodes = branches.nodes.astype(np.uint32, copy=False)
-        self._weights = branches.weights.astype(np.float32, copy=False)
+    def __init__(self, nodes: NDArray[np.uint32], weights: Singles) -> None:
+        self._nodes, self._weights = nodes, weights
 
     def __call__(self, table: Singles) -> Singles:
         blended = np.empty((len(table), self._nodes.shape[1]), dtype=np.float32)

@@ -67,8 +67,8 @@ class Basis:
         realised = np.empty((known + 2 * signals + 2 * bool(self._bends), paths), dtype=np.float32)
         expected = np.empty((known, paths), dtype=np.float32)
         slopes = np.empty((len(hinges.offsets), paths), dtype=np.float32)
+        realised[0] = expected[0] = 1
         if not signals:
-            realised[0] = expected[0] = 1
             return Columns(realised, expected, slopes)
 
         state = view.primitives, view.loadings, view.gains, view.shocks

@@ -28,7 +28,7 @@ def fill_columns(
     expected: Singles,
     slopes: Singles,
 ) -> None:
-    """The constant, the signals and the hinges, then each signal's gain and its skew.
+    """The rows after the constant: the signals and the hinges, then each signal's gain and its skew.
 
     `links` are those of `Step` that the signals use, with each price as its place in `rows`. `factor` turns loadings
     on those prices into risks on independent factors.
@@ -36,7 +36,7 @@ def fill_columns(
     signals, hinges, prices, paths = len(weights), len(offsets), len(rows), shocks.shape[1]
     known = 1 + signals + hinges
     # Each signal's level, its normal move, and how far the exact gain differs from that move.
-    parts, along = np.zeros((signals, 3 * _TILE), np.float32), np.empty((hinges, 3 * _TILE), np.float32)
+    parts, along = np.empty((signals, 3 * _TILE), np.float32), np.empty((hinges, 3 * _TILE), np.float32)
     loads, risks = np.empty((prices, signals * _TILE), np.float32), np.empty((prices, signals * _TILE), np.float32)
     covariance, variance = np.empty((pairs.shape[1], _TILE), np.float32), np.empty((hinges, _TILE), np.float32)
     for first in range(0, paths, _TILE):
@@ -54,8 +54,6 @@ def fill_columns(
         np.dot(factor, loads, risks)
         _covary(risks, signals, covariance)
 
-        for path in range(size):
-            realised[0, first:][path] = expected[0, first:][path] = 1
         for signal in range(signals):
             level, move, skew = parts[signal], parts[signal, _TILE:], parts[signal, 2 * _TILE :]
             for price in range(prices):

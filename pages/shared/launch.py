@@ -6,7 +6,6 @@ Nothing here may import a module that calls Streamlit, which would then read its
 import contextlib
 import gc
 import importlib
-import os
 import threading
 
 _SLOW_IMPORTS = ("streamlit.web.cli", "engine.analysis.plan", "engine.compute.warm_up", "pages.shared.solvers")
@@ -26,12 +25,12 @@ def main() -> None:
 def work_out_opening_advice() -> None:
     """A failure here is left for the page to meet and report."""
     from engine.compute.warm_up import warm_up
-    from engine.scenario import load_example, load_scenario, to_problem
+    from engine.scenario import to_problem
     from pages.shared.solvers import shared_solver
+    from pages.shared.workspace import opening_scenario
 
     with contextlib.suppress(Exception):
-        path = os.environ.get("CRUSHPLAN_SCENARIO")
-        problem = to_problem(load_scenario(path) if path else load_example())
+        problem = to_problem(opening_scenario())
         warm_up(advice_only=True)
         shared_solver(problem).today()
 

@@ -1,14 +1,13 @@
 """The state of this browser tab: the scenario, and three settings. Pages read and change it only through here."""
 
-import os
 from typing import Any
 
 import streamlit as st
 
 from engine.errors import InputError
-from engine.scenario import Scenario, dump_scenario, load_example, load_scenario, parse_scenario
+from engine.scenario import Scenario, dump_scenario, load_example, parse_scenario
 from pages.shared import drafts
-from pages.shared.workspace import Edit, Workspace
+from pages.shared.workspace import Edit, Workspace, opening_scenario
 
 ACCURACIES = ("quick", "standard", "precise")
 LARGEST_SEED = 2**31 - 1
@@ -110,10 +109,9 @@ def _restored() -> Workspace | None:
 
 
 def _opened() -> Workspace:
-    first = load_example()
-    if path := os.environ.get("CRUSHPLAN_SCENARIO"):
-        try:
-            first = load_scenario(path)
-        except InputError as error:
-            st.session_state["notice"] = f"This is the example, because your file could not be opened. {error}"
+    try:
+        first = opening_scenario()
+    except InputError as error:
+        first = load_example()
+        st.session_state["notice"] = f"This is the example, because your file could not be opened. {error}"
     return Workspace(first, first)

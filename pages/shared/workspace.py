@@ -1,13 +1,14 @@
 """One browser tab's work: its scenario, its undo history and its refused edits. Free of Streamlit."""
 
 import contextlib
+import os
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from engine.errors import InputError
-from engine.scenario import Scenario, ScenarioError
+from engine.scenario import Scenario, ScenarioError, load_example, load_scenario
 
 UNDO_DEPTH = 50
 
@@ -91,3 +92,9 @@ class Workspace:
         if scenario != self.scenario:
             self.history.append((self.scenario, self.origin))
         self.scenario, self.origin = scenario, origin
+
+
+def opening_scenario() -> Scenario:
+    """The file named on the command line, else the example."""
+    path = os.environ.get("CRUSHPLAN_SCENARIO")
+    return load_scenario(path) if path else load_example()
