@@ -1,5 +1,5 @@
 """The dashboard's entry point: `streamlit run app.py`."""
 
-from pages.shared.frame import run_dashboard
+from pages.shell.frame import run_dashboard
 
 run_dashboard()

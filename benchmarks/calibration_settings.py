@@ -21,7 +21,7 @@ from engine.history.calibration.moving import period_dates
 from engine.history.calibration.quotes import Quotes
 from engine.history.calibration.sources import match_series
 from engine.history.calibration.spreads import model_spread, positions
-from engine.history.reading.reader import read_prices
+from engine.quotes.reading.reader import read_prices
 from engine.scenario import Scenario, load_scenario
 
 WEEKS = (1, 4, 8, 13)

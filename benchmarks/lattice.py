@@ -12,15 +12,15 @@ import numpy as np
 from quantecon.markov import DiscreteDP, backward_induction
 from scipy import sparse
 
-from engine.accuracy import accuracy_named
-from engine.compute.arrays import Floats
-from engine.compute.parallel import serial_blas
-from engine.lattice.factors import Composite, input_factor
-from engine.lattice.plane import Transition
-from engine.plant.case import Case
-from engine.plant.limits import Limits
-from engine.plant.recursion import SlopeStep
-from engine.policies.heuristic import Heuristic
+from engine.base.arrays import Floats
+from engine.base.parallel import serial_blas
+from engine.methods.lattice.factors import Composite, input_factor
+from engine.methods.lattice.plane import Transition
+from engine.methods.policies.heuristic import Heuristic
+from engine.model.accuracy import accuracy_named
+from engine.model.case import Case
+from engine.model.limits import Limits
+from engine.model.recursion import SlopeStep
 
 from .side_by_side import SideBySide, reference_case, require_equal, timed
 

@@ -6,14 +6,14 @@ solve; the program's is the mean over the first few of them.
 
 import numpy as np
 
-from engine.accuracy import accuracy_named
-from engine.bounds.highs_path import path_optimum
-from engine.bounds.pathwise import PathwiseProblem, Penalties
-from engine.compute.arrays import Floats
-from engine.compute.parallel import serial_blas
-from engine.market.paths import BLOCK, Purpose, walk
-from engine.plant.case import Case
-from engine.policies.heuristic import Heuristic
+from engine.base.arrays import Floats
+from engine.base.parallel import serial_blas
+from engine.methods.dual_bound.pathwise import PathwiseProblem, Penalties
+from engine.methods.dual_bound.reference_program import path_optimum
+from engine.methods.policies.heuristic import Heuristic
+from engine.model.accuracy import accuracy_named
+from engine.model.case import Case
+from engine.model.paths import BLOCK, Purpose, walk
 
 from .side_by_side import SideBySide, reference_case, require_equal, timed
 

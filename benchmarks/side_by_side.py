@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.compute.arrays import Floats
-from engine.plant.case import Case
-from engine.problem import Problem
+from engine.base.arrays import Floats
+from engine.model.case import Case
+from engine.model.problem import Problem
 from engine.scenario import load_scenario, to_problem
 
 Answer = TypeVar("Answer")

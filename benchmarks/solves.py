@@ -12,11 +12,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from engine.accuracy import ACCURACIES, Accuracy
 from engine.analysis.profit import gap_of
-from engine.market import paths
-from engine.problem import Curve, Problem, Spot
-from engine.solver import Solver
+from engine.model import paths
+from engine.model.accuracy import ACCURACIES, Accuracy
+from engine.model.problem import Curve, Problem, Spot
+from engine.solving.solver import Solver
 
 from .side_by_side import reference
 

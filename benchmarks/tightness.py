@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analysis.profit import opening_stock_value
-from engine.solver import Solver
+from engine.solving.solver import Solver
 from tests.random_plants import random_problem
 
 PLANTS = 200

@@ -11,16 +11,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analysis.result import Result, solve
-    from .errors import InputError
+    from .base.errors import InputError
+    from .library import Result, solve
     from .scenario import Scenario, ScenarioError, load_scenario, save_scenario
 
 __all__ = ["InputError", "Result", "Scenario", "ScenarioError", "load_scenario", "save_scenario", "solve"]
 
 _HOMES = dict.fromkeys(__all__, ".scenario") | {
-    "InputError": ".errors",
-    "Result": ".analysis.result",
-    "solve": ".analysis.result",
+    "InputError": ".base.errors",
+    "Result": ".library",
+    "solve": ".library",
 }
 
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.shared import uploads
-from pages.shared.backtest_step import show_backtest
-from pages.shared.calibrate_step import show_calibrate
-from pages.shared.files_step import show_files, show_source
-from pages.shared.frame import start_page
+from pages.sections.history import uploads
+from pages.sections.history.backtest_step import show_backtest
+from pages.sections.history.calibrate_step import show_calibrate
+from pages.sections.history.files_step import show_files, show_source
+from pages.shell.frame import start_page
 
 start_page("History", "Read your own price files, measure how prices move, and try the policies on the past.")
 

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from pages.shared import state
-from pages.shared.frame import start_page
-from pages.shared.inputs.capacity import show_capacity
-from pages.shared.inputs.costs import show_costs
-from pages.shared.inputs.horizon import show_horizon
-from pages.shared.inputs.products import show_outputs, show_stocks
-from pages.shared.inputs.units import show_units
-from pages.shared.warnings import show_warnings
+from pages.sections.plant.capacity import show_capacity
+from pages.sections.plant.costs import show_costs
+from pages.sections.plant.horizon import show_horizon
+from pages.sections.plant.products import show_outputs, show_stocks
+from pages.sections.plant.units import show_units
+from pages.shell import state
+from pages.shell.frame import start_page
+from pages.widgets.warnings import show_warnings
 
 SECTIONS = {
     "Capacity": show_capacity,

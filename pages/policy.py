@@ -9,15 +9,15 @@ import streamlit as st
 from engine.analysis.plan import Plan
 from engine.analysis.price_plane import DEVIATIONS
 from engine.analysis.surfaces import PolicyMap, Standpoint, carry_axis, policy_map
-from engine.export.formatting import quantity, with_unit
-from engine.policies.names import POLICY_NAMES
-from pages.shared import solving
-from pages.shared.charts import show_chart
-from pages.shared.fields import step_for
-from pages.shared.frame import start_page
-from pages.shared.surface_charts import heat_map, relief
-from pages.shared.tables import download_csv
-from pages.shared.text import md
+from engine.base.formatting import quantity, with_unit
+from engine.methods.policies.names import POLICY_NAMES
+from pages.sections.policy.surface_charts import heat_map, relief
+from pages.shell import solving
+from pages.shell.frame import start_page
+from pages.widgets.charts import show_chart
+from pages.widgets.fields import step_for
+from pages.widgets.tables import download_csv
+from pages.widgets.text import md
 
 # Each surface's name in the list, and how to read it.
 MEASURES = {

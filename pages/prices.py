@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from pages.shared import state
-from pages.shared.frame import start_page
-from pages.shared.inputs.board import show_board_crush
-from pages.shared.inputs.correlation import show_correlation
-from pages.shared.inputs.curves import show_curve
-from pages.shared.inputs.input_price import show_input_price
-from pages.shared.text import distinct, md
-from pages.shared.warnings import show_warnings
+from pages.sections.prices.correlation import show_correlation
+from pages.sections.prices.curves import show_curve
+from pages.sections.prices.input_price import show_input_price
+from pages.shell import state
+from pages.shell.frame import start_page
+from pages.widgets.board import show_board_crush
+from pages.widgets.text import distinct, md
+from pages.widgets.warnings import show_warnings
 
 start_page("Prices", "Today's market. Type over any figure, or paste a curve from your spreadsheet.")
 show_warnings()

@@ -8,15 +8,16 @@ from engine.analysis.plan import Plan
 from engine.analysis.profit import gap_of, opening_stock_value
 from engine.analysis.schedule import BAND, Series, bands_table, price_series, quantity_series
 from engine.analysis.value import intrinsic_table
-from engine.export.formatting import decimals_for
-from engine.policies.names import POLICY_NAMES
-from pages.shared import plan_charts, solving
-from pages.shared.charts import POLICY_COLORS, series_color, show_chart
-from pages.shared.exports import show_exports
-from pages.shared.frame import caught, start_page
-from pages.shared.tables import download_csv, show_table
-from pages.shared.text import md
-from pages.shared.today_details import RISK_MEANING, show_risk_table
+from engine.base.formatting import decimals_for
+from engine.methods.policies.names import POLICY_NAMES
+from pages.sections.today.details import RISK_MEANING, show_risk_table
+from pages.shell import solving
+from pages.shell.frame import caught, start_page
+from pages.widgets import plan_charts
+from pages.widgets.charts import POLICY_COLORS, series_color, show_chart
+from pages.widgets.exports import show_exports
+from pages.widgets.tables import download_csv, show_table
+from pages.widgets.text import md
 
 SAMPLE_PATHS = 8
 POLICY_GUIDE = """

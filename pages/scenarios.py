@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from engine.errors import InputError
-from engine.export.file_names import file_name
+from engine.base.errors import InputError
+from engine.base.file_names import file_name
 from engine.scenario import dump_scenario, examples, load_example, parse_scenario
-from pages.shared import state
-from pages.shared.frame import start_page
-from pages.shared.saved_scenarios import open_scenario, report, show_report, show_save_form, show_saved
-from pages.shared.text import md
+from pages.sections.scenarios.saved import open_scenario, report, show_report, show_save_form, show_saved
+from pages.shell import state
+from pages.shell.frame import start_page
+from pages.widgets.text import md
 
 
 def show_examples() -> None:

@@ -10,12 +10,12 @@ from engine.study import findings
 from engine.study.cases import Table, paper
 from engine.whatif.figures import Job
 from engine.whatif.sweep import Point
-from pages.shared import state
-from pages.shared.batch import run_points
-from pages.shared.charts import POLICY_COLORS, POLICY_LABELS, new_chart, show_chart
-from pages.shared.frame import start_page
-from pages.shared.tables import download_csv
-from pages.shared.text import md
+from pages.shell import state
+from pages.shell.batch import run_points
+from pages.shell.frame import start_page
+from pages.widgets.charts import POLICY_COLORS, POLICY_LABELS, new_chart, show_chart
+from pages.widgets.tables import download_csv
+from pages.widgets.text import md
 
 
 def chart(table: Table, solved: findings.Solved) -> go.Figure:

@@ -7,17 +7,17 @@ from engine.analysis.comparison import headline
 from engine.analysis.hedge import policy_risk
 from engine.analysis.plan import Plan
 from engine.analysis.ticket import Order, orders, today_table
-from engine.export.formatting import money, percent
+from engine.base.formatting import money, percent
 from engine.scenario import examples, load_example, units_of
-from pages.shared import solving, state
-from pages.shared.exports import show_exports
-from pages.shared.frame import start_page
-from pages.shared.next_week import show_next_week
-from pages.shared.tables import download_csv
-from pages.shared.text import md
-from pages.shared.today_details import show_details
-from pages.shared.warnings import show_warnings
-from pages.shared.whatif.base_case import warn_of_what_if
+from pages.sections.today.details import show_details
+from pages.sections.today.next_week import show_next_week
+from pages.shell import solving, state
+from pages.shell.base_case import warn_of_what_if
+from pages.shell.frame import start_page
+from pages.widgets.exports import show_exports
+from pages.widgets.tables import download_csv
+from pages.widgets.text import md
+from pages.widgets.warnings import show_warnings
 
 
 def show_ticket(plan: Plan) -> None:

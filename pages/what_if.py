@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.shared.frame import caught, start_page
-from pages.shared.whatif.compare_tab import show_compare
-from pages.shared.whatif.heat_map_tab import show_heat_map
-from pages.shared.whatif.sweep_tab import show_sweep
-from pages.shared.whatif.tornado_tab import show_tornado
+from pages.sections.what_if.compare_tab import show_compare
+from pages.sections.what_if.heat_map_tab import show_heat_map
+from pages.sections.what_if.sweep_tab import show_sweep
+from pages.sections.what_if.tornado_tab import show_tornado
+from pages.shell.frame import caught, start_page
 
 TABS = {"Compare": show_compare, "Sweep": show_sweep, "Two inputs": show_heat_map, "What matters most": show_tornado}
 

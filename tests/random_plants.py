@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.problem import Forward, Market, Plant, Problem, Product, Spot
+from engine.model.problem import Forward, Market, Plant, Problem, Product, Spot
 
 
 def random_problem(seed, *, most_periods=30, odd=None, still=False):

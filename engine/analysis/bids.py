@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..export.formatting import with_unit
+from ..base.formatting import with_unit
 from ..scenario import Scenario, board_crush, units_of
 from .ladders import Rung, ladders_of
 from .plan import Plan

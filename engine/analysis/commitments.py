@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..scenario.dates import date_label
-from ..solver import Solver
+from ..quotes.calendar import date_label
+from ..solving.solver import Solver
 from .plan import Plan, kept
 
 TRIGGER_CONDITION = (

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from ..export.formatting import money, percent
-from ..policies.names import POLICY_NAMES
-from ..simulation.estimate import estimate
+from ..base.formatting import money, percent
+from ..methods.policies.names import POLICY_NAMES
+from ..solving.estimate import estimate
 from .plan import Plan
 from .profit import Gap, gap_of, net_profit, opening_stock_value
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..market.hedging import stand_ins
-from ..policies.names import POLICY_NAMES
-from ..simulation.estimate import Estimate, estimate
-from ..solver import Solver
+from ..methods.policies.names import POLICY_NAMES
+from ..model.proxy_hedge import stand_ins
+from ..solving.estimate import Estimate, estimate
+from ..solving.solver import Solver
 from .plan import Plan, kept
 from .risk import Risk, path_profits, risk_of
 

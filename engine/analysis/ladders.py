@@ -14,8 +14,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..compute.arrays import Floats
-from ..solver import Solver
+from ..base.arrays import Floats
+from ..solving.solver import Solver
 from .plan import kept
 
 # A gain under this share of the price is a close call: half a cent on $10 beans.

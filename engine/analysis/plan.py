@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
-from ..compute.parallel import serial_blas
-from ..export.formatting import quantity, with_unit
+from ..base.formatting import quantity, with_unit
+from ..base.parallel import serial_blas
 from ..scenario import Scenario, Units, units_of
-from ..solver import Solver
+from ..solving.solver import Solver
 
 Work = TypeVar("Work", bound=Callable[..., Any])
 

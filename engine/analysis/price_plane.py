@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.arrays import Flags, Floats, Integers
-from ..market.model import PriceModel
-from ..regression.fit import START_SPREAD
+from ..base.arrays import Flags, Floats, Integers
+from ..methods.lsmc.fit import START_SPREAD
+from ..model.prices import PriceModel
 
 DEVIATIONS = 3.0
 # Odd, so that the expected prices are a point of the plane.

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..plant.case import Case
-from ..simulation.estimate import Estimate, estimate
-from ..simulation.scoring import Scores
+from ..model.case import Case
+from ..solving.estimate import Estimate, estimate
+from ..solving.scoring import Scores
 
 WIDEST_TRUSTED_GAP = 0.02
 # As shares of turnover. On $10 beans: a bound under half a cent a bushel is too small to divide by, and a gap under a

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.arrays import Floats
-from ..plant.case import Case
-from ..simulation.estimate import Estimate, estimate
-from ..simulation.scoring import Scores
+from ..base.arrays import Floats
+from ..model.case import Case
+from ..solving.estimate import Estimate, estimate
+from ..solving.scoring import Scores
 from .profit import opening_stock_value, turnover
 
 TAIL = 0.05

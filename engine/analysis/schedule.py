@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..compute.arrays import Floats, Singles
-from ..export.formatting import with_unit
-from ..simulation.estimate import estimate
+from ..base.arrays import Floats, Singles
+from ..base.formatting import with_unit
+from ..solving.estimate import estimate
 from .plan import Plan
 
 BAND = (0.1, 0.9)

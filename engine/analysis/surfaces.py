@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..compute.arrays import Floats
-from ..export.formatting import with_unit
-from ..plant.case import Case
-from ..plant.recursion import SlopeStep
-from ..policies.base import Rule, Values, quantities
+from ..base.arrays import Floats
+from ..base.formatting import with_unit
+from ..methods.decisions import Rule, Values, quantities
+from ..model.case import Case
+from ..model.recursion import SlopeStep
 from .plan import Plan
 from .price_plane import Axis, price_plane
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..compute.parallel import Progress, no_progress
-from ..export.formatting import with_unit
-from ..simulation.estimate import Estimate, estimate
-from ..solver import Solver
+from ..base.formatting import with_unit
+from ..base.parallel import Progress, no_progress
+from ..solving.estimate import Estimate, estimate
+from ..solving.solver import Solver
 from .plan import Plan, kept
 from .profit import opening_stock_value
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 _COMMANDS = ("app", "solve", "sweep", "prices", "calibrate", "backtest", "study")
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -32,7 +32,7 @@ def app(
     environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
     # Pages import `engine` where this process may hold `crushplan.engine`, so they get a fresh interpreter.
     # -P keeps files in the working folder from standing in for libraries.
-    command = [sys.executable, "-P", "-m", "pages.shared.launch", "run", str(root / "app.py")]
+    command = [sys.executable, "-P", "-m", "pages.shell.launch", "run", str(root / "app.py")]
     command += ["--server.address", _LOOPBACK, "--server.port", str(_free_port(port))]
     if sys.platform == "win32":
         # There, exec would hand the console back while the server still runs.

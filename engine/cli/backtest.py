@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..history.choices import Settings, Terms
-from ..history.reading.result import ReadOptions
-from ..policies.names import POLICY_NAMES
+from ..methods.policies.names import POLICY_NAMES
+from ..quotes.history import ReadOptions
 from . import history_options as shared
 from .prices import with_read_options
 

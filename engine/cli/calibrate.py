@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..history.choices import Settings
-from ..history.reading.months import month_number
-from ..history.reading.result import ReadOptions
+from ..quotes.history import ReadOptions
+from ..quotes.months import month_number
 from . import history_options as shared
 from .prices import with_read_options
 

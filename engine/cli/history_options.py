@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..history.choices import Frequency, Match
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..history.calibration.quotes import Quotes
-    from ..history.reading.result import ReadOptions
+    from ..quotes.history import ReadOptions
 
 Files = Annotated[list[Path] | None, typer.Argument(help="Price files, as `crushplan prices` reads them.")]
 Simulated = Annotated[bool, typer.Option("--simulated", help="Use the made-up soybean history in place of files.")]
@@ -57,8 +57,8 @@ def assignments(texts: Iterable[str] | None, flag: str) -> dict[str, str]:
 
 def load_series(files: list[Path] | None, simulated: bool, options: ReadOptions) -> dict[str, Quotes]:
     from ..history.calibration import usable_series
-    from ..history.reading.reader import read_prices
     from ..history.simulated import simulated_history
+    from ..quotes.reading.reader import read_prices
     from .prices import report
 
     if bool(files) == simulated:
@@ -77,8 +77,8 @@ def tell(kind: str, messages: Iterable[str]) -> None:
 
 
 def print_table(title: str, table: pd.DataFrame, decimals: int | None = None) -> None:
-    from ..export.csv_file import flat_table
-    from ..export.formatting import decimals_for, number
+    from ..base.formatting import decimals_for, number
+    from ..reports.csv_file import flat_table
 
     shown = flat_table(table)
     for position, (_, column) in enumerate(shown.items()):
@@ -97,8 +97,8 @@ def make_folder(folder: Path | None) -> None:
 
 
 def save_tables(tables: Mapping[str, pd.DataFrame], folder: Path | None) -> None:
-    from ..export.csv_file import csv_bytes
-    from ..export.file_names import file_name
+    from ..base.file_names import file_name
+    from ..reports.csv_file import csv_bytes
 
     for title, table in tables.items() if folder else ():
         path = Path(folder or "") / file_name(title, "csv")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..history.reading.result import PriceHistory, ReadOptions
+    from ..quotes.history import PriceHistory, ReadOptions
 
 _Order = StrEnum("_Order", ["dmy", "mdy", "ymd"])
 _Mark = StrEnum("_Mark", ["point", "comma"])
@@ -40,7 +40,7 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        from ..history.reading.result import ReadOptions
+        from ..quotes.history import ReadOptions
 
         given = {name: value for name in _FLAGS if (value := arguments.pop(f"read_{name}", None))}
         fields: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else str(v) for name, v in given.items()}
@@ -78,7 +78,7 @@ def prices(
     options: "ReadOptions",
 ) -> None:
     """Read price files and print what was read as CSV: date, series, contract, price."""
-    from ..history.reading.reader import read_prices
+    from ..quotes.reading.reader import read_prices
 
     history = read_prices(files, options)
     report(history, notes=True)
@@ -89,7 +89,7 @@ def _as_csv(history: "PriceHistory") -> str:
     """Every digit of each price, and quick on long tables: only the few names need making safe for a spreadsheet."""
     import pandas as pd
 
-    from ..export.csv_file import csv_text
+    from ..reports.csv_file import csv_text
 
     table = history.prices
     names = {name: csv_text(pd.DataFrame({"series": [name]})).removeprefix("series\n")[:-1] for name in history.series}

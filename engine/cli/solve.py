@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .solving_options import (
     STANDARD,
     AccuracyOption,
@@ -22,7 +22,7 @@ from .solving_options import (
 
 if TYPE_CHECKING:
     from ..analysis.plan import Plan
-    from ..analysis.result import Result
+    from ..library import Result
 
 _WIDTH = 100
 
@@ -41,14 +41,14 @@ def solve(
         _write(out, {})
 
     from ..analysis.comparison import gap_warning
-    from ..analysis.result import solve_plan
+    from ..library import solve_plan
 
     plan, result = solve_plan(scenario, seed, accuracy.value, Announcer())
     if wide := gap_warning(plan):
         print(f"Warning: {wide}" + " Try --accuracy precise." * (accuracy != "precise"), file=sys.stderr)
     if out:
-        from ..export.csv_file import csv_bytes
-        from ..export.file_names import file_name
+        from ..base.file_names import file_name
+        from ..reports.csv_file import csv_bytes
 
         tables = result.tables().items()
         _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
@@ -77,7 +77,7 @@ def _as_text(plan: "Plan") -> str:
     from ..analysis.commitments import next_commitment
     from ..analysis.comparison import headline, policies_table
     from ..analysis.ticket import orders
-    from ..export.formatting import decimals_for, number
+    from ..base.formatting import decimals_for, number
 
     def wrapped(text: str, indent: str = "") -> str:
         printable = "".join(letter if letter.isprintable() else " " for letter in text)

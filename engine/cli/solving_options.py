@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..accuracy import ACCURACIES
+from ..model.accuracy import ACCURACIES
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -37,7 +37,7 @@ class Announcer:
         self._said: set[str] = set()
 
     def __call__(self, _: float, doing: str) -> None:
-        from ..compute.warm_up import COMPILING
+        from ..solving.warm_up import COMPILING
 
         if doing not in self._said and (doing == COMPILING or sys.stderr.isatty()):
             self._said.add(doing)

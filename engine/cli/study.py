@@ -19,7 +19,7 @@ def study(
     """Recompute the paper's Tables EC.2, EC.3 and EC.4 beside the published figures."""
     import pandas as pd
 
-    from ..export.csv_file import csv_text
+    from ..reports.csv_file import csv_text
     from ..scenario import to_problem
     from ..study import findings
     from ..study.cases import paper

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .solving_options import (
     STANDARD,
     AccuracyOption,
@@ -43,7 +43,7 @@ def sweep(
     """
     import pandas as pd
 
-    from ..export.csv_file import csv_text
+    from ..reports.csv_file import csv_text
     from ..whatif.figures import figures_of
     from ..whatif.sweep import grid, points_of
 
@@ -96,8 +96,7 @@ def _axis(text: str) -> list["Move"]:
 
 def _check_keys(file: Path, scenario: "Scenario", axes: list[list["Move"]]) -> None:
     """Refuse unknown and repeated keys, and warn where one number will flatten a schedule."""
-    from ..scenario import ScenarioError, value_at
-    from ..scenario.keys import picked_keys
+    from ..scenario import ScenarioError, picked_keys, value_at
 
     seen: list[str] = []
     for axis in axes:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
 
-from ..errors import InputError
-from ..policies.names import POLICY_NAMES
+from ..base.errors import InputError
+from ..methods.policies.names import POLICY_NAMES
 
 DAYS_A_YEAR = 365.25
 LONGEST_SEASON = 104

@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from ..scenario import COMMODITIES, load_example
-from .reading.result import PriceHistory, SeriesInfo
+from ..quotes.commodities import COMMODITIES
+from ..quotes.history import PriceHistory, SeriesInfo
+from ..scenario import load_example
 
 FIRST_DAY, LAST_DAY = "2019-01-02", "2026-12-18"
 NOTE = "Simulated by Crushplan. These prices are made up, and say nothing about real markets."

@@ -1,24 +1,12 @@
 """The scenario: a validated, frozen description of the plant and its market; its file; its units and calendar."""
 
-from .adjustments import scale_correlations, scale_prices, scale_volatilities, with_outage, with_units
-from .building import build_scenario, plain
-from .commodities import COMMODITIES, Commodity, find_commodity
-from .conversion import to_problem
-from .correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
-from .dates import delivery_period, first_notice
-from .display import CommodityUnits, ContractTiming, Units, units_of
-from .errors import ScenarioError
-from .examples import DEFAULT_EXAMPLE, Example, examples, load_example
-from .files import dump_scenario, load_scenario, parse_scenario, save_scenario
-from .folders import data_folder
-from .keys import canonical_key, edit, value_at
-from .margins import BoardCrush, board_crush
-from .model import Contract, Input, Output, Scenario
-from .paste import PastedCurve, parse_curve
-from .plausibility import ScenarioWarning, scenario_warnings
-from .schedules import per_period
-from .settings import Difference, Setting, differences, numeric_keys
-from .structure import (
+from ..base.folders import data_folder
+from ..quotes.calendar import first_notice
+from ..quotes.commodities import COMMODITIES, Commodity, find_commodity
+from .edits.adjustments import scale_correlations, scale_prices, scale_volatilities, with_outage, with_units
+from .edits.keys import canonical_key, edit, picked_keys, value_at
+from .edits.paste import PastedCurve, parse_curve
+from .edits.structure import (
     add_output,
     expected_input_prices,
     input_model,
@@ -27,14 +15,35 @@ from .structure import (
     with_contracts,
     with_input_model,
 )
-from .timeline import NextWeek, next_week, with_horizon, with_start_date
+from .edits.timeline import NextWeek, next_week, with_horizon, with_start_date
+from .io.examples import DEFAULT_EXAMPLE, Example, examples, load_example
+from .io.files import dump_scenario, load_scenario, parse_scenario, save_scenario
+from .io.store import ConflictError, SavedScenario, ScenarioStore
+from .schema.building import build_scenario, plain
+from .schema.conversion import money_factor, to_problem
+from .schema.correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
+from .schema.dates import commit_deadline, delivery_period
+from .schema.display import CommodityUnits, ContractTiming, Units, currency_code, plain_number, units_of
+from .schema.errors import ScenarioError
+from .schema.limits import MAX_NAME_LENGTH, MAX_NOTES_LENGTH, MAX_VOLATILITY
+from .schema.margins import BoardCrush, board_crush
+from .schema.model import Contract, Input, Output, Scenario
+from .schema.plausibility import ScenarioWarning, scenario_warnings
+from .schema.schedules import SCHEDULE_KEYS, commodity_key, compact, per_period, tidy
+from .schema.settings import FRACTION_A_YEAR, Difference, Setting, differences, numeric_keys, value_text
 
 __all__ = [
     "COMMODITIES",
     "DEFAULT_EXAMPLE",
+    "FRACTION_A_YEAR",
+    "MAX_NAME_LENGTH",
+    "MAX_NOTES_LENGTH",
+    "MAX_VOLATILITY",
+    "SCHEDULE_KEYS",
     "BoardCrush",
     "Commodity",
     "CommodityUnits",
+    "ConflictError",
     "Contract",
     "ContractTiming",
     "Difference",
@@ -43,8 +52,10 @@ __all__ = [
     "NextWeek",
     "Output",
     "PastedCurve",
+    "SavedScenario",
     "Scenario",
     "ScenarioError",
+    "ScenarioStore",
     "ScenarioWarning",
     "Setting",
     "Units",
@@ -52,8 +63,12 @@ __all__ = [
     "board_crush",
     "build_scenario",
     "canonical_key",
+    "commit_deadline",
+    "commodity_key",
+    "compact",
     "correlation_fault",
     "correlation_matrix",
+    "currency_code",
     "data_folder",
     "delivery_period",
     "differences",
@@ -66,13 +81,16 @@ __all__ = [
     "input_model",
     "load_example",
     "load_scenario",
+    "money_factor",
     "nearest_correlation",
     "next_week",
     "numeric_keys",
     "parse_curve",
     "parse_scenario",
     "per_period",
+    "picked_keys",
     "plain",
+    "plain_number",
     "price_labels",
     "remove_output",
     "save_scenario",
@@ -80,9 +98,11 @@ __all__ = [
     "scale_prices",
     "scale_volatilities",
     "scenario_warnings",
+    "tidy",
     "to_problem",
     "units_of",
     "value_at",
+    "value_text",
     "with_commodity_correlation",
     "with_contracts",
     "with_horizon",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from ..analysis.comparison import BOUND_NAMES, CONFIDENCE
-from ..export.formatting import number, percent
-from ..policies.names import POLICY_NAMES
+from ..base.formatting import number, percent
+from ..methods.policies.names import POLICY_NAMES
 from ..scenario import Scenario, load_example
 from ..whatif.figures import Figures
 from .cases import Row, Table, level_forwards, paper

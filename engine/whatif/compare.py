@@ -13,11 +13,11 @@ from ..analysis.plan import Plan
 from ..analysis.profit import gap_of, opening_stock_value, turnover
 from ..analysis.risk import path_profits, risk_terms
 from ..analysis.ticket import orders
-from ..compute.arrays import Floats
-from ..errors import InputError
-from ..export.formatting import money, number, percent
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.formatting import money, number, percent
 from ..scenario import Scenario, differences
-from ..simulation.estimate import Estimate, estimate
+from ..solving.estimate import Estimate, estimate
 
 UNCHANGED, NOISE, WITHIN_GAP, BETTER, WORSE = "No change", "Within noise", "Within the gap", "Better", "Worse"
 PROFIT, ALL_CASH = "Expected profit", "Profit with opening stock"

@@ -5,12 +5,12 @@ from collections import OrderedDict
 from dataclasses import dataclass
 
 from ..analysis.profit import Gap, gap_of, opening_stock_value
-from ..compute.arrays import Floats
-from ..compute.parallel import Progress, no_progress, part_of
-from ..compute.warm_up import warm_up
-from ..problem import Problem
-from ..simulation.estimate import Estimate, estimate
-from ..solver import POLICIES, Solver
+from ..base.arrays import Floats
+from ..base.parallel import Progress, no_progress, part_of
+from ..model.problem import Problem
+from ..solving.estimate import Estimate, estimate
+from ..solving.solver import POLICIES, Solver
+from ..solving.warm_up import warm_up
 
 _FITTING_SHARE = 0.5
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..export.formatting import percent
+from ..base.formatting import percent
 from ..scenario import (
     Scenario,
     ScenarioError,
@@ -14,14 +14,14 @@ from ..scenario import (
     expected_input_prices,
     numeric_keys,
     per_period,
+    picked_keys,
+    plain_number,
     scale_correlations,
     scale_prices,
     scale_volatilities,
+    tidy,
     value_at,
 )
-from ..scenario.display import plain_number
-from ..scenario.keys import picked_keys
-from ..scenario.schedules import tidy
 
 # These levers move many keys at once, so they can be scaled but not set. No key of the file has a colon.
 _GROUP = "all:"

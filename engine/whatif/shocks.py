@@ -1,8 +1,7 @@
 """The shocks that are not a plain change in percent."""
 
-from ..errors import InputError
-from ..scenario import Scenario, edit, with_outage
-from ..scenario.schedules import tidy
+from ..base.errors import InputError
+from ..scenario import Scenario, edit, tidy, with_outage
 
 
 def shut_from_today(scenario: Scenario, periods: int) -> Scenario:

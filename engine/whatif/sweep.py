@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..scenario import Scenario, to_problem
 from .figures import Figures, Job
 from .levers import Move, moved

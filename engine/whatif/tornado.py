@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..scenario import Scenario, Setting
-from ..simulation.estimate import Estimate
+from ..solving.estimate import Estimate
 from .levers import Move, is_scalable, levers
 from .sweep import Point
 

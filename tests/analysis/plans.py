@@ -4,7 +4,7 @@ from functools import cache
 
 from engine.analysis.plan import Plan
 from engine.scenario import build_scenario, edit, to_problem
-from engine.solver import Solver
+from engine.solving.solver import Solver
 
 
 @cache

@@ -13,10 +13,10 @@ from engine import InputError, solve
 from engine.analysis.comparison import gap_warning, headline
 from engine.analysis.plan import Plan
 from engine.analysis.profit import gap_of
-from engine.analysis.tables import all_tables
 from engine.analysis.value import capacity_table, uncertain_capacity_table, value_parts
+from engine.reports.tables import all_tables
 from engine.scenario import edit, load_example, to_problem, with_units
-from engine.solver import Solver
+from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING, STILL, plan_of, scenario_of_problem
 from tests.random_plants import random_problem
 
@@ -72,7 +72,7 @@ def test_after_the_warm_up_no_example_needs_another_kernel():
         """
 import gc, numba
 from engine import solve
-from engine.compute.warm_up import warm_up
+from engine.solving.warm_up import warm_up
 from engine.scenario import edit, examples, load_example
 
 def ready():

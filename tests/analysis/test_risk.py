@@ -7,8 +7,8 @@ from scipy.stats import norm
 from engine.analysis.hedge import hedge_notes, hedge_table, policy_risk, positions_of
 from engine.analysis.risk import risk_of
 from engine.scenario import edit, load_example
-from engine.simulation.estimate import estimate
-from engine.solver import Solver
+from engine.solving.estimate import estimate
+from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING, STILL, plan_of
 
 SOY = edit(load_example(), {"horizon.periods": 14})

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.analysis.surfaces import Standpoint, policy_map
-from engine.policies.names import POLICY_NAMES
+from engine.methods.policies.names import POLICY_NAMES
 from engine.scenario import edit, load_example
 from tests.analysis.plans import MOVING, STILL, plan_of
 

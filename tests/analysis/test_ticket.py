@@ -7,10 +7,10 @@ from engine.analysis.bids import bids_table, stop_margin_text, stop_margins
 from engine.analysis.commitments import commitments_of, next_commitment, trigger_text, triggers_table
 from engine.analysis.ladders import ladders_of
 from engine.analysis.ticket import orders
-from engine.bounds.intrinsic import intrinsic_plan
-from engine.plant.case import Case
+from engine.methods.intrinsic.plan import intrinsic_plan
+from engine.model.case import Case
 from engine.scenario import edit, load_example
-from engine.solver import Solver
+from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING, STILL, contract, plan_of
 from tests.random_plants import random_problem
 

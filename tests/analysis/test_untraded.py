@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.hedge import positions_of
-from engine.problem import Forward
+from engine.model.problem import Forward
 from engine.scenario import edit, load_example, to_problem
-from engine.solver import Solver
-from tests.solver.plants import ROUGH, simple
+from engine.solving.solver import Solver
+from tests.solving.plants import ROUGH, simple
 
 
 def test_a_known_commodity_without_a_future_is_untraded_until_given_a_lot():

@@ -5,7 +5,7 @@ import contextlib
 from engine import load_scenario, solve
 from engine.scenario import edit
 from tests.browser.harness import Dashboard, running_server
-from tests.solver.plants import REFERENCE
+from tests.solving.plants import REFERENCE
 
 SCENARIO = REFERENCE / "study-20.toml"
 COSTS = range(40, 80, 5)

@@ -1,7 +1,6 @@
 """Saving, opening and moving scenarios, as a planner does it."""
 
-from engine.scenario import dump_scenario, edit, load_example, parse_scenario
-from engine.scenario.store import ScenarioStore
+from engine.scenario import ScenarioStore, dump_scenario, edit, load_example, parse_scenario
 from tests.browser.harness import Dashboard
 
 

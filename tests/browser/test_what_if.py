@@ -8,7 +8,7 @@ import pytest
 from engine import solve
 from engine.scenario import dump_scenario, edit, parse_scenario, scale_prices
 from tests.browser.test_scenarios_page import upload
-from tests.export.test_workbook import sheets_of, text_of
+from tests.reports.test_workbook import sheets_of, text_of
 from tests.whatif.plants import NAMES, awkward_plant, short_plant
 
 

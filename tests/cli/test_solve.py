@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from engine.analysis import profit
-from engine.analysis.tables import TABLES
 from engine.cli import main
+from engine.reports.tables import TABLES
 from engine.scenario import edit, load_example, save_scenario
 from tests.analysis.plans import MOVING, STILL
 

@@ -1,4 +1,4 @@
-"""docs/serving.md, followed on loopback: its variables, its password command and its nginx configuration."""
+"""docs/how-to/serving.md, followed on loopback: its variables, its password command and its nginx configuration."""
 
 import base64
 import contextlib
@@ -19,7 +19,7 @@ from tests.browser.harness import ROOT, Dashboard, is_listening, running_server
 from tests.browser.test_scenarios_page import upload
 from tests.docs.markdown import blocks
 
-PAGE = ROOT / "docs" / "serving.md"
+PAGE = ROOT / "docs" / "how-to/serving.md"
 USER, PASSWORD = "planner", "only for this test"
 # Loopback names only: any other origin makes Streamlit look up this machine's public address.
 HOST = "localhost"

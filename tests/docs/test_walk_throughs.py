@@ -2,8 +2,7 @@
 
 import re
 
-from engine.scenario import edit, load_example, units_of
-from engine.scenario.store import ScenarioStore
+from engine.scenario import ScenarioStore, edit, load_example, units_of
 from tests.browser.harness import ROOT
 from tests.docs.markdown import prose
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine.history.calibration import usable_series
-from engine.history.reading.result import PriceHistory, SeriesInfo
+from engine.quotes.history import PriceHistory, SeriesInfo
 
 VOLATILITY = {"Soybeans": 0.22, "Meal": 0.27, "Oil": 0.31}
 CORRELATION = np.array([[1, 0.85, 0.7], [0.85, 1, 0.35], [0.7, 0.35, 1]])

@@ -3,10 +3,10 @@ import os
 
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scenario import edit, load_example, save_scenario
-from pages.shared import drafts
-from pages.shared.workspace import UNDO_DEPTH, Workspace
+from pages.shell import drafts
+from pages.shell.workspace import UNDO_DEPTH, Workspace
 from tests.pages.apps import enter, open_page, press, scenario_of
 
 
@@ -127,7 +127,7 @@ def test_no_page_shows_a_traceback(monkeypatch, caplog, error, shown):
     def fail(scenario):
         raise error
 
-    monkeypatch.setattr("pages.shared.inputs.capacity.show_capacity", fail)
+    monkeypatch.setattr("pages.sections.plant.capacity.show_capacity", fail)
     app.run()
     assert not app.exception
     assert app.error[0].value.startswith(shown)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.history.reading.result import PriceFile
-from pages.shared.files_step import _thinned
+from engine.quotes.history import PriceFile
+from pages.sections.history.files_step import _thinned
 from tests.pages.apps import checked, open_page, press
 
 AMBIGUOUS = b"Date,Price\n01/02/2024,1200\n02/02/2024,1201\n"

@@ -6,12 +6,12 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from engine.analysis import profit
-from engine.errors import StoppedError
+from engine.base.errors import StoppedError
 from engine.scenario import edit, examples, load_example, save_scenario
-from engine.solver import Solver
-from pages.shared import solvers, solving
-from pages.shared.launch import work_out_opening_advice
-from pages.shared.text import md
+from engine.solving.solver import Solver
+from pages.shell import solvers, solving
+from pages.shell.launch import work_out_opening_advice
+from pages.widgets.text import md
 from tests.analysis.plans import MOVING, STILL
 from tests.pages.apps import checked, enter, open_page, press
 
@@ -90,7 +90,7 @@ def test_capacity_can_be_valued_at_uncertain_prices():
 def test_renaming_and_switching_pages_solve_nothing_again(monkeypatch):
     scenario = edit(MOVING, {"plant.processing_cost": 11.5})
     quickly("today", scenario)
-    monkeypatch.setattr("engine.solver.Optimized.__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr("engine.solving.solver.Optimized.__init__", lambda *_: 1 / 0)
     monkeypatch.setattr(Solver, "_score", lambda *_: 1 / 0)
     for page in ("today", "results", "policy"):
         assert not quickly(page, edit(scenario, {"name": "Other", "outputs[0].name": "Renamed"})).error
@@ -107,7 +107,7 @@ def test_only_a_few_solves_are_kept(monkeypatch, budget, kept):
         import streamlit as st
 
         from engine.scenario import edit
-        from pages.shared import solving
+        from pages.shell import solving
         from tests.analysis.plans import STILL
 
         scenarios = [edit(STILL, {"horizon.periods": 2, "plant.processing_cost": cost}) for cost in range(20)]
@@ -148,5 +148,5 @@ def test_the_head_start_leaves_the_opening_page_no_advice_to_work_out(monkeypatc
     save_scenario(edit(MOVING, {"plant.processing_cost": 11.25}), tmp_path / "plant.toml")
     monkeypatch.setenv("CRUSHPLAN_SCENARIO", str(tmp_path / "plant.toml"))
     work_out_opening_advice()
-    monkeypatch.setattr("engine.solver.Optimized.__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr("engine.solving.solver.Optimized.__init__", lambda *_: 1 / 0)
     assert open_page("today").metric

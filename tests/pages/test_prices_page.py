@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scenario import correlation_matrix, edit, examples, input_model, load_example, with_start_date
-from pages.shared.grid_changes import UNTOUCHED, edited_frame, mirrored
-from pages.shared.inputs.contract_table import contract_frame, with_contract_frame
+from pages.sections.prices.contract_table import contract_frame, with_contract_frame
+from pages.widgets.grid_changes import UNTOUCHED, edited_frame, mirrored
 from tests.pages.apps import enter, open_page, press, scenario_of
 
 SOY, PAPER = load_example(), load_example("paper-2010")

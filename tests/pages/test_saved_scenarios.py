@@ -1,7 +1,6 @@
 import pytest
 
-from engine.scenario import edit, load_example
-from engine.scenario.store import ScenarioStore
+from engine.scenario import ScenarioStore, edit, load_example
 from tests.pages.apps import checked, open_page, scenario_of
 
 BASE = edit(load_example("paper-2010"), {"name": "Base"})

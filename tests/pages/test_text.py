@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from pages.shared.text import chart_text, distinct, md
+from pages.widgets.text import chart_text, distinct, md
 
 NAMES = st.text("ab1 .)*_`#<>[](!|~$&;:-+=\\/{%", min_size=1).filter(str.strip)
 

@@ -8,8 +8,8 @@ import pytest
 
 from engine import solve
 from engine.scenario import edit, load_example, parse_scenario, scale_prices
-from pages.shared import solvers
-from pages.shared.report import report_html
+from pages.shell import solvers
+from pages.widgets.report import report_html
 from tests.pages.apps import checked, enter, open_page, press, scenario_of
 from tests.whatif.plants import NAMES, awkward_plant, plan_of, reference, short_plant
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.problem import Forward, Plant, Product, Spot
+from engine.model.problem import Forward, Plant, Product, Spot
 from engine.scenario import (
     Scenario,
     ScenarioError,
@@ -17,7 +17,7 @@ from engine.scenario import (
     save_scenario,
     to_problem,
 )
-from engine.scenario.building import keys_of
+from engine.scenario.schema.building import keys_of
 from tests.scenario.cases import EXPECTED, HERE, SMALL, SOY, each_file
 
 
@@ -63,12 +63,12 @@ def test_the_frozen_files_use_every_key():
 
 
 def test_the_manual_names_every_key():
-    manual = (Path(__file__).parents[2] / "docs" / "scenario-file.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference/scenario-file.md").read_text("utf-8")
     assert [key for key in all_keys(Scenario) if f"`{key.rpartition('.')[2]}`" not in manual] == []
 
 
 def test_the_manuals_examples_are_valid():
-    manual = (Path(__file__).parents[2] / "docs" / "scenario-file.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference/scenario-file.md").read_text("utf-8")
     blocks = [block.partition("```")[0] for block in manual.split("```toml\n")[1:]]
     assert [to_problem(parse_scenario(block)).market.periods for block in blocks] == [9, 10]
 

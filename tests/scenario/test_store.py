@@ -2,9 +2,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scenario import edit, load_scenario
-from engine.scenario.store import ConflictError, ScenarioStore
+from engine.scenario.io.store import ConflictError, ScenarioStore
 from tests.scenario.cases import SMALL
 
 

@@ -3,6 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from engine.quotes.calendar import period_date
 from engine.scenario import (
     ScenarioError,
     board_crush,
@@ -17,7 +18,6 @@ from engine.scenario import (
     units_of,
     with_units,
 )
-from engine.scenario.dates import period_date
 from tests.scenario.cases import PAPER, SMALL, SOY, each_file
 
 TONNES_A_BUSHEL = 0.0272155422

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from engine.analysis.plan import Plan
 from engine.scenario import edit, load_example, load_scenario, to_problem, with_contracts
-from engine.solver import Solver
+from engine.solving.solver import Solver
 
 REFERENCE = Path(__file__).resolve().parents[1] / "reference"
 

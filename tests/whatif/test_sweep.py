@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.errors import InputError, StoppedError
+from engine.base.errors import InputError, StoppedError
 from engine.scenario import examples, load_example, to_problem
 from engine.whatif.figures import Job, Shelf, figures_of
 from engine.whatif.levers import VOLATILITIES, Move, is_group, is_scalable, levers, moved, prices_key, usual_range

@@ -1,4 +1,4 @@
-"""The policies, run on history. docs/backtest.md has the rules."""
+"""The policies, run on history. docs/explanation/backtest.md has the rules."""
 
 from ..choices import Terms
 from .results import Results

@@ -7,7 +7,7 @@ the planner's expected profit is, which charges interest on the money tied up in
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...problem import Plant
+from ...model.problem import Plant
 
 # A commodity's index in the scenario, and a contract month.
 Future = tuple[int, str]

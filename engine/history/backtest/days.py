@@ -6,11 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ...errors import InputError
-from ...problem import Problem
-from ...scenario import Scenario, build_scenario, first_notice, to_problem
-from ...scenario.conversion import money_factor
-from ...scenario.dates import date_label
+from ...base.errors import InputError
+from ...model.problem import Problem
+from ...quotes.calendar import date_label
+from ...scenario import Scenario, build_scenario, first_notice, money_factor, to_problem
 from ..calibration.fitting import fit_scenario
 from ..calibration.moving import STALE_DAYS, basis_for, latest_prices, moved, period_dates, rescheduled
 from ..calibration.quotes import Quotes, month_text

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...export.formatting import with_unit
-from ...policies.names import POLICY_NAMES
+from ...base.formatting import with_unit
+from ...methods.policies.names import POLICY_NAMES
+from ...quotes.calendar import month_label
 from ...scenario import Scenario, units_of
-from ...scenario.dates import month_label
 from .record import Entry
 
 

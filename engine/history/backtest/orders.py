@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from ...compute.parallel import serial_blas
-from ...problem import Problem
-from ...simulation.estimate import estimate
-from ...solver import Solver
+from ...base.parallel import serial_blas
+from ...model.problem import Problem
+from ...solving.estimate import estimate
+from ...solving.solver import Solver
 from ..choices import Terms
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...export.formatting import money, with_unit
-from ...policies.names import POLICY_NAMES
+from ...base.formatting import money, with_unit
+from ...methods.policies.names import POLICY_NAMES
+from ...quotes.calendar import date_label
 from ...scenario import Scenario, units_of
-from ...scenario.dates import date_label
 from .logs import decision_log, futures_log
 from .record import Entry
 from .uncertainty import Mean

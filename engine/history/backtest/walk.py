@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ...errors import InputError
-from ...problem import Problem
+from ...base.errors import InputError
+from ...model.problem import Problem
+from ...quotes.calendar import date_label
 from ...scenario import Scenario, units_of
-from ...scenario.dates import date_label
 from ..calibration.quotes import Quotes
 from ..calibration.sources import in_scenario_unit, match_series
 from ..choices import Terms

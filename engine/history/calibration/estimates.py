@@ -8,9 +8,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...quotes.calendar import date_label
 from ...scenario import nearest_correlation
-from ...scenario.dates import date_label
 from ..choices import Frequency, Match, Settings
 from .quotes import Quotes
 from .returns import Leg, contract_returns

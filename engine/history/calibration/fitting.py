@@ -7,10 +7,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...scenario import Difference, Scenario, build_scenario, differences, plain, units_of
-from ...scenario.dates import date_label
-from ...scenario.schedules import commodity_key
+from ...base.errors import InputError
+from ...quotes.calendar import date_label
+from ...scenario import Difference, Scenario, build_scenario, commodity_key, differences, plain, units_of
 from ..choices import Match, Settings
 from .estimates import Estimates, estimate, in_window
 from .legs import curve_legs, month_legs, scenario_legs

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError
-from ...scenario import Scenario, delivery_period, price_labels
-from ...scenario.dates import MONTH_NAMES
-from ...scenario.schedules import commodity_key
+from ...base.errors import InputError
+from ...quotes.calendar import MONTH_NAMES
+from ...scenario import Scenario, commodity_key, delivery_period, price_labels
 from .quotes import Quotes, month_number, month_numbers
 from .returns import Leg
 

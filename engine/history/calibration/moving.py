@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...scenario import Input, Output, Scenario, first_notice, per_period, plain
-from ...scenario.dates import date_label, month_label, period_date
-from ...scenario.schedules import SCHEDULE_KEYS, compact
+from ...base.errors import InputError
+from ...quotes.calendar import date_label, month_label, period_date
+from ...scenario import SCHEDULE_KEYS, Input, Output, Scenario, compact, first_notice, per_period, plain
 from ..choices import DAYS_A_YEAR
 from .quotes import Quotes, month_number, month_text
 

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...base.errors import InputError
 
 
 def month_number(when: date | str) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError
+from ...base.errors import InputError
 from ..choices import Frequency
 from .quotes import Quotes, month_numbers
 

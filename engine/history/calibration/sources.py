@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
-from ...scenario import COMMODITIES, Input, Output, Scenario, find_commodity, measures
-from ...scenario.conversion import money_factor
-from ...scenario.display import currency_code
-from ..reading.result import PriceHistory
+from ...base.errors import InputError
+from ...quotes import measures
+from ...quotes.commodities import COMMODITIES, find_commodity
+from ...quotes.history import PriceHistory
+from ...scenario import Input, Output, Scenario, currency_code, money_factor
 from .quotes import Quotes, composite
 
 _TERM = re.compile(r"\s*(?:(\d+(?:\.\d+)?|\.\d+)\s*[*×]\s*)?(.+?)\s*")

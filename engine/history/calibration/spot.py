@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.stats import chi2
 
-from ...errors import InputError
+from ...base.errors import InputError
 from ..choices import DAYS_A_YEAR
 from .quotes import Quotes
 from .sampling import sampling_dates, weekly_if_possible

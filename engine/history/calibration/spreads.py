@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...problem import Market, Spot
+from ...model.problem import Market, Spot
 from ...scenario import Scenario, to_problem, units_of
 from ..choices import Match, Settings
 from .estimates import in_window

@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.history.backtest import Backtest, Terms
 from engine.history.calibration import Settings
 from engine.history.simulated import simulated_history
 from engine.scenario import edit, first_notice, load_example, with_input_model
-from engine.solver import POLICIES
+from engine.solving.solver import POLICIES
 from tests.history.markets import series_from
 
 # Constant terms, so that the books can be redone by hand; odd, so that no two can be mistaken for each other.

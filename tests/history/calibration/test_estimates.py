@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.history.calibration import Frequency, Match, Settings, calibrate_history
 from engine.history.calibration.estimates import estimate
 from engine.history.calibration.returns import Leg
 from engine.history.calibration.sources import find_series
-from engine.history.reading.result import SeriesInfo
+from engine.quotes.history import SeriesInfo
 from tests.history.markets import CORRELATION, VOLATILITY, futures, one_series, series_from, volatility_at
 
 DAILY = Settings(years=4, frequency=Frequency.DAILY)

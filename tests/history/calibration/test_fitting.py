@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.history.calibration import Frequency, Settings, calibrate_scenario, usable_series
 from engine.history.calibration.spreads import MARGIN, model_spread, positions
-from engine.history.reading.result import SeriesInfo
 from engine.history.simulated import simulated_history
+from engine.quotes.history import SeriesInfo
 from engine.scenario import edit, examples, load_example, to_problem, units_of, with_input_model
 from tests.history.markets import INFO, futures, series_from
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.history.calibration.spot import fit_spot
 from tests.history.markets import one_series, series_from
 

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, arrays, kernels, threads, and numbers as text."""

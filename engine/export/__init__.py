@@ -1,1 +1,0 @@
-"""Results as text and files: formatted numbers, CSV and safe file names."""

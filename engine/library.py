@@ -1,0 +1,88 @@
+"""The library's `solve`, and what it returns."""
+
+import time
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .analysis.plan import Plan
+from .analysis.profit import Gap, gap_of, net_profit
+from .base.errors import InputError
+from .base.parallel import Progress, no_progress, part_of
+from .scenario import Scenario, to_problem
+from .solving.estimate import Estimate, estimate
+from .solving.solver import POLICIES, Solver
+from .solving.warm_up import warm_up
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FITTING_SHARE = 0.45
+
+
+@dataclass(frozen=True)
+class Today:
+    """The recommended quantities, each in its commodity's own unit. `commit` goes by output name."""
+
+    buy: float
+    process: float
+    commit: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A solved scenario. Money is discounted to today, and each simulated figure has a `mean` and a `stderr`.
+
+    `profit` and `gap` are the optimized policy's, net of opening stock. `policies`, `bounds` and `intrinsic` count all
+    cash flows, the sale of opening stock included. `bounds["published"]` is None beyond the paper's model. `seconds`
+    leaves out start-up and compilation.
+    """
+
+    today: Today
+    profit: Estimate
+    gap: Gap
+    policies: dict[str, Estimate]
+    bounds: dict[str, Estimate | None]
+    intrinsic: float
+    seconds: float = field(compare=False)
+    _plan: Plan = field(repr=False, compare=False)
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Every table by name, with units in its headers and prices as they are quoted."""
+        from .reports.tables import all_tables
+
+        return all_tables(self._plan)
+
+
+def solve(scenario: Scenario, *, seed: int = 0, accuracy: str = "standard", progress: Progress = no_progress) -> Result:
+    """Work out today's advice, score every policy and prove the bound. The same seed gives the same result.
+
+    `accuracy` is "quick", "standard" or "precise". `progress(share done, what is being done)` is called now and then,
+    and an exception that it raises stops the solve.
+    """
+    return solve_plan(scenario, seed, accuracy, progress)[1]
+
+
+def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress) -> tuple[Plan, Result]:
+    """`solve`, for callers that go on to make sentences or single tables."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"solve takes a Scenario, not a {type(scenario).__name__}. Read a file with load_scenario.")
+    warm_up(progress)
+    start = time.perf_counter()
+    solver = Solver(to_problem(scenario), accuracy, seed)
+    decision = solver.today(progress=part_of(progress, 0, _FITTING_SHARE))
+    scores = solver.scores(part_of(progress, _FITTING_SHARE, 1))
+    commit = {output.name: quantity for output, quantity in zip(scenario.outputs, decision.commit, strict=True)}
+    plan = Plan(scenario, solver)
+    return plan, Result(
+        today=Today(decision.buy, decision.process, commit),
+        profit=net_profit(solver.case, scores),
+        gap=gap_of(solver.case, scores),
+        policies={name: estimate(scores.policies[name].adjusted) for name in POLICIES},
+        bounds={
+            name: estimate(scores.bounds[name]) if name in scores.bounds else None
+            for name in ("certified", "published", "perfect_foresight")
+        },
+        intrinsic=solver.intrinsic().value,
+        seconds=time.perf_counter() - start,
+        _plan=plan,
+    )

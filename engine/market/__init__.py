@@ -1,1 +1,0 @@
-"""Price dynamics and their simulation."""

@@ -1,0 +1,1 @@
+"""The numerical methods, and the policies that are built on them."""

@@ -1,0 +1,1 @@
+"""Upper bounds on expected profit, by information relaxation."""

@@ -1,0 +1,1 @@
+"""The plan at certain prices, as a linear program."""

@@ -1,0 +1,1 @@
+"""Least-squares Monte Carlo: conditional expectations and their martingales."""

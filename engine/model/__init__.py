@@ -1,0 +1,1 @@
+"""The problem as numbers: the plant, its market and their price paths."""

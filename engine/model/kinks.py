@@ -1,0 +1,77 @@
+"""A stock grid for quantities that share no step: the levels where the value bends most.
+
+A rough run of the slope recursion on a few price paths shows how sharp each possible kink is. It only places the
+levels, so no result depends on it for its validity.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats
+from ..base.kernel import kernel
+from .grid import StockGrid, StockRange
+from .paths import Purpose, walk
+from .recursion import SlopeStep, possible_kinks
+
+if TYPE_CHECKING:
+    from .case import Case
+
+_PATHS = 128
+_MOST_CERTAIN_LEVELS = 1000
+# The share of next period's value that the rough run takes from the path itself, and not from the average path.
+_FORESIGHT = np.float32(0.7)
+
+
+def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
+    """Go backward, keeping in each period at most `stocks.cells` cells."""
+    limits, market = case.limits, case.market
+    history = [moment.prices[:, :_PATHS].copy() for moment in walk(market, 0, Purpose.GRID, range(1))]
+    levels = [np.array([0.0, stocks.tops[-1]])]
+    slopes = np.zeros((1, _PATHS), dtype=np.float32)
+    # With certain prices the rough run is the real one, and its few kinks can all be kept.
+    count = _MOST_CERTAIN_LEVELS if market.still else stocks.cells + 1
+    least_bend = 0.0 if market.still else 1e3 * case.least_edge / limits.throughput
+    for t in reversed(range(case.steps)):
+        prices = history[t]
+        margin = case.net_value(np.array([sales.best_open(t, prices) for sales in case.sales]))
+        margin -= case.cash_price(t, prices)
+        slopes = _FORESIGHT * slopes + (1 - _FORESIGHT) * slopes.mean(axis=1, keepdims=True)
+        keep = (case.discount * slopes + case.carry(t, prices)).astype(np.float32)
+
+        points = possible_kinks(limits, t, levels[-1], limits.floor[t], stocks.tops[t])
+        slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, np.zeros(_PATHS))
+        if len(points) > (2 if market.still else count):
+            values = np.cumsum(np.vstack([np.zeros(_PATHS), slopes * np.diff(points)[:, None]]), axis=0)
+            kept = _thin(points, values.mean(axis=1), count, least_bend, case.least_edge * limits.throughput)
+            points = points[kept]
+            slopes = (np.diff(values[kept], axis=0) / np.diff(points)[:, None]).astype(np.float32)
+        levels.append(points)
+    return StockGrid(levels[::-1], exact=False)
+
+
+@kernel
+def _thin(points: Floats, values: Floats, count: int, least_bend: float, negligible: float) -> Flags:
+    """Keep the ends, then whichever point lies furthest above the chords so far, until there are `count`.
+
+    A slight bend everywhere spreads the spare points over stretches where the rough run saw none.
+    """
+    kept = np.zeros(len(points), dtype=np.bool_)
+    kept[0] = kept[-1] = True
+    for _ in range(count - 2):
+        best, best_height, left, right = 0, negligible, 0, 0
+        for point in range(1, len(points) - 1):
+            if kept[point]:
+                left = point
+                continue
+            while right <= point or not kept[right]:
+                right += 1
+            before, after = points[point] - points[left], points[right] - points[point]
+            chord = (values[left] * after + values[right] * before) / (before + after)
+            height = values[point] - chord + least_bend * before * after
+            if height > best_height:
+                best, best_height = point, height
+        if best == 0:
+            break
+        kept[best] = True
+    return kept

@@ -1,0 +1,115 @@
+"""The slope recursion: this period's marginal value of input stock from the value of keeping it.
+
+With W the value of keeping one more unit at a closing stock, +∞ below the floor and −∞ above the storage limit,
+
+    Ω(y) = max(W(y − minimum), min(Δ − p, W(y − C)))      y is the stock after buying
+    Θ(e) = max(Ω(e + K), min(S, Ω(e)))                    one more max-min for each premium tier
+
+Where the capacities shift a cell across several others, Θ on that cell is the average over the pieces.
+"""
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers, Singles
+from ..base.kernel import kernel
+from .limits import Limits
+
+
+def _shifts(limits: Limits, t: int) -> Floats:
+    """The changes in stock at which a limit starts to bind: (tier ends, least and most processing)."""
+    return limits.tier_ends[t][:, None] - np.array([limits.minimum[t], limits.processing[t]])
+
+
+def possible_kinks(limits: Limits, t: int, closing: Floats, low: float, high: float) -> Floats:
+    """The opening stocks from `low` to `high` at which the value can bend, if it bends at these closing stocks."""
+    return limits.distinct((closing[:, None, None] - _shifts(limits, t)).ravel(), low, high)
+
+
+class SlopeStep:
+    """The recursion in period t: from the cells between the `closing` levels to those between the `opening` ones."""
+
+    def __init__(self, limits: Limits, t: int, opening: Floats, closing: Floats) -> None:
+        low, high = opening[0], opening[-1]
+        edges = limits.distinct(np.append(possible_kinks(limits, t, closing, low, high), opening), low, high)
+        middles = (edges[1:] + edges[:-1]) / 2
+        self.cells = len(opening) - 1
+        self._cell = np.clip(np.searchsorted(opening, middles) - 1, 0, self.cells - 1)
+        widths = np.diff(opening)[self._cell]
+        self._share = (np.diff(edges) / np.where(widths > 0, widths, 1)).astype(np.float32)
+        # Row 0 is the +∞ below the floor, and the last row the −∞ above the top.
+        self._source = np.searchsorted(closing, middles[:, None, None] + _shifts(limits, t))
+        self._premiums = limits.premiums.astype(np.float32)
+
+    def __call__(self, keep: Singles, net_value: Floats, cash_price: Floats) -> Singles:
+        """Θ (cells, paths) from W (next cells, paths), Δ − p and S. W must fall with stock.
+
+        Adding one number a path to all three adds it to Θ, so callers may work relative to S.
+        """
+        slopes = np.zeros((self.cells, keep.shape[1]), dtype=np.float32)
+        net, cash = net_value.astype(np.float32), cash_price.astype(np.float32)
+        _recurse(keep, net, cash, self._premiums, self._source, self._cell, self._share, slopes)
+        return slopes
+
+
+@kernel
+def _recurse(
+    keep: Singles,
+    net: Singles,
+    cash: Singles,
+    premiums: Singles,
+    source: Integers,
+    cell: Integers,
+    share: Singles,
+    slopes: Singles,
+) -> None:
+    cells, paths = keep.shape
+    limits = np.empty((2, paths), dtype=np.float32)
+    for path in range(paths):
+        limits[0, path] = np.inf
+        limits[1, path] = -np.inf
+    theta = np.empty(paths, dtype=np.float32)
+    tiers = len(premiums)
+    for piece in range(len(cell)):
+        if share[piece] == 0:
+            continue
+        for tier in range(tiers, -1, -1):
+            first, second = source[piece, tier, 0], source[piece, tier, 1]
+            idle = limits[0] if first == 0 else limits[1] if first > cells else keep[first - 1]
+            running = limits[0] if second == 0 else limits[1] if second > cells else keep[second - 1]
+            if tier == tiers:
+                for path in range(paths):
+                    theta[path] = max(idle[path], min(net[path], running[path]))
+            else:
+                premium = premiums[tier]
+                for path in range(paths):
+                    omega = max(idle[path], min(net[path], running[path]))
+                    theta[path] = max(theta[path], min(cash[path] + premium, omega))
+        row, weight = slopes[cell[piece]], share[piece]
+        for path in range(paths):
+            row[path] += weight * theta[path]
+
+
+@kernel
+def force_falling(keep: Singles) -> None:
+    """Make estimated slopes fall with stock, in place: the mean of the falling curves just below and just above."""
+    cells, paths = keep.shape
+    above = keep.copy()
+    for cell in range(cells - 2, -1, -1):
+        for path in range(paths):
+            above[cell, path] = max(above[cell, path], above[cell + 1, path])
+    below = keep[0].copy()
+    for cell in range(cells):
+        for path in range(paths):
+            below[path] = min(below[path], keep[cell, path])
+            keep[cell, path] = np.float32(0.5) * (below[path] + above[cell, path])
+
+
+@kernel
+def integrate(levels: Floats, slopes: Singles, stock: Floats) -> Floats:
+    """The value of each path's stock over that of the lowest level, from the slopes (cells, paths) between levels."""
+    total = np.zeros(len(stock))
+    for cell in range(len(levels) - 1):
+        level, width = levels[cell], levels[cell + 1] - levels[cell]
+        for path in range(len(stock)):
+            total[path] += slopes[cell, path] * min(max(stock[path] - level, 0.0), width)
+    return total

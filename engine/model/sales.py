@@ -1,0 +1,45 @@
+"""What selling one output earns."""
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from .prices import Contracts
+from .problem import Product
+
+
+def annuity(discount: float, periods: Integers) -> Floats:
+    """1 + β + … + β^(periods − 1)."""
+    return periods.astype(float) if discount == 1 else np.expm1(periods * np.log(discount)) / (discount - 1)
+
+
+class Sales:
+    """An output's contracts with the plant's terms.
+
+    In period t a unit earns `scale[t, l] × price + offset[t, l]` on contract l. For a prompt output that is the price
+    plus basis. For a forward one it is that sum discounted from delivery, less the cost of holding until then.
+    """
+
+    def __init__(self, product: Product, contracts: Contracts, discount: float) -> None:
+        self.contracts = contracts
+        self.prompt = product.prompt
+        self.yield_ = product.yield_
+        self.inventory = product.inventory
+        self.holding_cost = 0.0 if product.prompt else product.holding_cost
+        periods = len(contracts.nearest)
+        wait = np.maximum(contracts.delivery - np.arange(periods)[:, None], 0) * (not product.prompt)
+        self.scale = float(discount) ** wait
+        self.offset = self.scale * np.array(product.basis) - self.holding_cost * annuity(discount, wait)
+        # The contracts on which the output can be sold in each decision period.
+        self.due = [
+            contracts.nearest[t : t + 1] if product.prompt else np.flatnonzero(contracts.commit_date == t)
+            for t in range(periods - 1)
+        ]
+
+    def earnings(self, t: int, which: Integers, prices: Floats) -> Floats:
+        """What a unit earns in period t on each of these contracts: (contracts, paths)."""
+        return self.scale[t, which, None] * prices[self.contracts.rows[which]] + self.offset[t, which, None]
+
+    def best_open(self, t: int, prices: Floats) -> Floats:
+        """What a unit earns on the best contract still open to it, if prices stay as they are."""
+        which = self.due[t] if self.prompt else np.flatnonzero(self.contracts.commit_date >= t)
+        return self.earnings(t, which, prices).max(axis=0)

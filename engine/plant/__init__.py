@@ -1,1 +1,0 @@
-"""The plant as arrays: its limits, its selling terms and its stock grid."""

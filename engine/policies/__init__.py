@@ -1,1 +1,0 @@
-"""The policies, and the slope recursion that they share."""

@@ -1,0 +1,115 @@
+"""What goes into the reader and what comes out."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from ..base.errors import InputError
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+Repeats = Literal["first", "last"]
+
+SKIPPED_COLUMNS = ["file", "row", "reason", "text"]
+LAST_TRADE_COLUMNS = ["series", "contract", "last_trade_date"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's corrections, each also a flag of `crushplan prices`. What is left unset is worked out from the file.
+
+    A column is given by its heading or its position from 1. "none" says that there is no such column, or no contract.
+    A commodity or unit is for the whole file, or written SERIES=VALUE for one series in it.
+    """
+
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    sheets: tuple[str, ...] = ()
+    date_column: str | None = None
+    price_columns: tuple[str, ...] = ()
+    contract_column: str | None = None
+    series_column: str | None = None
+    contract: str | None = None
+    date: str | None = None
+    commodities: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    repeats: Repeats | None = None
+
+
+@dataclass(frozen=True)
+class PriceFile:
+    """A file's name and bytes, with the corrections that apply to it."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: ReadOptions = ReadOptions()
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """What is known of one series.
+
+    `commodity` is a key of the table of known commodities. `unit` is as the file or the user states it, never
+    inferred. A `derived` series is a basis, spread or index: no outright price, so never one to calibrate on.
+    """
+
+    commodity: str | None = None
+    unit: str | None = None
+    files: tuple[str, ...] = ()
+    derived: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class PriceHistory:
+    """Everything that was read.
+
+    `prices` has the columns date, series, contract ("YYYY-MM" or "") and price (in the file's own unit, never
+    missing, possibly zero or negative). It is sorted by the first three, which identify a row. `notes` say how the
+    files were understood, and on what evidence.
+    """
+
+    prices: pd.DataFrame
+    series: dict[str, SeriesInfo]
+    last_trade_dates: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LAST_TRADE_COLUMNS))
+    skipped: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SKIPPED_COLUMNS))
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the prices and of what they are prices of, to key caches on."""
+        fingerprint = hashlib.sha256(repr(self.series).encode())
+        for table in (self.prices, self.last_trade_dates):
+            fingerprint.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return fingerprint.hexdigest()
+
+
+class AmbiguityError(InputError):
+    """A file can be read in more than one way. `choices` maps each value of the option to what it would mean."""
+
+    def __init__(self, cause: str, option: str, choices: dict[str, str]) -> None:
+        flag = "--" + option.replace("columns", "column").replace("_", "-")
+        remedies = (f'{flag} "{value}"' if " " in value else f"{flag} {value}" for value in choices)
+        meanings = (f"{remedy} ({meaning})" for remedy, meaning in zip(remedies, choices.values(), strict=True))
+        super().__init__(f"{cause} Settle it with {' or '.join(meanings)}.")
+        self.cause = cause
+        self.option = option
+        self.choices = choices
+
+
+@contextmanager
+def naming_errors(place: str) -> Iterator[None]:
+    """Put the file, or the file and sheet, before the message of any error about it."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}",)
+        raise

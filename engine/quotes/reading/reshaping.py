@@ -1,0 +1,92 @@
+"""Tables put into the usual shape: headings over their own columns, and each date or contract in one column."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..commodities import MONTH_CODES
+from ..months import month_number
+from .dates import is_date
+from .naming import commodity_in
+from .sheet import Cell, Sheet, as_text
+from .vocabulary import is_known_word, role, words
+
+_PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
+_OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
+
+
+def with_row_names_headed(sheet: Sheet) -> Sheet:
+    """R writes no heading for its row names, which leaves every heading one column to the left of its numbers."""
+    filled = np.flatnonzero(sheet.codes.any(axis=1))
+    if len(filled) < 2 or sheet.width < 2:
+        return sheet
+    top, body = filled[0], filled[1:]
+    if sheet.lengths[top] != sheet.width - 1 or (sheet.lengths[body] != sheet.width).any():
+        return sheet
+    heading = sheet.text(top, 0)
+    first, second = (is_date(sheet.cell(body[0], column)) for column in (0, 1))
+    if role(heading):
+        misplaced = role(heading) == "date" and second and not first
+    else:
+        misplaced = first and bool(commodity_in(heading)[0] or any(map(is_known_word, words(heading)[-1:])))
+    if not misplaced:
+        return sheet
+    codes, lengths = sheet.codes.copy(), sheet.lengths.copy()
+    codes[top], lengths[top] = np.roll(codes[top], 1), sheet.width
+    return replace(sheet, codes=codes, lengths=lengths)
+
+
+def with_a_row_a_month(sheet: Sheet) -> Sheet:
+    """A table with a row a calendar year and the columns January to December, laid out with a row for each month."""
+    for top in range(min(sheet.height, 40)):
+        if [month_number(text) for text in sheet.texts(top)[1:13]] == list(range(1, 13)):
+            break
+    else:
+        return sheet
+    body = [row for row in range(top + 1, sheet.height) if sheet.codes[row, 1:13].any()]
+    years = [sheet.text(row, 0) for row in body]
+    if len(set(years)) < len(years) or not all(re.fullmatch(r"(19|20)\d\d", year) for year in years):
+        return sheet
+    rows: list[tuple[int, list[Cell]]] = [(sheet.numbers[row], [sheet.line(row)]) for row in range(top)]
+    rows.append((sheet.numbers[top], ["Month", "Price"]))
+    for row, year in zip(body, years, strict=True):
+        rows += [(sheet.numbers[row], [f"{year}-{month:02d}", sheet.cell(row, month)]) for month in range(1, 13)]
+    return replace(Sheet.of(sheet.name, rows), hidden=sheet.hidden)
+
+
+def join_split_columns(sheet: Sheet) -> Sheet:
+    """The sheet with columns headed Year, Month and perhaps Day made one, and Contract year and month likewise."""
+    for row in range(min(sheet.height, 40)):
+        found: dict[bool, dict[int, int]] = {False: {}, True: {}}
+        for column, heading in enumerate(sheet.texts(row)[:60]):
+            parts = words(heading[:30])
+            if parts and parts[-1] in _PARTS and set(parts[:-1]) <= _OF_CONTRACTS:
+                found[len(parts) > 1].setdefault(_PARTS[parts[-1]], column)
+        for of_contracts, columns in found.items():
+            if {0, 1} <= columns.keys():
+                heading = "Contract" if of_contracts else "Date (joined)" if 2 in columns else "Month"
+                sheet = _joined(sheet, row, [columns[part] for part in sorted(columns)], heading)
+    return sheet
+
+
+def _joined(sheet: Sheet, top: int, columns: list[int], heading: str) -> Sheet:
+    combinations, places = np.unique(sheet.codes[top + 1 :, columns], axis=0, return_inverse=True)
+    texts = [_spelled([as_text(sheet.cells[code]) for code in row]) for row in combinations.tolist()]
+    if 2 * sum(map(bool, texts)) <= combinations.all(axis=1).sum():
+        return sheet
+    codes = sheet.codes.copy()
+    codes[top:, columns] = 0
+    new = np.array([len(sheet.cells) + 1 + place if text else 0 for place, text in enumerate(texts)])
+    codes[top, min(columns)] = len(sheet.cells)
+    codes[top + 1 :, min(columns)] = new[places.ravel()]
+    return replace(sheet, codes=codes, cells=[*sheet.cells, heading, *texts])
+
+
+def _spelled(parts: list[str]) -> str:
+    year, month, *day = parts
+    code = MONTH_CODES.find(month.upper()) + 1 if len(month) == 1 else 0
+    number = int(month) if month.isdecimal() and len(month) < 3 else month_number(month) or code
+    if not (len(year) == 4 and year.isdecimal() and number and all(part.isdecimal() for part in day)):
+        return ""
+    return "-".join([year, f"{number:02d}", *day])

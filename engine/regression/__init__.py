@@ -1,1 +1,0 @@
-"""Conditional expectations and their martingales, by regression on simulated prices."""

@@ -1,0 +1,1 @@
+"""Tables, sentences and files, made from the numbers of the layers below."""

@@ -1,0 +1,1 @@
+"""Pure changes: each takes a scenario and returns another."""

@@ -1,0 +1,1 @@
+"""Scenario files, the examples and the store."""

@@ -1,0 +1,150 @@
+"""The scenario file: TOML that a planner can read and edit."""
+
+import codecs
+import os
+import re
+import tomllib
+import uuid
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from ..schema.building import build_scenario
+from ..schema.errors import ScenarioError
+from ..schema.limits import MAX_FILE_BYTES
+from ..schema.model import Scenario
+
+_LINE_WIDTH = 116
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    return parse_scenario(read_bytes(Path(path)), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, cut just past the size limit."""
+    try:
+        with path.expanduser().open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise ScenarioError("There is no such file. Check its name and folder.", source=str(path)) from None
+    except OSError as error:
+        raise ScenarioError(
+            f"Cannot be read: {error.strerror}. Choose a scenario file (.toml) that you may open.", source=str(path)
+        ) from None
+
+
+def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
+    """The scenario in a file's content. `source` names the file in errors."""
+    if len(content) > MAX_FILE_BYTES:
+        raise ScenarioError(
+            f"Is over the limit of {MAX_FILE_BYTES // 1_000_000} MB for a scenario. Check that it is the right file.",
+            source=source,
+        )
+    text = content if isinstance(content, str) else _decode(content, source)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "It is nested too deeply" if isinstance(error, RecursionError) else _located(str(error)[:200], text)
+        raise ScenarioError(
+            f"Is not valid TOML. {cause}. Text needs straight quotes, and numbers need a decimal point and no "
+            "thousands separators.",
+            source=source,
+        ) from None
+    if not data:
+        raise ScenarioError("Is empty. Start from one of the examples.", source=source)
+    return build_scenario(data, source)
+
+
+def _located(complaint: str, text: str) -> str:
+    """The parser's complaint with the line that it is about, its invisible characters spelled out."""
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1].strip()[:60] if place else ""
+    visible = "".join(letter if letter.isprintable() else f"<U+{ord(letter):04X}>" for letter in line.expandtabs(1))
+    return f"{complaint}: {visible}" if visible else complaint
+
+
+def _decode(content: bytes, source: str) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ScenarioError(
+            f"Line {line} is not {encoding.upper()} text. If this is a scenario file, save it as UTF-8.", source=source
+        ) from None
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """TOML that parses back to an equal scenario. Keys at their defaults are left out."""
+    tables = {"horizon": scenario.horizon, "plant": scenario.plant, "input": scenario.input}
+    top = [pair for pair in _pairs(scenario) if pair[0] in ("name", "notes", "currency")]
+    sections = [_lines([("format", scenario.format), *top])]
+    sections += [f"[{name}]\n{_lines(_pairs(table))}" for name, table in tables.items()]
+    sections += [f"[[outputs]]\n{_lines(_pairs(output))}" for output in scenario.outputs]
+    sections.append(f"[correlation]\n{_lines(_pairs(scenario.correlation))}")
+    return "\n".join(sections)
+
+
+def _pairs(table: BaseModel) -> list[tuple[str, Any]]:
+    fields = type(table).model_fields
+    return [(f.alias or name, getattr(table, name)) for name, f in fields.items() if getattr(table, name) != f.default]
+
+
+def _lines(pairs: list[tuple[str, Any]]) -> str:
+    return "".join(f"{key} = {_block(value, len(key) + 3)}\n" for key, value in pairs)
+
+
+def _block(value: Any, indent: int) -> str:
+    """A contract, a matrix row or ten periods a line, where tomli-w would give each number a line of its own."""
+    if not isinstance(value, tuple):
+        return _inline(value)
+    if not isinstance(value[0], float):
+        rows = [_inline(item) for item in value]
+    elif len(_inline(value)) + indent <= _LINE_WIDTH:
+        return _inline(value)
+    else:
+        rows = [", ".join(map(_inline, value[start : start + 10])) for start in range(0, len(value), 10)]
+    return "[\n" + "".join(f"  {row},\n" for row in rows) + "]"
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, BaseModel):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in _pairs(value)) + " }"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, float) and value.is_integer():
+        return f"{int(value):_}" if abs(value) >= 10_000 else str(int(value))
+    return tomli_w.dumps({"x": value}, multiline_strings="\r" not in str(value)).removeprefix("x = ").removesuffix("\n")
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write the file whole or not at all."""
+    target = Path(path).expanduser().resolve()
+    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(dump_scenario(scenario).encode())
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise ScenarioError(
+            f"Cannot be saved: {error.strerror}. Check that the folder exists, has room and may be written to.",
+            source=str(path),
+        ) from None

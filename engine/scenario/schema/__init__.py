@@ -1,0 +1,1 @@
+"""The frozen description, and the rules that it must keep."""

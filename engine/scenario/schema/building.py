@@ -1,0 +1,111 @@
+"""Between a scenario and plain dicts and lists, with pydantic's errors put into the planner's words."""
+
+import typing
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ...base.errors import shown, suggestion
+from .errors import ScenarioError
+from .fields import file_format
+from .model import Scenario
+
+Data = dict[str, Any]
+Path = tuple[str | int, ...]
+TableType = TypeVar("TableType", bound=BaseModel)
+
+
+def plain(value: Any) -> Any:
+    """A fresh copy in dicts and lists, with the file's key names and without unset keys."""
+    if isinstance(value, BaseModel):
+        value = {field.alias or name: getattr(value, name) for name, field in type(value).model_fields.items()}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
+
+
+def build_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
+    """The scenario that `data` spells, in the shape of the file."""
+    try:
+        # A newer file is bound to hold unknown keys; its format is the real cause.
+        file_format(data.get("format", 1))
+        return build_table(Scenario, data, ())
+    except ScenarioError as error:
+        raise ScenarioError(error.reason, error.key, source) from None
+
+
+def build_table(table: type[TableType], data: Mapping[str, Any], place: Path) -> TableType:
+    """One table of a scenario. Errors give their keys from `place` on."""
+    try:
+        return table.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        fault = _explain(min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden"), data, table)
+    raise ScenarioError(fault.reason, ".".join(filter(None, (dotted(place), fault.key))))
+
+
+def dotted(path: Sequence[str | int]) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path).removeprefix(".")
+
+
+def keys_of(table: type[BaseModel]) -> dict[str, type[BaseModel] | None]:
+    """A table's keys, each with the table (or the tables in the list) that it holds, if any."""
+    keys: dict[str, type[BaseModel] | None] = {}
+    for name, field in table.model_fields.items():
+        held = (field.annotation, *typing.get_args(field.annotation))
+        keys[field.alias or name] = next((t for t in held if type(t) is type(BaseModel)), None)
+    return keys
+
+
+def unknown_key(path: Sequence[str | int], table: type[BaseModel] = Scenario) -> ScenarioError:
+    """The error for a path whose last step is no key of its table."""
+    for step in path[:-1]:
+        if isinstance(step, str):
+            table = keys_of(table)[step] or table
+    name = str(path[-1])
+    homes = _homes(name, Scenario, "")
+    advice = f"It belongs at {' or '.join(homes)}." if homes else suggestion(name, keys_of(table))
+    return ScenarioError(f"Unknown key. {advice}", dotted(path))
+
+
+def _homes(name: str, table: type[BaseModel], prefix: str) -> list[str]:
+    homes = []
+    for key, held in keys_of(table).items():
+        if key == name:
+            homes.append(prefix + key)
+        if held:
+            homes += _homes(name, held, f"{prefix}{key}{'[]' if key.endswith('s') else ''}.")
+    return homes
+
+
+def _explain(detail: ErrorDetails, data: Mapping[str, Any], table: type[BaseModel]) -> ScenarioError:
+    path, cause = detail["loc"], detail.get("ctx", {}).get("error")
+    if isinstance(cause, ScenarioError):
+        return cause
+    if detail["type"] == "extra_forbidden":
+        return unknown_key(path, table)
+    reasons = {
+        "missing": "Missing, and it has no default. Add it.",
+        "model_type": f"Must be a table of keys, not {shown(detail['input'])}.",
+        "tuple_type": f"Must be a list of tables, not {shown(detail['input'])}. "
+        "Write [[outputs]] with double brackets, and other lists as [{ ... }, { ... }].",
+    }
+    reason = str(cause) if cause else reasons.get(detail["type"], f"{detail['msg']}.")
+    names = _names_along(path, data)
+    return ScenarioError(f"{reason} (In {' '.join(names)}.)" if names else reason, dotted(path))
+
+
+def _names_along(path: Path, node: Any) -> list[str]:
+    """The names of the output and contract that a path leads through, since nobody counts from zero."""
+    names = []
+    for step in path[:-1]:
+        node = node[step] if isinstance(node, Mapping | Sequence) else None  # type: ignore[index]
+        if isinstance(step, int) and isinstance(node, Mapping):
+            name = node.get("name", node.get("month"))
+            if isinstance(name, str) and name.isprintable():
+                names.append(name[:60])
+    return names

@@ -1,0 +1,14 @@
+"""The stated limits of a scenario, all well above real use."""
+
+from ...quotes.calendar import LAST_PERIOD
+
+FORMAT = 1
+MAX_PERIODS = 520
+MAX_CONTRACTS = 60
+MAX_PREMIUMS = 20
+MAX_DELIVERY_PERIOD = LAST_PERIOD
+MAX_VOLATILITY = 3.0
+MAX_MAGNITUDE = 1e15
+MAX_NAME_LENGTH = 200
+MAX_NOTES_LENGTH = 10_000
+MAX_FILE_BYTES = 1_000_000

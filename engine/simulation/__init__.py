@@ -1,1 +1,0 @@
-"""Scoring policies and bounds on fresh price paths."""

@@ -1,0 +1,211 @@
+"""The History page's Calibrate step."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.base.formatting import quantity
+from engine.history.calibration import Calibration, calibrate_scenario
+from engine.history.calibration.fitting import is_current, last_day
+from engine.history.calibration.sources import match_series
+from engine.history.calibration.spreads import CALENDAR, MARGIN
+from engine.history.choices import Settings
+from engine.quotes.calendar import MONTH_NAMES, date_label
+from engine.quotes.history import PriceHistory
+from engine.scenario import Scenario, units_of
+from pages.sections.history import inputs
+from pages.shell import state
+from pages.shell.frame import caught
+from pages.widgets.charts import DIVERGING_SCALE, GAIN_COLOR, new_chart, series_color, show_chart
+from pages.widgets.tables import download_csv, show_table
+from pages.widgets.text import chart_text, md
+
+_STEP = "calibrate"
+_GREY = "#8C8C8C"
+_HEADLINE_WEEKS = 8
+
+
+def show_calibrate(history: PriceHistory) -> None:
+    scenario = state.scenario()
+    st.markdown("Measure how much prices move, and how much together, and put that into the scenario.")
+    with caught():
+        chosen = inputs.choose_series(scenario, history, _STEP)
+        if chosen is None:
+            return
+        series, settings = inputs.series_of(history), _settings(scenario)
+        day = last_day(match_series(scenario, series, chosen), settings)
+        # The switch is drawn first, so that it can still be turned off when taking the prices fails.
+        prices = st.toggle(
+            f"Also take the prices of {date_label(day)}",
+            is_current(scenario, day),
+            help="The latest curve, in the scenario's units. If it is of another week, the plan moves to that date.",
+            **inputs.kept(f"{_STEP}-prices-{history.digest}-{day}"),
+        )
+        result = calibrate_scenario(scenario, series, settings, chosen=chosen, prices=prices)
+        for warning in result.warnings:
+            st.warning(md(warning))
+        _fit(result, scenario)
+        _estimates(result)
+        _apply(result, scenario)
+
+
+def _settings(scenario: Scenario) -> Settings:
+    window, sampling, months = st.columns(3, vertical_alignment="bottom")
+    with window:
+        years = inputs.window_years(_STEP)
+    with sampling:
+        frequency = inputs.frequency(_STEP)
+    season = months.multiselect(
+        "Season",
+        range(1, 13),
+        format_func=lambda month: MONTH_NAMES[month - 1],
+        placeholder="The whole year",
+        help="Use only these months of each year. A short season needs a longer window.",
+        **inputs.kept(f"{_STEP}-season"),
+    )
+    with st.expander("More settings"):
+        left, right = st.columns(2)
+        with left:
+            match = inputs.match(_STEP)
+            delivery_month = st.checkbox(
+                "Use contracts in their delivery month",
+                help="Off by default: a plant is out of them by first notice, and their squeezes are no guide.",
+                **inputs.kept(f"{_STEP}-delivery"),
+            )
+            common_days = st.checkbox(
+                "Use only dates that all contracts share",
+                help="Fewer returns, but the matrix never needs repair.",
+                **inputs.kept(f"{_STEP}-common"),
+            )
+        with right:
+            end = inputs.day("End of the window", "The last price", "Calibrate as of an earlier day.", f"{_STEP}-end")
+            spot_years = Settings.spot_years
+            if not scenario.input.contracts:
+                about = "Mean reversion and seasonality show only over many years, so they have their own window."
+                spot_years = st.number_input(
+                    "Window for the spot (years)",
+                    0.5,
+                    100.0,
+                    spot_years,
+                    1.0,
+                    "%g",
+                    help=about,
+                    **inputs.kept("spot-years"),
+                )
+    return Settings(years, spot_years, None, end, tuple(season), frequency, match, delivery_month, common_days)
+
+
+def _fit(result: Calibration, scenario: Scenario) -> None:
+    if result.spreads is None or result.spreads.empty:
+        return
+    st.subheader("Does the model move like the market?")
+    margin = result.spreads[result.spreads["spread"] == MARGIN]
+    if len(margin):
+        row = margin.loc[(margin["weeks"] - _HEADLINE_WEEKS).abs().idxmin()]
+        history, model = (quantity(row[name], units_of(scenario).input.price) for name in ("history", "model"))
+        weeks = f"{row['weeks']} week{'s' * int(row['weeks'] > 1)}"
+        st.markdown(md(f"Over {weeks} the margin typically moved {history}. The calibrated model moves it {model}."))
+    st.caption(
+        "A typical move (one standard deviation) over each horizon. Where the model is above the grey bars, it invents "
+        "option value. The bars reach two standard errors either side of history."
+    )
+    titles = {MARGIN: "Processing margin", CALENDAR: f"{scenario.input.name}: nearest month against the next"}
+    groups = list(result.spreads.groupby("spread", sort=False))
+    for column, (spread, rows) in zip(st.columns(len(groups)), groups, strict=True):
+        figure = new_chart("Weeks ahead", f"Typical move ({units_of(scenario).input.price})", height=320)
+        bars = {"array": 2 * rows["stderr"], "thickness": 1.5}
+        figure.add_scatter(
+            x=rows["weeks"], y=rows["history"], name="History", mode="markers", error_y=bars, marker_color=_GREY
+        )
+        figure.add_scatter(x=rows["weeks"], y=rows["model"], name="Calibrated", line_color=GAIN_COLOR)
+        if result.changes:
+            now = {"color": series_color(1), "dash": "dot"}
+            figure.add_scatter(
+                x=rows["weeks"], y=rows["before"] * rows["history"], name="Scenario now", line=now, mode="lines"
+            )
+        figure.update_layout(hovermode="x unified", xaxis_tickvals=rows["weeks"])
+        figure.update_yaxes(rangemode="tozero", hoverformat=",.2f")
+        with column:
+            st.markdown(f"**{md(titles[spread])}**")
+            show_chart(figure, f"The model's spread against history's: {spread.lower()}")
+    download_csv(result.tables()["Model against history"], "Model against history")
+
+
+def _estimates(result: Calibration) -> None:
+    estimates, tables = result.estimates, result.tables()
+    st.subheader("Estimates")
+    st.caption(md(f"From {estimates.summary}."))
+    assumed = f"What was assumed ({len(result.notes)})"
+    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), *([assumed] if result.notes else [])]
+    tabs = dict(zip(names, st.tabs(names), strict=True))
+    with tabs["Volatility"]:
+        show_chart(_volatility_chart(result), "Volatility by months to delivery")
+        show_table(
+            tables["Volatility"], "Volatility", decimals=dict.fromkeys(tables["Volatility"].columns[1:3], 1), height=250
+        )
+    with tabs["Correlation"]:
+        show_chart(_heat_map(result), "Estimated correlations")
+        download_csv(tables["Correlation"], "Estimated correlations", label="Download the matrix")
+        if "Repairs to the matrix" in tables:
+            st.markdown("**Repairs that make the matrix valid**")
+            show_table(tables["Repairs to the matrix"], "Repairs to the matrix", height=250)
+        st.markdown("**Each pair, and the returns that it rests on**")
+        pairs = estimates.pair_table().drop(columns="As measured")
+        show_table(pairs, "Correlation by pair", decimals=dict.fromkeys(pairs.columns[2:4], 3), height=250)
+    for title in ("Spot", "Seasonality"):
+        if title in tables:
+            with tabs["Spot"]:
+                show_table(
+                    tables[title], title, decimals=dict.fromkeys(tables[title].columns[1:], 2 if title == "Spot" else 3)
+                )
+    if result.notes:
+        tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in result.notes))
+
+
+def _volatility_chart(result: Calibration) -> go.Figure:
+    assert result.scenario is not None
+    legs = result.estimates.legs
+    table = result.estimates.volatility_table().assign(
+        ahead=[leg.ahead for leg in legs], series=[leg.series for leg in legs]
+    )
+    figure = new_chart("Months to delivery", "Volatility (% a year)", height=300, yaxis_rangemode="tozero")
+    by_commodity = table.groupby("series", sort=False)
+    for index, (commodity, (_, rows)) in enumerate(zip(result.scenario.commodities, by_commodity, strict=True)):
+        figure.add_scatter(
+            x=rows["ahead"],
+            y=rows["Volatility (% a year)"],
+            name=chart_text(commodity.name),
+            text=rows["Price"].map(chart_text),
+            line_color=series_color(index),
+            hovertemplate="%{text}: %{y:.1f}%<extra></extra>",
+        )
+    return figure
+
+
+def _heat_map(result: Calibration) -> go.Figure:
+    estimates = result.estimates
+    labels = [chart_text(leg.label) for leg in estimates.legs]
+    figure = new_chart(height=min(260 + 14 * len(labels), 760), yaxis_autorange="reversed", xaxis_tickangle=-90)
+    return figure.add_heatmap(
+        z=estimates.correlation,
+        x=labels,
+        y=labels,
+        customdata=estimates.counts,
+        zmin=-1,
+        zmax=1,
+        colorscale=DIVERGING_SCALE,
+        hovertemplate="%{y} with %{x}<br>%{z:.3f}, from %{customdata:,} returns<extra></extra>",
+    )
+
+
+def _apply(result: Calibration, scenario: Scenario) -> None:
+    st.subheader("Apply")
+    if result.scenario is None or result.scenario == scenario:
+        st.success("The scenario has these estimates. Undo, in the sidebar, takes an edit back.")
+        return
+    if result.changes:
+        show_table(result.tables()["Changes to the scenario"], "Changes to the scenario", height=300)
+    else:
+        st.caption("The changes are too small to show.")
+    if st.button("Apply to the scenario", type="primary", help="Makes the changes above. Undo takes them back."):
+        state.replace(result.scenario)
+        st.rerun()

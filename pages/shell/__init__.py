@@ -1,0 +1,1 @@
+"""The frame around the pages, the state of a tab, and the cached solve."""

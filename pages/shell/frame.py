@@ -1,0 +1,129 @@
+"""The frame around every page: navigation, the sidebar, and the net that catches errors."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from engine.base.errors import InputError, StoppedError
+from pages.shell import state
+from pages.shell.sidebar import show_sidebar
+from pages.widgets import fields
+from pages.widgets.text import md
+
+_FOLDER = Path(__file__).resolve().parents[1]
+_HOME = "today"
+_SECTIONS = {
+    "This week": (("prices", "Prices", "sell"), ("plant", "Plant", "factory"), ("today", "Today", "checklist")),
+    "Look deeper": (
+        ("results", "Results", "bar_chart"),
+        ("policy", "Policy", "map"),
+        ("what_if", "What-if", "compare_arrows"),
+        ("history", "History", "history"),
+        ("study", "Study", "science"),
+        ("scenarios", "Scenarios", "folder_open"),
+    ),
+}
+_FILES = {title: _FOLDER / f"{name}.py" for section in _SECTIONS.values() for name, title, _ in section}
+
+_framed = ContextVar("framed", default=False)
+_log = logging.getLogger("crushplan")
+
+
+def run_dashboard() -> None:
+    """Draw the navigation and the sidebar, and run the chosen page."""
+    # The tab's icon comes first, or the browser would fetch the page's own from Google.
+    st.set_page_config(page_icon="🌱", layout="wide")
+    page = st.navigation(_pages(), expanded=True)
+    st.set_page_config(page_title=f"{page.title} · Crushplan")
+    st.html(_FOLDER / "shell" / "style.css")
+    inside = _framed.set(True)
+    try:
+        with caught():
+            fields.take_edits(page.title)
+            state.keep_draft()
+            show_sidebar()
+            page.run()
+            own = (key for key, refusal in state.workspace().refusals.items() if refusal.entry.page == page.title)
+            _show_refusals([key for key in own if not fields.is_drawn(key)], linked=False)
+    finally:
+        _framed.reset(inside)
+
+
+def start_page(title: str, lead: str = "", *, shows_results: bool = False) -> None:
+    """The first call of every page: its title and a sentence on what it is for.
+
+    A page that `shows_results` stops here while an edit stands refused, as its figures would leave that edit out.
+    """
+    if not _framed.get():
+        # When a server's first visit is a deep link, Streamlit runs the page without app.py.
+        run_dashboard()
+        st.stop()
+    st.title(title, anchor=False)
+    if lead:
+        st.caption(lead)
+    # Always one container, so that a notice coming or going does not rebuild the page below it.
+    notices = st.session_state["notices"] = st.container()
+    if notice := state.take_notice():
+        notices.warning(md(notice))
+    elsewhere = [key for key, refusal in state.workspace().refusals.items() if refusal.entry.page != title]
+    _show_refusals(elsewhere, linked=True)
+    if elsewhere and shows_results:
+        st.info("The figures come back as soon as that edit is corrected or discarded.")
+        st.stop()
+
+
+@contextlib.contextmanager
+def caught() -> Iterator[None]:
+    """Show an error in place of a traceback. Every page runs inside it; a tab or a fragment may do so too."""
+    try:
+        yield
+    except InputError as error:
+        st.error(md(error))
+    except StoppedError:
+        st.info("Stopped.")
+    except Exception:
+        _log.exception("A page failed")
+        st.error(
+            "Sorry, Crushplan could not finish this page. Your scenario is safe: try Undo, or another page. "
+            "The details are in the terminal where Crushplan was started."
+        )
+
+
+def _show_refusals(keys: list[str], *, linked: bool) -> None:
+    """Under the title, for refused edits whose inputs are on another page or tab."""
+    for key in keys:
+        refusal = state.workspace().refusals[key]
+        label, page = refusal.entry.label, refusal.entry.page
+        with st.session_state["notices"]:
+            st.error(f"**{md(label)}** on the {page} page was not applied. {md(refusal.message)}")
+            with st.container(horizontal=True, vertical_alignment="center"):
+                fields.discard_button(key)
+                if linked:
+                    st.page_link(_FILES[page], label=f"Correct it on {page}", icon=":material/edit:")
+
+
+def _pages() -> dict[str, list[st.Page]]:
+    pages = {
+        heading: [
+            st.Page(
+                _FILES[title],
+                title=title,
+                icon=f":material/{icon}:",
+                url_path="home" if name == _HOME else name,
+                default=name == _HOME,
+            )
+            for name, title, icon in section
+        ]
+        for heading, section in _SECTIONS.items()
+    }
+    # The default page lives at /, and a link to /today would otherwise find nothing.
+    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden"))
+    return pages
+
+
+def _go_home() -> None:
+    st.switch_page(_FILES["Today"])

@@ -1,0 +1,85 @@
+"""A page's way to the one cached solve: its progress bar, and the guard against stale figures."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+import streamlit as st
+
+from engine.analysis.comparison import gap_warning
+from engine.analysis.plan import Plan
+from engine.base.parallel import Progress
+from engine.scenario import Scenario, to_problem
+from engine.solving.scoring import Scores
+from engine.solving.warm_up import warm_up
+from pages.shell import state
+from pages.shell.solvers import shared_solver
+from pages.widgets.text import md
+
+_REDRAW_SECONDS = 0.1
+
+# Streamlit leaves the last run's elements up, faded, until this run replaces them.
+_HIDE_STALE = '[data-testid="stMain"] [data-stale="true"] { visibility: hidden; }'
+
+
+def advised(scenario: Scenario | None = None) -> Plan:
+    """The plan of this scenario, or of the one on screen, with today's advice worked out."""
+    scenario = state.scenario() if scenario is None else scenario
+    with progress_bar() as progress:
+        warm_up(progress, advice_only=True)
+        solver = shared_solver(to_problem(scenario), state.accuracy(), state.seed())
+        solver.policy("optimized", progress)
+    return Plan(scenario, solver)
+
+
+def scored(plan: Plan) -> Scores:
+    """Every policy and bound. After this, nothing that is asked of the plan takes long."""
+    with progress_bar() as progress:
+        warm_up(progress)
+        return plan.solver.scores(progress)
+
+
+@contextlib.contextmanager
+def fresh_figures() -> Iterator[None]:
+    """Around a page's figures: if they were drawn from other inputs, each is hidden until it is drawn again."""
+    inputs = (state.scenario(), state.accuracy(), state.seed())
+    changed = st.session_state.get("figures_drawn_from") != inputs
+    st.html(f"<style>{_HIDE_STALE if changed else '/* unchanged */'}</style>")
+    st.session_state["figures_drawn_from"] = None if changed else inputs
+    yield
+    st.session_state["figures_drawn_from"] = inputs
+
+
+def warn_of_wide_gap(plan: Plan) -> None:
+    """Say so if the gap is too wide to trust the advice, and offer the precise setting."""
+    if warning := gap_warning(plan):
+        st.warning(md(warning), icon=":material/warning:")
+        if state.accuracy() != "precise":
+            about = "Twice the price paths and a finer fit. It takes longer, and usually narrows the gap."
+            st.button("Solve at the precise setting", help=about, on_click=_choose_precise)
+
+
+def _choose_precise() -> None:
+    st.session_state["accuracy"] = "precise"
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar that appears only if there is work to do.
+
+    Streamlit raises its rerun from the bar's next update, so a newer edit stops the work.
+    """
+    place, drawn = st.empty(), -_REDRAW_SECONDS
+
+    def report(done: float, doing: str) -> None:
+        nonlocal drawn
+        if time.monotonic() - drawn >= _REDRAW_SECONDS:
+            drawn = time.monotonic()
+            place.progress(min(max(done, 0.0), 1.0), doing)
+
+    try:
+        yield report
+    except Exception:
+        place.empty()
+        raise
+    place.empty()

@@ -1,0 +1,1 @@
+"""Fields, tables and charts that several pages use."""

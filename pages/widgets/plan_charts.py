@@ -1,0 +1,201 @@
+"""The figures of a plan. They draw nothing themselves, so a report can use them too."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.analysis.commitments import commitments_of
+from engine.analysis.comparison import CONFIDENCE, policies_table
+from engine.analysis.ladders import ladders_of
+from engine.analysis.plan import Plan
+from engine.analysis.risk import path_profits
+from engine.analysis.schedule import BAND, Series, quantity_series
+from engine.analysis.value import value_parts
+from engine.base.arrays import Floats
+from engine.base.formatting import decimals_for, money, with_unit
+from engine.methods.policies.names import POLICY_NAMES
+from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, series_color, translucent
+from pages.widgets.text import chart_text, distinct
+
+_GREY = POLICY_COLORS["bound"]
+_DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
+_BINS = 40
+# The histogram's range leaves out this share of paths at each end, which would flatten the rest.
+_OUTLIERS = 0.002
+
+
+def bid_chart(plan: Plan) -> go.Figure:
+    """What each further unit of input is worth today, against what it costs."""
+    units, rungs = plan.units.input, ladders_of(plan.solver).buying
+    figure = new_chart(with_unit("Bought today", units.quantity), units.price, height=320, hovermode="x unified")
+    edges = [edge for rung in rungs for edge in (rung.start, rung.end)]
+    for name, values, line in (
+        ("Most to bid", [rung.worth for rung in rungs], {"color": GAIN_COLOR, "width": 3}),
+        ("Price with premium", [rung.cost for rung in rungs], {"color": LOSS_COLOR, "dash": "dash"}),
+    ):
+        quoted = [value * units.to_quoted if math.isfinite(value) else None for value in values for _ in range(2)]
+        figure.add_scatter(x=edges, y=quoted, name=name, mode="lines", line=line)
+    figure.add_vline(plan.solver.today().buy, line={"color": _GREY, "dash": "dot"})
+    figure.add_scatter(x=[None], y=[None], name="Today's order", mode="lines", line={"color": _GREY, "dash": "dot"})
+    return figure.update_yaxes(hoverformat=f",.{plan.price_decimals()}f").update_xaxes(hoverformat=",.6~r")
+
+
+def trigger_chart(plan: Plan, output: int) -> go.Figure:
+    """An output's trigger prices against its curve."""
+    units, dates = plan.units.outputs[output], commitments_of(plan.solver, output)
+    names = distinct([chart_text(units.contracts[date.contract].name) for date in dates])
+    figure = new_chart("", units.price, height=280, hovermode="x unified")
+    prices = [date.price * units.to_quoted for date in dates]
+    triggers = [None if date.trigger is None else date.trigger * units.to_quoted for date in dates]
+    figure.add_scatter(x=names, y=prices, name="Price now", mode="lines+markers", line_color=series_color(output + 1))
+    marker = {"color": GAIN_COLOR, "symbol": "diamond", "size": 10}
+    figure.add_scatter(x=names, y=triggers, name="Commit at or above", mode="markers", marker=marker)
+    return figure.update_xaxes(type="category").update_yaxes(hoverformat=f",.{plan.price_decimals(output + 1)}f")
+
+
+def hedge_chart(plan: Plan) -> go.Figure:
+    """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such spreads."""
+    case, scores, currency = plan.solver.case, plan.solver.scores(), plan.units.currency.strip()
+    samples = [path_profits(case, scores, hedged=hedged) for hedged in (False, True)]
+    figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
+    for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
+        name = f"Middle {1 - 2 * tail:.0%} of paths"
+        lows, highs = np.quantile(samples, [tail, 1 - tail], axis=1)
+        ends = [[money(end, currency, compact=True) for end in pair] for pair in zip(lows, highs, strict=True)]
+        figure.add_bar(
+            y=["Unhedged", "Hedged"],
+            base=lows,
+            x=highs - lows,
+            orientation="h",
+            name=name,
+            marker={"color": translucent(POLICY_COLORS["optimized"], opacity)},
+            hovertext=[chart_text(f"{name}: {low} to {high}") for low, high in ends],
+            hoverinfo="text",
+        )
+    figure.update_xaxes(showgrid=True, rangemode="tozero", zeroline=True, zerolinecolor=_GREY)
+    return figure.update_yaxes(autorange="reversed")
+
+
+def distribution_chart(plan: Plan) -> go.Figure:
+    """How each policy's real profit is spread over the paths."""
+    samples = {name: path_profits(plan.solver.case, plan.solver.scores(), name) for name in POLICY_NAMES}
+    edges = _bin_edges(np.concatenate(list(samples.values())))
+    figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
+    for name, profits in samples.items():
+        shares = 100 * np.histogram(profits, edges)[0] / len(profits)
+        line = {"color": POLICY_COLORS[name], "dash": _DASHES[name]}
+        figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=POLICY_NAMES[name], mode="lines", line=line)
+    figure.update_xaxes(hoverformat=",.4~r", zeroline=True, zerolinecolor=_GREY)
+    return figure.update_yaxes(hoverformat=".1f", rangemode="tozero").update_layout(showlegend=True)
+
+
+def _bin_edges(profits: Floats) -> Floats:
+    low, high = np.quantile(profits, [_OUTLIERS, 1 - _OUTLIERS])
+    room = max(0.02 * (high - low), 0.01 * max(abs(low), abs(high))) or 1.0
+    return np.linspace(low - room, high + room, _BINS + 2)
+
+
+def value_chart(plan: Plan) -> go.Figure:
+    """Opening stock, intrinsic margin and option value, adding up to the total."""
+    parts = value_parts(plan)
+    figure = new_chart("", plan.in_money("Value"), height=320)
+    figure.add_waterfall(
+        x=list(parts),
+        y=[part.mean for part in parts.values()],
+        measure=["relative"] * (len(parts) - 1) + ["total"],
+        text=[_amount(plan, part.mean) for part in parts.values()],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+        increasing_marker_color=GAIN_COLOR,
+        decreasing_marker_color=LOSS_COLOR,
+        totals_marker_color=_GREY,
+        connector_line={"color": _GREY, "width": 1},
+    )
+    return figure
+
+
+def policies_chart(plan: Plan) -> go.Figure:
+    """Each policy's expected profit and the bound, with 95% confidence intervals."""
+    table = policies_table(plan)
+    figure = new_chart(plan.in_money("Expected profit, net of opening stock"), "", height=280, showlegend=False)
+    for key, (label, mean, stderr, *_) in zip([*POLICY_NAMES, "bound"], table.itertuples(index=False), strict=True):
+        reach, color = CONFIDENCE * stderr, POLICY_COLORS[key]
+        figure.add_bar(
+            x=[mean],
+            y=[label],
+            orientation="h",
+            marker_color=color,
+            insidetextfont_color="#000000",
+            error_x={"array": [reach], "color": _GREY},
+            text=f"{_amount(plan, mean)} ± {_amount(plan, reach)}",
+            insidetextanchor="middle",
+            hoverinfo="text",
+        )
+    return figure.update_yaxes(autorange="reversed")
+
+
+def schedule_chart(plan: Plan) -> go.Figure:
+    """The input's expected purchases, run and stock, each in its band."""
+    figure = new_chart("", plan.units.input.quantity, hovermode="x unified")
+    for index, series in enumerate(each for each in quantity_series(plan) if each.commodity == 0):
+        _add_fan(figure, plan, series, series_color(index), series.name)
+    return _by_period(figure, plan)
+
+
+def fan_chart(plan: Plan, series: Series, color: str, *, sample_paths: int = 0, height: int = 340) -> go.Figure:
+    """One figure's mean and band over time, under a few single paths if asked."""
+    figure = new_chart("", series.unit, height=height, hovermode="x unified", showlegend=False, margin_t=10)
+    _add_fan(figure, plan, series, color, "Expected")
+    # Every second path mirrors the one before it.
+    for path in series.paths.T[: 2 * sample_paths : 2]:
+        figure.add_scatter(
+            x=_periods(plan, series),
+            y=path,
+            mode="lines",
+            line={"color": translucent(_GREY, 0.7), "width": 1},
+            hoverinfo="skip",
+        )
+    return _by_period(figure, plan)
+
+
+def _add_fan(figure: go.Figure, plan: Plan, series: Series, color: str, name: str) -> None:
+    periods, mean = _periods(plan, series), series.paths.mean(axis=1)
+    low, high = np.quantile(series.paths, BAND, axis=1)
+    figure.add_scatter(
+        x=[*periods, *periods[::-1]],
+        y=[*low, *high[::-1]],
+        mode="none",
+        fill="toself",
+        fillcolor=translucent(color),
+        hoverinfo="skip",
+        legendgroup=name,
+        showlegend=False,
+    )
+    places = f",.{decimals_for(mean)}f"
+    figure.add_scatter(
+        x=periods,
+        y=mean,
+        name=chart_text(name),
+        mode="lines" if len(periods) > 1 else "markers",
+        line={"color": color, "width": 2.5},
+        legendgroup=name,
+        customdata=np.column_stack([low, high]),
+        hovertemplate=f"%{{y:{places}}} (%{{customdata[0]:{places}}} to %{{customdata[1]:{places}}})",
+    )
+
+
+def _periods(plan: Plan, series: Series) -> list:
+    return list(plan.units.dates or range(1, len(series.paths) + 1))[: len(series.paths)]
+
+
+def _by_period(figure: go.Figure, plan: Plan) -> go.Figure:
+    if plan.units.dates:
+        return figure.update_xaxes(hoverformat="%-d %b %Y")
+    few = plan.solver.case.steps < 10
+    return figure.update_xaxes(title=plan.units.period_word.title(), dtick=1 if few else None)
+
+
+def _amount(plan: Plan, value: float) -> str:
+    return chart_text(money(value, plan.units.currency.strip(), compact=True))

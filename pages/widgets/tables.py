@@ -1,0 +1,63 @@
+"""Tables on screen, each with its CSV download."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.base.file_names import file_name
+from engine.base.formatting import MISSING, decimals_for, number
+from engine.reports.csv_file import csv_bytes, flat_table
+from pages.shell import state
+from pages.widgets.text import distinct
+
+
+def show_table(
+    frame: pd.DataFrame,
+    name: str,
+    *,
+    decimals: Mapping[str, int] | None = None,
+    column_help: Mapping[str, str] | None = None,
+    key: str | None = None,
+    **options: Any,
+) -> None:
+    """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`."""
+    table = flat_table(frame)
+    shown = table.set_axis(distinct(list(table.columns)), axis="columns")
+    columns = {}
+    for header in shown.columns:
+        if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
+            shown[header] = shown[header].map(_as_text)
+        columns[header] = _column(shown[header], (decimals or {}).get(header), (column_help or {}).get(header))
+    st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
+    download_csv(frame, name, key=key)
+
+
+def download_csv(frame: pd.DataFrame, name: str, *, key: str | None = None, label: str = "Download CSV") -> None:
+    """A download button for a table, or for the data behind a chart."""
+    decimal_comma = state.decimal_comma()
+    st.download_button(
+        label,
+        lambda: csv_bytes(frame, decimal_comma=decimal_comma),
+        file_name=file_name(name, "csv"),
+        mime="text/csv",
+        key=f"csv-{key or file_name(name, 'csv').removesuffix('.csv')}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def _column(values: pd.Series, decimals: int | None, help_text: str | None) -> Any:
+    kind = pd.api.types.infer_dtype(values)
+    if kind in ("integer", "floating", "mixed-integer-float"):
+        places = decimals_for(values.dropna()) if decimals is None else decimals
+        return st.column_config.NumberColumn(format=f"%,.{places}f", help=help_text)
+    if kind in ("date", "datetime", "datetime64"):
+        return st.column_config.DateColumn(format="D MMM YYYY", help=help_text)
+    return st.column_config.Column(help=help_text)
+
+
+def _as_text(value: object) -> str:
+    return number(value) if value is None or isinstance(value, int | float) else str(value)

@@ -1,0 +1,75 @@
+"""The pathwise kernel against the paper's mixed-integer program."""
+
+import numpy as np
+import pytest
+
+from engine.methods.dual_bound.pathwise import PathwiseProblem, Penalties
+from engine.methods.dual_bound.reference_program import path_optimum
+from engine.methods.policies.heuristic import Heuristic
+from engine.methods.policies.optimized import Optimized
+from engine.model.case import Case
+from engine.model.paths import BLOCK, Purpose, walk
+from tests.random_plants import random_problem
+from tests.solving.plants import ROUGH, reference_problem, with_plant
+
+# The first, one in the middle and the last of the kernel's groups of paths.
+PATHS = [0, 201, BLOCK - 1]
+
+
+def no_penalties(case, moments):
+    return None
+
+
+def random_penalties(case, moments):
+    rng, penalties = np.random.default_rng(1), Penalties(case, BLOCK)
+    for charges in (penalties.floor, penalties.slopes, penalties.outputs):
+        charges[:] = rng.normal(0, 25, charges.shape)
+    return penalties
+
+
+def published_penalties(case, moments):
+    heuristic, penalties = Heuristic(case, ROUGH), Penalties(case, BLOCK)
+    for t in range(case.steps):
+        penalties[t] = heuristic.penalty(t, moments[t].prices, moments[t + 1].prices)
+    return penalties
+
+
+def certified_penalties(case, moments):
+    penalties = Penalties(case, BLOCK)
+    for stage, moment in zip(Optimized(case, ROUGH, 0).stages, moments, strict=False):
+        view = stage.step.view(moment.prices, moment.shocks)
+        penalties[moment.t] = stage.penalty(view, stage.columns(view))
+    return penalties
+
+
+def kernel_and_program(case, penalties_for):
+    moments = list(walk(case.market, 3, Purpose.SCORING, range(1)))
+    cash = np.array([case.cash_price(moment.t, moment.prices) for moment in moments])
+    sales = np.array([case.offers(moment.t, moment.prices).earnings for moment in moments[:-1]])
+    penalties = penalties_for(case, moments)
+    by_kernel = PathwiseProblem(case).solve(cash, sales, penalties)[PATHS]
+    return by_kernel, np.array([path_optimum(case, cash, sales, penalties, path) for path in PATHS])
+
+
+@pytest.mark.parametrize("penalties_for", [no_penalties, random_penalties, published_penalties, certified_penalties])
+@pytest.mark.parametrize("seed", range(10))
+def test_on_an_exact_grid_the_kernel_equals_the_program(seed, penalties_for):
+    problem = random_problem(seed, most_periods=7, odd=False)
+    levels = Case(problem).grid.levels[0]
+    case = Case(with_plant(problem, inventory=levels[levels <= problem.plant.inventory][-1]))
+    assert case.grid.exact
+    by_kernel, by_program = kernel_and_program(case, penalties_for)
+    assert by_kernel == pytest.approx(by_program, abs=1e-3)
+
+
+def test_on_the_papers_study_the_kernel_equals_the_program():
+    by_kernel, by_program = kernel_and_program(Case(reference_problem("study-10")), published_penalties)
+    assert by_kernel == pytest.approx(by_program, abs=1e-3)
+
+
+@pytest.mark.parametrize("penalties_for", [no_penalties, random_penalties, certified_penalties])
+@pytest.mark.parametrize("seed", range(10))
+def test_with_odd_quantities_the_kernel_is_never_below_the_program(seed, penalties_for):
+    case = Case(random_problem(seed, most_periods=7, odd=True), stock_cells=6)
+    by_kernel, by_program = kernel_and_program(case, penalties_for)
+    assert (by_kernel >= by_program - 1e-3).all()
