@@ -30,7 +30,7 @@ def amount(text):
 
 
 def test_the_tutorial(dashboard, server):
-    reader = Reader("tutorial.md")
+    reader = Reader("tutorial/first-plan.md")
     assert "made up" in reader.sees(dashboard.open()).text()
     assert figure(dashboard, "ticket", 1) == "800,000 bu"
     profit = figure(dashboard, "profit")
@@ -53,7 +53,7 @@ def test_the_tutorial(dashboard, server):
 
 
 def test_the_weekly_routine(dashboard, server):
-    reader, store = Reader("weekly-routine.md"), ScenarioStore(server.home / "scenarios")
+    reader, store = Reader("how-to/weekly-routine.md"), ScenarioStore(server.home / "scenarios")
     last_week = edit(load_example(), {"name": "21 December", "horizon.periods": 12})
     store.save(last_week, None)
 

@@ -1,4 +1,4 @@
-"""Volatilities, correlations and spot parameters from price history. docs/explanation/calibration.md has the methods."""
+"""Volatilities, correlations and spot parameters from price history. See docs/explanation/calibration.md."""
 
 from ..choices import Frequency, Match, Settings
 from .fitting import Calibration, calibrate_history, calibrate_scenario

@@ -1,4 +1,4 @@
-"""The scenario as its file spells it: frozen, hashable, and valid as a whole. docs/reference/scenario-file.md has every key.
+"""The scenario as its file spells it: frozen, hashable, and valid as a whole.
 
 Numbers stay in the units that the planner typed. Every money figure of a commodity (price, basis, holding cost, and
 for the input the processing cost and premiums) is in that commodity's `price_unit`.
