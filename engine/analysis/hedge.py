@@ -8,6 +8,7 @@ import pandas as pd
 from ..methods.policies.names import POLICY_NAMES
 from ..model.proxy_hedge import stand_ins
 from ..solving.estimate import Estimate, estimate
+from ..solving.scoring import Scores
 from ..solving.solver import Solver
 from .plan import Plan, kept
 from .risk import Risk, path_profits, risk_of
@@ -29,11 +30,10 @@ class Position:
     hedge: Estimate
 
 
-@kept
-def positions_of(solver: Solver) -> list[Position]:
-    """Every contract. Exposure to a price with no futures is hedged in the contracts that track it."""
+def positions_of(solver: Solver, policy: str = "optimized", scores: Scores | None = None) -> list[Position]:
+    """Every contract, from any `scores` that include the policy. Without them, the solver is scored in full."""
     case, market = solver.case, solver.case.market
-    exposures = solver.scores().policies["optimized"].exposures.astype(float)
+    exposures = (scores or solver.scores()).policies[policy].exposures.astype(float)
     money = exposures * market.today[:, None]
     if market.spot and market.spot_decay:
         # The exposure is to today's spot, of which one period's mean reversion fades a part. A coming shock is whole.
