@@ -4,10 +4,13 @@ Kernels are serial and release the GIL. Numba's own parallel loops abort the pro
 them at once on its fallback threading layer, so the threads come from `parallel.py` instead.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+
+from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,14 +20,12 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk if any cache folder is writable."""
-    # `engine` and `crushplan.engine` would otherwise share one cache entry.
-    function.__qualname__ = f"{function.__module__}.{function.__qualname__}"
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        return numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):
+        compiled._cache = KernelCache(function)
+    return compiled
 
 
 def inlined(function: Function) -> Function:
-    """A scalar helper for kernels. Numba's cache watches only a kernel's own file: clear it after changing one."""
+    """A scalar helper, compiled into each kernel that calls it."""
     return numba.njit(forceinline=True, **_OPTIONS)(function)
