@@ -27,6 +27,8 @@ from numba.core import caching, serialize
 MOST_ENTRIES = 300
 KEPT_SECONDS = 90 * 24 * 3600
 
+# Numba makes its settings at run time, from the environment.
+_SETTINGS: Any = numba.config
 _ENTRY = re.compile(r"[0-9a-f]{16}(?=\.(\d+\.nbc|nbi))")
 _RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -34,7 +36,7 @@ _RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re
 @cache
 def cache_folder() -> Path | None:
     """The first that can be written: within NUMBA_CACHE_DIR, the user's cache folder, or beside the source."""
-    chosen = [Path(numba.config.CACHE_DIR, "crushplan")] if numba.config.CACHE_DIR else []
+    chosen = [Path(_SETTINGS.CACHE_DIR, "crushplan")] if _SETTINGS.CACHE_DIR else []
     usual = platformdirs.user_cache_path("crushplan", appauthor=False)
     for folder in (*chosen, usual, Path(__file__).with_name("__pycache__")):
         with contextlib.suppress(OSError):
@@ -46,7 +48,7 @@ def cache_folder() -> Path | None:
 
 def entry_name(function: Callable[..., Any]) -> str:
     """Short, for Windows' sake. `engine` and `crushplan.engine` differ, as their named tuples are different classes."""
-    compiler = (sys.implementation.cache_tag, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
+    compiler = (sys.implementation.cache_tag, numba.__version__, np.__version__, _SETTINGS.BOUNDSCHECK)
     source = _digest_with_imports(Path(function.__code__.co_filename))
     return hashlib.sha256(repr((function.__module__, function.__qualname__, source, compiler)).encode()).hexdigest()[
         :16
@@ -137,7 +139,7 @@ class _Locator(caching.InTreeCacheLocator):
 
 
 class _Located(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+    _locator_classes = [_Locator]  # noqa: RUF012
 
 
 class KernelCache(caching.FunctionCache):
