@@ -6,19 +6,21 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from .commodities import MONTH_CODES
 from .months import fold, month_number
 
-_CODES = "FGHJKMNQUVXZ"
+NO_CONTRACT = -1
 _YEAR = r"(?P<year>(?:19|20)\d\d|\d\d?)"
 _LONG_YEAR = r"(?P<year>(?:19|20)\d\d)"
 _TICKER = re.compile(
     r"(?:[A-Z_]{3,9}[:/_] ?|[@/]|F\.US\.)?(?P<root>[A-Z]{1,3}|[0-2]#?[A-Z]{1,2})??[ _-]?"
-    rf"(?P<code>[{_CODES}]) ?'?{_YEAR}(?:\^(?P<decade>\d))?(?: COMB)?(?: COMDTY|\.[A-Z]{{2,4}})?"
+    rf"(?P<code>[{MONTH_CODES}]) ?'?{_YEAR}(?:\^(?P<decade>\d))?(?: COMB)?(?: COMDTY|\.[A-Z]{{2,4}})?"
 )
-_YEAR_FIRST = re.compile(rf"@?(?P<root>[A-Z]{{1,2}})?[ _]?{_YEAR}(?P<code>[{_CODES}])")
+_YEAR_FIRST = re.compile(rf"@?(?P<root>[A-Z]{{1,2}})?[ _]?{_YEAR}(?P<code>[{MONTH_CODES}])")
 _CHINESE = re.compile(r"(?P<root>[abcmpy]|cs|rm|oi)(?P<year>\d\d)(?P<month>\d\d)(?:\.[a-z]{3,4})?", re.IGNORECASE)
 _TICKER_WITHIN = re.compile(
-    rf"(?<![A-Z0-9])(?:CME|CBOT)?(?P<root>[A-Z]{{1,3}}?)?[ _]?(?P<code>[{_CODES}]){_YEAR}(?![A-Z0-9])", re.IGNORECASE
+    rf"(?<![A-Z0-9])(?:CME|CBOT)?(?P<root>[A-Z]{{1,3}}?)?[ _]?(?P<code>[{MONTH_CODES}]){_YEAR}(?![A-Z0-9])",
+    re.IGNORECASE,
 )
 _NUMERIC = (
     re.compile(rf"{_LONG_YEAR}(?:[-/. ]|M)(?P<month>\d\d?)(?:[-/.]\d\d?(?:[ T].*)?)?"),
@@ -48,8 +50,7 @@ class ContractName:
 
     def resolve(self, on: date) -> str:
         """The contract as "YYYY-MM", for a price quoted on the day `on`."""
-        year, month = divmod(self.delivery(on.year * 12 + on.month - 1), 12)
-        return f"{year:04d}-{month + 1:02d}"
+        return contract_text(self.delivery(on.year * 12 + on.month - 1))
 
     def delivery(self, quoted: Any) -> Any:
         """The delivery month for prices quoted in the month `quoted`; both are 12 × year + month − 1, or arrays of it.
@@ -64,6 +65,11 @@ class ContractName:
         return quoted - grace + (written - quoted + grace) % cycle
 
 
+def contract_text(delivery: int) -> str:
+    """12 × year + month − 1 as "YYYY-MM"."""
+    return "" if delivery == NO_CONTRACT else f"{delivery // 12:04d}-{delivery % 12 + 1:02d}"
+
+
 def parse_contract(text: str) -> ContractName | None:
     """The contract that a whole cell or heading names, or None."""
     plain = " ".join(text.upper().split())
@@ -75,11 +81,11 @@ def parse_contract(text: str) -> ContractName | None:
     if match := _TICKER.fullmatch(plain):
         # Reuters adds the decade of an expired contract: SX0^1 is November 2010.
         year = (match["decade"] or "") + match["year"]
-        return _named(_CODES.index(match["code"]) + 1, year, (match["root"] or "").lstrip("012#"))
+        return _named(MONTH_CODES.index(match["code"]) + 1, year, (match["root"] or "").lstrip("012#"))
     match = _YEAR_FIRST.fullmatch(plain)
     # Without a root, "12M" is twelve months and "25K" a volume.
     if match and (match["root"] or len(match["year"]) == 4):
-        return _named(_CODES.index(match["code"]) + 1, match["year"], match["root"] or "")
+        return _named(MONTH_CODES.index(match["code"]) + 1, match["year"], match["root"] or "")
     return None
 
 
@@ -106,11 +112,11 @@ def find_contract(text: str, roots: Collection[str]) -> ContractName | None:
     for start in (word.start() for word in _WORD.finditer(text)):
         match = _TICKER_WITHIN.match(text, start)
         if match and (match["root"] or "").upper() in roots:
-            found.add(_named(_CODES.index(match["code"].upper()) + 1, match["year"], match["root"].upper()))
+            found.add(_named(MONTH_CODES.index(match["code"].upper()) + 1, match["year"], match["root"].upper()))
     if found:
         return found.pop() if len(found) == 1 else None
-    if match := re.search(rf"(?<![A-Za-z0-9])([{_CODES}])(\d\d)(?![A-Za-z0-9])", text):
-        return _named(_CODES.index(match[1]) + 1, match[2], _without(text, *match.span()))
+    if match := re.search(rf"(?<![A-Za-z0-9])([{MONTH_CODES}])(\d\d)(?![A-Za-z0-9])", text):
+        return _named(MONTH_CODES.index(match[1]) + 1, match[2], _without(text, *match.span()))
     if match := _NUMERIC_WITHIN.search(text):
         return _named(int(match["month"]), match["year"], _without(text, *match.span()))
     return _find_month_name(text)

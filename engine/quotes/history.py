@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING, Literal
 
 from ..base.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
@@ -78,18 +79,31 @@ class PriceHistory:
 
     prices: pd.DataFrame
     series: dict[str, SeriesInfo]
-    last_trade_dates: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LAST_TRADE_COLUMNS))
-    skipped: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SKIPPED_COLUMNS))
+    last_trade_dates: pd.DataFrame = field(default_factory=lambda: _empty(LAST_TRADE_COLUMNS))
+    skipped: pd.DataFrame = field(default_factory=lambda: _empty(SKIPPED_COLUMNS))
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @cached_property
     def digest(self) -> str:
         """A fingerprint of the prices and of what they are prices of, to key caches on."""
+        from pandas.util import hash_pandas_object
+
         fingerprint = hashlib.sha256(repr(self.series).encode())
         for table in (self.prices, self.last_trade_dates):
-            fingerprint.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+            fingerprint.update(hash_pandas_object(table, index=False).to_numpy().tobytes())
         return fingerprint.hexdigest()
+
+
+@dataclass(frozen=True)
+class DayQuote:
+    """`label` is the contract as written, and `month` is "YYYY-MM" or empty. `figures` has the price and any terms."""
+
+    commodity: str | None
+    line: int
+    label: str
+    month: str
+    figures: dict[str, float]
 
 
 class AmbiguityError(InputError):
@@ -113,3 +127,9 @@ def naming_errors(place: str) -> Iterator[None]:
     except InputError as error:
         error.args = (f"{place}: {error}",)
         raise
+
+
+def _empty(columns: list[str]) -> pd.DataFrame:
+    import pandas as pd  # Slow to import, and opening a scenario never needs it.
+
+    return pd.DataFrame(columns=columns)

@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
+from engine.quotes.cells.dates import as_date, parse_date
+from engine.quotes.cells.naming import commodity_in, contracts_among, split_unit
+from engine.quotes.cells.numbers import parse_number
 from engine.quotes.contracts import parse_contract
-from engine.quotes.reading.dates import as_date, parse_date
-from engine.quotes.reading.naming import commodity_in, contracts_among, split_unit
-from engine.quotes.reading.numbers import parse_number
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import pytest
 
 from engine.base.errors import InputError
 from engine.quotes.history import PriceFile
-from engine.quotes.reading.outline import outline
 from engine.quotes.reading.reader import read_prices
+from engine.quotes.tables.outline import outline
 from tests.quotes.helpers import dated, read, rows, workbook
 from tests.quotes.test_layouts import LAYOUTS
 

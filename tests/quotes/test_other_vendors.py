@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from engine.base.errors import InputError
+from engine.quotes.cells.numbers import parse_number
 from engine.quotes.history import AmbiguityError
-from engine.quotes.reading.numbers import parse_number
 from tests.quotes.helpers import read, rows, workbook
 
 DAY = "2025-10-14"

@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.scenario import ScenarioError, parse_curve, with_contracts, with_input_model
+from tests.quotes.helpers import read, rows
 from tests.scenario.cases import PAPER, SOY
 
 
@@ -49,6 +50,13 @@ def test_a_comma_before_three_digits_is_settled_by_the_present_price():
     assert "was read as 46.125" in parse_curve("Mar 2027\t46,125", SOY, 2).notes[0]
 
 
+@pytest.mark.parametrize("headings", ["Last\tSett", "Price\tClose", "Price\tLast", "PX_LAST\tPX_SETTLE"])
+def test_a_paste_and_a_file_take_the_same_price_column(headings):
+    text = f"Month\t{headings}\nJan 2027\t1000\t1012.5\nMar 2027\t1001\t1020.25"
+    in_file = [price for *_, price in rows(read(text, date="2026-12-21"))]
+    assert [c.price for c in changes(text)] == in_file == [1012.5, 1020.25]
+
+
 def test_prices_alone_update_the_contracts_in_order():
     assert [(c.name, c.price) for c in changes("1000\n1001,5\n#N/A\n1003", 1, PAPER)] == [
         ("Jul", 1000),
@@ -91,7 +99,7 @@ def test_a_pasted_curve_replaces_a_spot():
         ("Mar 2027,1,020.50", "third column"),
         ("Mar 2027,1020,25", "third column"),
         ("Mar 2027\t1020\t+0.25", "third column"),
-        ("Month,Price\nMar 2027,1,020.50", "more cells"),
+        ("Month,Price\nMar 2027,1,020.50", "too many or too few cells"),
         ("Mar 2027\t1\t2\t3\t4", "no headings"),
         ("1020\n1030", "2 prices for 8 contracts"),
         ("Mar 2020\t1020", "within the plan"),

@@ -1,7 +1,1 @@
-"""Price files as people have them, read into one table.
-
-    bytes → sheets of cells → tables → dated prices → one checked history
-
-`reader.read_prices` is the entry point and `result` holds its types. `numbers`, `months` and `contracts` parse
-single cells, and import nothing else of the engine.
-"""
+"""From tables to prices: `reader.read_prices` gives a checked history, and `day.read_day` one day's quotes."""

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..cells.dates import months_of, spell
 from ..commodities import COMMODITIES, Commodity
+from ..contracts import NO_CONTRACT, contract_text
 from ..history import SeriesInfo
 from ..measures import price_unit
-from .dates import spell
-from .strands import NO_CONTRACT, contract_text, months_of
 
 # An outlier moves by more than both of these: a share of the price, and a multiple of the series' usual move.
 _LEAST_MOVE = np.log(1.15)

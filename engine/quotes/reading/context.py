@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ...base.errors import InputError
+from ..cells.dates import find_date
+from ..cells.naming import ROOTS, commodity_in, contracts_among, is_initial, split_unit
+from ..cells.vocabulary import words
 from ..commodities import COMMODITIES
 from ..contracts import ContractName, find_contract, parse_contract
-from .dates import find_date
-from .naming import ROOTS, commodity_in, contracts_among, is_initial, split_unit
-from .vocabulary import words
 
 _FURTHEST_MONTHS = 60
 

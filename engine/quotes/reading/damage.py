@@ -5,19 +5,18 @@ import re
 import numpy as np
 
 from ...base.errors import InputError
-from .columns import Columns
-from .decimal_mark import Numbers
-from .layout import has_digit
-from .numbers import is_number
-from .sections import Table
-from .sheet import Mask
+from ..cells.numbers import Numbers, is_number
+from ..cells.sheet import Mask
+from ..tables.columns import ColumnUses
+from ..tables.layout import has_digit
+from ..tables.sections import HeadedTable
 from .strands import Source
 
-_SUMMARY = re.compile(r"total|average|avg|mean|median|m[eé]dia|sum|min|max|high|low|std|change", re.IGNORECASE)
+SUMMARY = re.compile(r"total|average|avg|mean|median|m[eé]dia|sum|min|max|high|low|std|change", re.IGNORECASE)
 _SLIPPED = "too many or too few cells"
 
 
-def slipped_rows(table: Table, dated: Mask, columns: Columns) -> Mask:
+def slipped_rows(table: HeadedTable, dated: Mask, columns: ColumnUses) -> Mask:
     """Rows of text whose cells have slipped: a separator was lost, or stands unquoted inside a number."""
     sheet = table.sheet
     lengths = sheet.lengths[table.rows]
@@ -40,14 +39,14 @@ def slipped_rows(table: Table, dated: Mask, columns: Columns) -> Mask:
     return wrong | short if rare or sheet.separator == " " else wrong
 
 
-def report_skipped(table: Table, dated: Mask, slipped: Mask, numbers: dict[int, Numbers], source: Source) -> None:
+def report_skipped(table: HeadedTable, dated: Mask, slipped: Mask, numbers: dict[int, Numbers], source: Source) -> None:
     """List every row that gives no price, and warn of those that should have. `numbers` cover the sound rows."""
     sheet, rows = table.sheet, table.rows
     sound, loose = np.flatnonzero(dated & ~slipped), np.flatnonzero(~dated)
     priced, spoilt, worded, undated = np.zeros((4, len(rows)), dtype=bool)
     key = table.block.key.column
     below = (loose > np.flatnonzero(dated).max()) & ~sheet.where(rows[loose], key, has_digit)
-    summaries = sheet.where(rows[loose], key, _SUMMARY.search) | (below & (sheet.codes[rows[loose], key] != 0))
+    summaries = sheet.where(rows[loose], key, SUMMARY.search) | (below & (sheet.codes[rows[loose], key] != 0))
     undated[loose] = sheet.where(rows[loose], key, re.compile(r"\d+[-/.]\d+[-/.]").match)
     for column, found in numbers.items():
         priced[sound] |= ~np.isnan(found.values)
@@ -72,13 +71,13 @@ def report_skipped(table: Table, dated: Mask, slipped: Mask, numbers: dict[int, 
             _warn_or_refuse(table, reason, where, priced, source)
 
 
-def _warn_or_refuse(table: Table, reason: str, where: Mask, priced: Mask, source: Source) -> None:
+def _warn_or_refuse(table: HeadedTable, reason: str, where: Mask, priced: Mask, source: Source) -> None:
     sheet, first = table.sheet, table.rows[where.argmax()]
     count = f"{where.sum():,} rows" if where.sum() > 1 else "1 row"
     what = reason if reason == _SLIPPED else f"an {reason}"
     finding = f'{count} with {what} (row {sheet.numbers[first]}: "{sheet.line(first)}")'
     remedy = " Put quotes round numbers that hold a comma." if reason == _SLIPPED and sheet.separator == "," else ""
     tolerated = min(priced.sum(), max(1, 0.1 * priced.sum())) if reason == _SLIPPED else priced.sum()
-    if (where & ~priced).sum() > tolerated:
+    if (where & ~priced).sum() > (tolerated if source.today is None else 0):
         raise InputError(f"The table has {finding}. Correct the file, or the way it is read.{remedy}")
     source.reading.warnings.append(f"{source.place}: Skipped {finding}.{remedy}")

@@ -5,23 +5,26 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .columns import Columns, assign_columns, wanted_quotes
+from ..cells.date_order import Dates, read_dates
+from ..cells.dates import months_of, parse_date
+from ..cells.naming import commodity_in, split_unit
+from ..cells.numbers import Numbers, read_numbers
+from ..cells.sheet import Indices
+from ..cells.vocabulary import CASH, words
+from ..contracts import NO_CONTRACT
+from ..tables.columns import ColumnUses, assign_columns, wanted_quotes
+from ..tables.sections import HeadedTable
 from .damage import report_skipped, slipped_rows
-from .date_order import Dates, read_dates
-from .dates import parse_date
-from .decimal_mark import Numbers, read_numbers
 from .labelling import group_rows, identify, merge
-from .naming import commodity_in, split_unit
-from .sections import Table
-from .sheet import Indices
-from .strands import NO_CONTRACT, Identity, Source, Strand, months_of
-from .vocabulary import CASH, words
+from .strands import Identity, Source, Strand
+from .terms import read_terms
 
 
-def extract(table: Table, dates: Dates, source: Source) -> None:
+def extract(table: HeadedTable, dates: Dates, source: Source) -> None:
     """Add the table's strands to the reading. `dates` are those of its rows."""
     sheet, reading = table.sheet, source.reading
-    columns = assign_columns(table, table.rows[~np.isnan(dates.days)], source.options, source.snapshot)
+    one_day = source.today is not None
+    columns = assign_columns(table, table.rows[~np.isnan(dates.days)], source.options, source.snapshot, one_day)
     if not columns.prices:
         return
     days = _carried_down(table, dates.days, columns)
@@ -52,14 +55,16 @@ def extract(table: Table, dates: Dates, source: Source) -> None:
             "row": sheet.numbers[rows[sound]],
         }
     )
+    if one_day:
+        frame = frame.assign(**read_terms(table, rows[sound], columns, next(iter(numbers.values())).mark, source))
     _add_strands(table, rows[sound], frame, columns, numbers, dates.order, source)
 
 
 def _add_strands(
-    table: Table,
+    table: HeadedTable,
     rows: Indices,
     frame: pd.DataFrame,
-    columns: Columns,
+    columns: ColumnUses,
     numbers: dict[int, Numbers],
     order: str | None,
     source: Source,
@@ -103,7 +108,7 @@ def _add_strands(
             )
 
 
-def _carried_down(table: Table, days: np.ndarray, columns: Columns) -> np.ndarray:
+def _carried_down(table: HeadedTable, days: np.ndarray, columns: ColumnUses) -> np.ndarray:
     """In a list of several contracts a day, the date is often written only on the first."""
     labels = [column for column in (columns.contract, *columns.series) if column is not None]
     codes = table.sheet.codes[table.rows]
@@ -113,12 +118,12 @@ def _carried_down(table: Table, days: np.ndarray, columns: Columns) -> np.ndarra
     return days[np.maximum.accumulate(np.where(blank, 0, np.arange(len(days))))]
 
 
-def _neighbours(table: Table, columns: Columns, column: int) -> list[int]:
+def _neighbours(table: HeadedTable, columns: ColumnUses, column: int) -> list[int]:
     labels = (column, table.block.key.column, columns.contract, columns.expiry, *columns.series)
     return [other for other in table.block.columns if other not in labels]
 
 
-def _times(table: Table, rows: Indices, column: int | None) -> np.ndarray | int:
+def _times(table: HeadedTable, rows: Indices, column: int | None) -> np.ndarray | int:
     if column is None:
         return 0
     cells, places = table.sheet.distinct(rows, column)
@@ -126,13 +131,13 @@ def _times(table: Table, rows: Indices, column: int | None) -> np.ndarray | int:
     return np.array([stamp.seconds if stamp else 0 for stamp in stamps])[places]
 
 
-def _expiries(table: Table, rows: Indices, column: int | None, order: str | None) -> np.ndarray | float:
+def _expiries(table: HeadedTable, rows: Indices, column: int | None, order: str | None) -> np.ndarray | float:
     if column is None:
         return np.nan
     return read_dates(table.sheet, rows, column, order, table.name(column), False).days
 
 
-def _columns_note(table: Table, columns: Columns) -> str:
+def _columns_note(table: HeadedTable, columns: ColumnUses) -> str:
     def listed(chosen: list[int]) -> str:
         names = [f'"{table.name(column)}"' for column in chosen]
         return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")

@@ -1,45 +1,45 @@
 """One file, from its bytes to its strands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
 from ...base.errors import InputError
+from ..cells.date_order import Dates
+from ..cells.decoding import other_spellings
+from ..cells.naming import is_idle
+from ..cells.opening import open_sheets
+from ..cells.sheet import Sheet
+from ..cells.vocabulary import words
 from ..history import AmbiguityError, PriceFile, ReadOptions, naming_errors
-from .columns import matches
+from ..tables.columns import matches
+from ..tables.headings import read_headings
+from ..tables.layout import Survey, is_named
+from ..tables.sections import HeadedTable, body_rows, split_tables
 from .context import Context
-from .date_order import Dates, read_dates
-from .dates import is_date
-from .decoding import decode, other_spellings
-from .delimited import split_text
 from .extraction import extract
-from .headings import read_headings
 from .labelling import corrected
-from .layout import Block, Survey, is_named
-from .naming import contracts_among, is_idle
-from .reshaping import join_split_columns, with_a_row_a_month, with_row_names_headed
-from .sections import Table, body_rows, split_tables
-from .sheet import Indices, Sheet, as_text
-from .snapshots import is_snapshot, snapshot_day
+from .snapshots import is_snapshot, keys_as_dates, snapshot_day, with_a_row_a_contract
 from .strands import FileReading, Source
-from .vocabulary import words
-from .workbooks import check_size, read_workbook
+
+_NO_QUOTES = "No prices were found. Give a contract and its price on each line (Mar 2027  1066.50)."
 
 
-def read_file(file: PriceFile) -> FileReading:
-    """Read one file. Every error names it."""
+def read_file(file: PriceFile, today: int | None = None, names: Sequence[str] = ()) -> FileReading:
+    """Read one file. Every error names it. `today` and `names` are for a day's quotes: see `day.read_day`."""
     reading = FileReading()
     with naming_errors(file.name):
         sheets, code_page = open_sheets(file)
         chosen = _choose_sheets(sheets, file, reading)
-    tables: list[Table] = []
+    tables: list[HeadedTable] = []
     for sheet in chosen:
         place = f'{file.name}, sheet "{sheet.name}"' if len(sheets) > 1 else file.name
         before = len(reading.strands)
         with naming_errors(place):
-            for table, dates, source in _tables(sheet, file, place, len(chosen) > 1, reading):
+            shaped = sheet if today is None else with_a_row_a_contract(sheet, names)
+            for table, dates, source in _tables(shaped, file, place, len(chosen) > 1, reading, today):
                 tables.append(table)
                 extract(table, dates, source)
         if len(reading.strands) == before:
@@ -47,7 +47,7 @@ def read_file(file: PriceFile) -> FileReading:
     with naming_errors(file.name):
         _check_named_columns(tables, file.options)
         if not reading.strands:
-            raise _nothing_found(chosen, file.options)
+            raise _nothing_found(chosen, file.options) if today is None else InputError(_NO_QUOTES)
         read = [strand.identity for strand in reading.strands]
         reading.names = list(dict.fromkeys(identity.name for identity in read))
         pairs = zip(reading.strands, corrected(read, file.options), strict=True)
@@ -57,7 +57,7 @@ def read_file(file: PriceFile) -> FileReading:
     return reading
 
 
-def _check_named_columns(tables: list[Table], options: ReadOptions) -> None:
+def _check_named_columns(tables: list[HeadedTable], options: ReadOptions) -> None:
     """Each column that the user named must be in some table of the file."""
     named = [("--price-column", name) for name in options.price_columns]
     named += [
@@ -81,24 +81,6 @@ def _check_guessed_text(reading: FileReading, file: str, code_page: str) -> None
     else:
         choices = other_spellings(name, code_page)
         raise AmbiguityError("The text is not UTF-8, and the file does not say its encoding.", "encoding", choices)
-
-
-def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
-    """The file's sheets that hold anything, and its code page if that had to be guessed."""
-    check_size(len(file.content))
-    sheets, code_page = read_workbook(file.content), None
-    if sheets is None:
-        text, code_page = decode(file.content, file.options.encoding)
-        sheets = [with_row_names_headed(split_text(text))]
-    return [join_split_columns(with_a_row_a_month(sheet)) for sheet in map(_unpacked, sheets) if sheet.width], code_page
-
-
-def _unpacked(sheet: Sheet) -> Sheet:
-    """A spreadsheet that expects another separator puts each whole line into one cell."""
-    if sheet.width != 1:
-        return sheet
-    lines = (as_text(sheet.cells[code]) for code in sheet.codes[:, 0].tolist())
-    return replace(split_text("\n".join(lines), sheet.name), hidden=sheet.hidden)
 
 
 def _choose_sheets(sheets: list[Sheet], file: PriceFile, reading: FileReading) -> list[Sheet]:
@@ -127,8 +109,8 @@ def _is_about_other_figures(name: str) -> bool:
 
 
 def _tables(
-    sheet: Sheet, file: PriceFile, place: str, one_of_many: bool, reading: FileReading
-) -> Iterator[tuple[Table, Dates, Source]]:
+    sheet: Sheet, file: PriceFile, place: str, one_of_many: bool, reading: FileReading, today: int | None
+) -> Iterator[tuple[HeadedTable, Dates, Source]]:
     options = file.options
     survey = Survey(sheet)
     keys = survey.date_keys(options.date_column)
@@ -136,8 +118,9 @@ def _tables(
         reading.note(place, f"Dates run across row {sheet.numbers[across]}, so row numbers here count columns.")
         survey = Survey(sheet.transposed(across))
         keys = [replace(key, kind="date") for key in survey.date_keys("1")]
-    if not keys and not options.date_column and (key := survey.contract_key()):
-        keys = [key]
+    if not keys and not options.date_column:
+        key = survey.contract_key() or (None if today is None else survey.label_key())
+        keys = [key] if key else []
     if not keys:
         return
     stem = PurePath(file.name).stem
@@ -145,14 +128,14 @@ def _tables(
     outer = (("the sheet's name", sheet.name), ("the file's name", stem))
     for block in survey.blocks(keys):
         rows = body_rows(survey, block)
-        snapshot = is_snapshot(survey, block, rows, options)
-        dates = _keys_as_dates(survey.sheet, block, rows, snapshot, options)
+        snapshot = is_snapshot(survey, block, rows, options, today)
+        dates = keys_as_dates(survey.sheet, block, rows, snapshot, options, today is not None)
         reading.note(place, dates.evidence)
         tables = split_tables(survey, block, rows, ~np.isnan(dates.days))
         for table in tables:
             titles = tuple(("the title", title) for title in reversed(table.titles))
             source = Source(
-                file.name, place, Context(titles + outer, name, tables[0].titles), options, reading, snapshot
+                file.name, place, Context(titles + outer, name, tables[0].titles), options, reading, snapshot, today
             )
             own = np.searchsorted(rows, table.rows)
             days = dates.days[own] + (snapshot_day(table, source) if snapshot else 0)
@@ -162,26 +145,11 @@ def _tables(
                 yield table, replace(dates, days=days, seconds=dates.seconds[own]), source
 
 
-def _keys_as_dates(sheet: Sheet, block: Block, rows: Indices, snapshot: bool, options: ReadOptions) -> Dates:
-    """The dates of the rows. In a snapshot, zero for each row that names a contract."""
-    key = block.key
-    if not snapshot:
-        dates = read_dates(sheet, rows, key.column, options.date_order, key.heading, key.numeric)
-        if np.isnan(dates.days).all():
-            raise InputError(f'Dates such as "{sheet.text(key.start, key.column)}" do not fit the chosen date order.')
-        return dates
-    cells, places = sheet.distinct(rows, key.column)
-    texts = [as_text(cell) for cell in cells]
-    named = contracts_among(texts)
-    days = np.array([0.0 if text in named or is_date(text) else np.nan for text in texts])[places]
-    return Dates(days, np.zeros(len(rows), dtype=np.int64))
-
-
 def _nothing_found(sheets: list[Sheet], options: ReadOptions) -> InputError:
     if options.date_column:
         return InputError(f'--date-column: there is no column "{options.date_column}" with dates beside prices.')
     sheet = sheets[0]
-    shown = " / ".join(f'"{sheet.line(row)}"' for row in np.flatnonzero(sheet.codes.any(axis=1))[:2])
+    shown = " / ".join(f'"{sheet.line(row)}"' for row in sheet.filled_rows()[:2])
     return InputError(
         f"No row has both a date and a price. The file starts {shown}. It needs a column of dates with their years, "
         "such as 2025-10-03, and a column of prices; name them with --date-column and --price-column."

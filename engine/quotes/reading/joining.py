@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ..cells.dates import spell
 from ..commodities import COMMODITIES
+from ..contracts import contract_text
 from ..history import AmbiguityError, Repeats, SeriesInfo
-from .dates import spell
-from .strands import Strand, contract_text, skipped_rows
+from .strands import Strand, skipped_rows
 
 # Vendors that store prices in single precision differ from the others in the seventh digit.
 _SAME_PRICE = 1e-6
 
 
 @dataclass
-class Series:
+class JoinedSeries:
     """Strands that are prices of one thing."""
 
     name: str
@@ -33,15 +34,15 @@ class Series:
         return SeriesInfo(first.commodity, self.unit, tuple(dict.fromkeys(s.file for s in self.strands)), first.derived)
 
 
-def join(strands: list[Strand]) -> list[Series]:
+def join(strands: list[Strand]) -> list[JoinedSeries]:
     """Contracts of one commodity make one series. Cash prices join only where they continue each other."""
-    kinds: dict[tuple[object, ...], list[Series]] = {}
+    kinds: dict[tuple[object, ...], list[JoinedSeries]] = {}
     for strand in strands:
         who = strand.identity
         peers = kinds.setdefault((who.plain or who.name.casefold(), who.commodity, who.futures, who.derived), [])
         home = next((series for series in peers if _belongs(strand, series)), None)
         if home is None:
-            peers.append(Series(who.name, [strand]))
+            peers.append(JoinedSeries(who.name, [strand]))
             continue
         home.strands.append(strand)
         if who.commodity and who.name.casefold() != home.name.casefold():
@@ -49,7 +50,7 @@ def join(strands: list[Strand]) -> list[Series]:
     return _named_apart([series for peers in kinds.values() for series in peers])
 
 
-def one_price_a_day(series: Series, repeats: Mapping[str, Repeats | None]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def one_price_a_day(series: JoinedSeries, repeats: Mapping[str, Repeats | None]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The series' rows by contract and day without repeats, and the rows skipped. `repeats` has each file's rule."""
     frames = [strand.rows.assign(strand=number) for number, strand in enumerate(series.strands)]
     rows = pd.concat(frames, ignore_index=True).sort_values(["delivery", "day", "seconds"], kind="stable")
@@ -77,7 +78,7 @@ def one_price_a_day(series: Series, repeats: Mapping[str, Repeats | None]) -> tu
     return rows[~dropped], pd.concat(skipped)
 
 
-def _conflict(series: Series, rows: pd.DataFrame, differs: np.ndarray) -> AmbiguityError:
+def _conflict(series: JoinedSeries, rows: pd.DataFrame, differs: np.ndarray) -> AmbiguityError:
     second = rows[differs].iloc[0]
     first = rows[(rows["delivery"] == second["delivery"]) & (rows["day"] == second["day"])].iloc[0]
     here, there = (series.strands[int(row["strand"])].place for row in (first, second))
@@ -93,7 +94,7 @@ def _conflict(series: Series, rows: pd.DataFrame, differs: np.ndarray) -> Ambigu
     )
 
 
-def _belongs(strand: Strand, series: Series) -> bool:
+def _belongs(strand: Strand, series: JoinedSeries) -> bool:
     units = sorted(unit for unit in (strand.identity.unit, series.unit) if unit)
     if len(units) == 2 and units[0] not in (units[1], units[1].partition("/")[0]):
         return False
@@ -113,11 +114,11 @@ def _belongs(strand: Strand, series: Series) -> bool:
     return bool(abs(own - nearest) <= 0.3 * abs(nearest))
 
 
-def _named_apart(all_series: list[Series]) -> list[Series]:
+def _named_apart(all_series: list[JoinedSeries]) -> list[JoinedSeries]:
     """Namesakes get their unit, or where they came from. The one with contracts keeps the plain name."""
-    named: list[Series] = []
+    named: list[JoinedSeries] = []
     taken: Counter[str] = Counter()
-    namesakes: dict[str, list[Series]] = {}
+    namesakes: dict[str, list[JoinedSeries]] = {}
     for series in all_series:
         namesakes.setdefault(series.name, []).append(series)
     for series in all_series:

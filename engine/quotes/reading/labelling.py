@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
+from ..cells.date_order import Days, read_dates
+from ..cells.dates import months_of, parse_date
+from ..cells.naming import ROOTS, commodity_in, is_idle, is_initial, known_commodity, known_unit, split_unit
+from ..cells.numbers import is_missing
+from ..cells.sheet import Indices, as_text
+from ..cells.vocabulary import CASH, DERIVED, role, words
 from ..commodities import COMMODITIES
 from ..contracts import ContractName
 from ..history import ReadOptions
-from .columns import Columns
+from ..tables.columns import ColumnUses
+from ..tables.headings import Heading, read_labels
+from ..tables.sections import HeadedTable
 from .context import Context
-from .date_order import Days, read_dates
-from .dates import parse_date
-from .headings import Heading, read_labels
-from .naming import ROOTS, commodity_in, is_idle, is_initial, known_commodity, known_unit, split_unit
-from .numbers import is_missing
-from .sections import Table
-from .sheet import Indices, as_text
-from .strands import Identity, months_of
-from .vocabulary import CASH, DERIVED, role, words
+from .strands import Identity
 
 _MOST_GROUPS = 20_000
 
@@ -33,7 +33,7 @@ class Group:
     heading: Heading
 
 
-def group_rows(table: Table, rows: Indices, days: Days, columns: Columns, order: str | None) -> list[Group]:
+def group_rows(table: HeadedTable, rows: Indices, days: Days, columns: ColumnUses, order: str | None) -> list[Group]:
     """The rows parted by their contract, series and unit columns."""
     labels = [_labels(table, rows, column, False) for column in columns.series]
     if columns.contract is not None:
@@ -152,7 +152,7 @@ def _product_of(source: str | None, product: str, alone: bool) -> str | None:
     return key if key in COMMODITIES else None
 
 
-def _labels(table: Table, rows: Indices, column: int, of_contracts: bool) -> tuple[list[Heading], Indices]:
+def _labels(table: HeadedTable, rows: Indices, column: int, of_contracts: bool) -> tuple[list[Heading], Indices]:
     codes = table.sheet.codes[rows, column]
     if not of_contracts and codes[0] and np.mean(codes == 0) >= 0.5:
         # A name written once, or in a merged cell, holds for the rows below it.
@@ -163,7 +163,7 @@ def _labels(table: Table, rows: Indices, column: int, of_contracts: bool) -> tup
 
 
 def _contract_labels(
-    table: Table, rows: Indices, days: Days, column: int, order: str | None
+    table: HeadedTable, rows: Indices, days: Days, column: int, order: str | None
 ) -> tuple[list[Heading], Indices] | None:
     headings, places = _labels(table, rows, column, True)
     stamps = [parse_date(cell) for cell in table.sheet.distinct(rows, column)[0]]

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
+from ..cells.workbooks import MOST_BYTES, check_size
+from ..contracts import NO_CONTRACT, contract_text
 from ..history import LAST_TRADE_COLUMNS, PriceFile, PriceHistory, ReadOptions, Repeats, naming_errors
 from .checks import level_warning, series_warnings
 from .files import read_file
-from .joining import Series, join, one_price_a_day
+from .joining import JoinedSeries, join, one_price_a_day
 from .labelling import series_named
-from .strands import NO_CONTRACT, FileReading, contract_text
-from .workbooks import MOST_BYTES, check_size
+from .strands import FileReading
 
 _MOST_SERIES = 2000
 # In an agency's file of every commodity, those that Crushplan does not know are not worth a warning each.
@@ -76,7 +77,7 @@ def _load(path: Path, options: ReadOptions) -> PriceFile:
             raise InputError(f"{error.strerror}. Check the file's name and folder.") from None
 
 
-def _levels(series: Series) -> list[str]:
+def _levels(series: JoinedSeries) -> list[str]:
     """Each file is judged by itself, or a wrong one would hide among the right ones."""
     found: dict[str, str] = {}
     for strand in series.strands:

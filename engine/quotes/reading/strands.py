@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
+from ..cells.sheet import Indices, Sheet
 from ..history import SKIPPED_COLUMNS, ReadOptions
 from .context import Context
-from .sheet import Indices, Sheet
 
-NO_CONTRACT = -1
 _MOST_QUOTED = 200
 
 
@@ -31,6 +29,7 @@ class Strand:
 
     `rows` has day and expiry (days since 1970), seconds, delivery (12 × year + month − 1, or NO_CONTRACT), price and
     row. `place` is the file and sheet as messages name them; `origin` is a short form, to tell namesakes apart.
+    A day's quotes also have label (the contract as written) and any volatility, basis and delivery_period.
     """
 
     identity: Identity
@@ -62,7 +61,10 @@ class FileReading:
 
 @dataclass(frozen=True)
 class Source:
-    """Where a table is, and where to report on it. A `snapshot` is one day's prices, a row a contract."""
+    """Where a table is, and where to report on it. A `snapshot` is one day's prices, a row a contract.
+
+    `today` is set when only a day's quotes are wanted. It dates those that have no date of their own.
+    """
 
     file: str
     place: str
@@ -70,17 +72,9 @@ class Source:
     options: ReadOptions
     reading: FileReading
     snapshot: bool = False
+    today: int | None = None
 
 
 def skipped_rows(*columns: object) -> pd.DataFrame:
     """Rows for the table of what was skipped, from their file, row numbers, reason and text."""
     return pd.DataFrame(dict(zip(SKIPPED_COLUMNS, columns, strict=True)))
-
-
-def months_of(days: np.ndarray) -> np.ndarray:
-    """Days since 1970 as 12 × year + month − 1."""
-    return days.astype("int64").astype("datetime64[D]").astype("datetime64[M]").astype("int64") + 1970 * 12
-
-
-def contract_text(delivery: int) -> str:
-    return "" if delivery == NO_CONTRACT else f"{delivery // 12:04d}-{delivery % 12 + 1:02d}"

@@ -10,7 +10,7 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.quotes.commodities import COMMODITIES
 from engine.quotes.history import PriceFile, ReadOptions
-from engine.quotes.reading.outline import Outline, outline
+from engine.quotes.tables.outline import Outline, outline
 from pages.sections.history import uploads
 from pages.sections.history.uploads import Loaded
 

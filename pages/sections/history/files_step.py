@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.base.errors import InputError
+from engine.quotes.cells.workbooks import MOST_BYTES
 from engine.quotes.commodities import COMMODITIES
 from engine.quotes.history import AmbiguityError, PriceHistory
-from engine.quotes.reading.workbooks import MOST_BYTES
 from pages.sections.history import uploads
 from pages.sections.history.file_corrections import LABELS, show_corrections
 from pages.sections.history.uploads import ALL_FILES, Loaded

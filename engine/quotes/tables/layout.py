@@ -9,12 +9,12 @@ from functools import cache
 
 import numpy as np
 
+from ..cells.dates import Stamp, parse_date
+from ..cells.naming import commodity_in, contracts_among
+from ..cells.numbers import is_number
+from ..cells.sheet import Indices, Sheet
+from ..cells.vocabulary import is_unit_caption, role
 from ..history import AmbiguityError
-from .dates import Stamp, parse_date
-from .naming import commodity_in, contracts_among
-from .numbers import is_number
-from .sheet import Indices, Sheet
-from .vocabulary import is_unit_caption, role
 
 _TOP = 120
 _DATE_ROLES = ("trade_date", "date", "time", "other_date")
@@ -53,7 +53,7 @@ class Survey:
         self._stamp: Callable[[int, bool], Stamp | None] = cache(
             lambda code, numeric: parse_date(sheet.cells[code], numeric)
         )
-        filled = np.flatnonzero(sheet.codes.any(axis=1))
+        filled = sheet.filled_rows()
         self.rows = np.concatenate([filled[:_TOP], filled[_TOP :: len(filled) // _TOP + 1]])
         self._numbers = np.array([self.numbers_in(row) for row in self.rows], dtype=bool).reshape(-1, sheet.width)
 
@@ -80,6 +80,14 @@ class Survey:
             found = contracts_among(set(texts))
             hits = [text in found for text in texts]
             if len(found) > 0.5 * sum(hits) and (start := self._first_hit(column, hits)) is not None:
+                return Key(column, start, self._heading(start, column), "contract")
+        return None
+
+    def label_key(self) -> Key | None:
+        """The first column of words beside numbers, for contracts that go by names of the user's own."""
+        for column in range(self.sheet.width):
+            hits = (self.sheet.codes[self.rows, column] != 0) & ~self._numbers[:, column]
+            if (start := self._first_hit(column, hits.tolist())) is not None:
                 return Key(column, start, self._heading(start, column), "contract")
         return None
 

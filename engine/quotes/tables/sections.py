@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..cells.naming import commodity_in, contracts_among, split_unit
+from ..cells.numbers import is_missing
+from ..cells.sheet import Indices, Sheet
+from ..cells.vocabulary import is_unit_caption, role
 from .headings import read_headings
 from .layout import Block, Survey, has_digit
-from .naming import commodity_in, contracts_among, split_unit
-from .numbers import is_missing
-from .sheet import Indices, Sheet
-from .vocabulary import is_unit_caption, role
 
 _MOST_HEADING_ROWS = 6
 _ROW_CAPTIONS = ("price", "field", "attributes", "sourcekey", "description", "commodity.description")
@@ -19,7 +19,7 @@ _ASIDES = ("frequency", "data type", "source", "scale")
 
 
 @dataclass(frozen=True)
-class Table:
+class HeadedTable:
     """`rows` are all the rows below the headings that are not blank. `stacks` has each column's headings."""
 
     sheet: Sheet
@@ -58,7 +58,7 @@ def body_rows(survey: Survey, block: Block) -> Indices:
     return filled[place:]
 
 
-def split_tables(survey: Survey, block: Block, rows: Indices, keyed: NDArray[np.bool_]) -> list[Table]:
+def split_tables(survey: Survey, block: Block, rows: Indices, keyed: NDArray[np.bool_]) -> list[HeadedTable]:
     """The tables in a block's `rows`, of which the `keyed` ones have a date."""
     sheet = survey.sheet
     above = np.flatnonzero(sheet.codes[: rows[0]].any(axis=1)).tolist()
@@ -130,7 +130,7 @@ def _lone_title(sheet: Sheet, block: Block, row: int) -> bool:
     return bool(left_of_dates.any() and np.count_nonzero(sheet.codes[row]) < 3)
 
 
-def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], titles: list[int]) -> Table:
+def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], titles: list[int]) -> HeadedTable:
     grid = [[sheet.text(row, column) for column in block.columns] for row in headings]
     key = block.key.column - block.columns.start
     grid = [list(map(_gist, row)) if row[key].casefold().endswith("description") else row for row in grid]
@@ -140,7 +140,7 @@ def _table(sheet: Sheet, block: Block, rows: Indices, headings: list[int], title
     own = (" ".join(filter(None, (sheet.text(row, column) for column in block.columns))) for row in titles[-30:])
     corner = (text for text in stacks[block.key.column] if not role(text))
     length = max((int(sheet.lengths[row]) for row in headings), default=None)
-    return Table(sheet, block, rows, stacks, tuple(filter(None, (*own, *corner))), tuple(titles), length)
+    return HeadedTable(sheet, block, rows, stacks, tuple(filter(None, (*own, *corner))), tuple(titles), length)
 
 
 def _gist(description: str) -> str:

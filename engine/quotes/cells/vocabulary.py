@@ -36,6 +36,11 @@ COUNTERS = _set("index no nr n obs")
 GRADES = _set("protein pro sulfur sulphur oleic grade market")
 DERIVED = _set("basis spread spreads crush margin premium premio ratio index indices")
 CASH = _set("cash spot vista physical")
+TERMS = {
+    **dict.fromkeys(("volatility", "implied volatility", "implied vol", "iv", "vol"), "volatility"),
+    **dict.fromkeys(("delivery period", "period"), "delivery_period"),
+    "basis": "basis",
+}
 # Words that do not tell one series from another.
 FILLERS = _set(
     "cbot cme ice nymex globex us future futures fut contract contracts comdty daily weekly monthly history historical "

@@ -80,6 +80,9 @@ class Sheet:
     def width(self) -> int:
         return self.codes.shape[1]
 
+    def filled_rows(self) -> Indices:
+        return np.flatnonzero(self.codes.any(axis=1))
+
     def cell(self, row: int, column: int) -> Cell:
         return self.cells[self.codes[row, column]]
 

@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 from ...base.errors import InputError
 from ..contracts import parse_contract
 from .dates import is_date
-from .numbers import is_number
+from .numbers import is_missing, is_number
 from .sheet import Sheet
 
 # Of separators that do equally well the first wins: commas also stand inside numbers, and spaces inside anything.
@@ -27,7 +27,10 @@ def split_text(text: str, name: str = "") -> Sheet:
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     scores = {mark: _score([_split_line(line, mark) for line in sample if mark in line]) for mark in _SEPARATORS}
     separator = declared[1] if declared and declared[1] in scores else max(scores, key=scores.__getitem__)
-    if scores[separator][0] == 0:
+    across = any(sum(map(_names_contract, _split_line(line, separator)[:40])) > 1 for line in sample[:10])
+    if scores[separator][0] == 0 and not across:
+        if all(is_number(line.strip()) or is_missing(line) for line in sample):
+            return Sheet.of(name, enumerate(([line] for line in lines), 1))
         for spacing in _SPACINGS:
             if _score([_split_spaced(line, spacing) for line in sample])[0]:
                 return Sheet.of(name, enumerate((_split_spaced(line, spacing) for line in lines), 1), " ")
@@ -68,7 +71,13 @@ def _split_spaced(line: str, spacing: str) -> list[str]:
     # A time belongs to its date, and quotes hold words together.
     line = re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "\xa0", line.strip())
     line = re.sub(r'"([^"]*)"', lambda quoted: quoted[1].replace(" ", "\xa0"), line)
-    return re.split(f"(?a:{spacing})", line) if line else []
+    line = re.sub(r"(?<=\d) (?=%|[1-7]/[248](?!\S))", "\xa0", line)
+    cells = re.split(f"(?a:{spacing})", line) if line else []
+    # A contract or date that opens the line may hold spaces itself.
+    for size in range(min(len(cells) - 1, 4), 1, -1) if line[:1].isalpha() else ():
+        if is_number(cells[size]) and _is_key(label := " ".join(cells[:size])):
+            return [label, *cells[size:]]
+    return cells
 
 
 def _score(rows: list[list[str]]) -> tuple[int, int]:
@@ -85,7 +94,13 @@ def _score(rows: list[list[str]]) -> tuple[int, int]:
 def _is_key(cell: str) -> bool:
     if len(cell) > 50 or any(mark in cell for mark in _SEPARATORS[:3]):
         return False
-    return is_date(cell, numeric=True) or ("," not in cell and len(cell) < 20 and parse_contract(cell) is not None)
+    return is_date(cell, numeric=True) or _names_contract(cell)
+
+
+def _names_contract(cell: str) -> bool:
+    contract = parse_contract(cell) if "," not in cell and len(cell) < 30 and not is_number(cell) else None
+    # In "Jan 1012,5" the number belongs to the price.
+    return contract is not None and not any(map(is_number, contract.root.split()))
 
 
 class _MarkupTables(HTMLParser):

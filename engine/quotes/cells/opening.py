@@ -1,4 +1,4 @@
-"""Tables put into the usual shape: headings over their own columns, and each date or contract in one column."""
+"""A file's sheets, in the usual shape: headings over their own columns, and each date or contract in one column."""
 
 import re
 from dataclasses import replace
@@ -6,19 +6,42 @@ from dataclasses import replace
 import numpy as np
 
 from ..commodities import MONTH_CODES
+from ..history import PriceFile
 from ..months import month_number
 from .dates import is_date
+from .decoding import decode
+from .delimited import split_text
 from .naming import commodity_in
 from .sheet import Cell, Sheet, as_text
 from .vocabulary import is_known_word, role, words
+from .workbooks import check_size, read_workbook
 
 _PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
 _OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
 
 
-def with_row_names_headed(sheet: Sheet) -> Sheet:
+def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:
+    """The file's sheets that hold anything, and its code page if that had to be guessed."""
+    check_size(len(file.content))
+    sheets, code_page = read_workbook(file.content), None
+    if sheets is None:
+        text, code_page = decode(file.content, file.options.encoding)
+        sheets = [_with_row_names_headed(split_text(text))]
+    filled = [sheet for sheet in map(_unpacked, sheets) if sheet.width]
+    return [_join_split_columns(_with_a_row_a_month(sheet)) for sheet in filled], code_page
+
+
+def _unpacked(sheet: Sheet) -> Sheet:
+    """A spreadsheet that expects another separator puts each whole line into one cell."""
+    if sheet.width != 1:
+        return sheet
+    lines = (as_text(sheet.cells[code]) for code in sheet.codes[:, 0].tolist())
+    return replace(split_text("\n".join(lines), sheet.name), hidden=sheet.hidden)
+
+
+def _with_row_names_headed(sheet: Sheet) -> Sheet:
     """R writes no heading for its row names, which leaves every heading one column to the left of its numbers."""
-    filled = np.flatnonzero(sheet.codes.any(axis=1))
+    filled = sheet.filled_rows()
     if len(filled) < 2 or sheet.width < 2:
         return sheet
     top, body = filled[0], filled[1:]
@@ -37,7 +60,7 @@ def with_row_names_headed(sheet: Sheet) -> Sheet:
     return replace(sheet, codes=codes, lengths=lengths)
 
 
-def with_a_row_a_month(sheet: Sheet) -> Sheet:
+def _with_a_row_a_month(sheet: Sheet) -> Sheet:
     """A table with a row a calendar year and the columns January to December, laid out with a row for each month."""
     for top in range(min(sheet.height, 40)):
         if [month_number(text) for text in sheet.texts(top)[1:13]] == list(range(1, 13)):
@@ -55,7 +78,7 @@ def with_a_row_a_month(sheet: Sheet) -> Sheet:
     return replace(Sheet.of(sheet.name, rows), hidden=sheet.hidden)
 
 
-def join_split_columns(sheet: Sheet) -> Sheet:
+def _join_split_columns(sheet: Sheet) -> Sheet:
     """The sheet with columns headed Year, Month and perhaps Day made one, and Contract year and month likewise."""
     for row in range(min(sheet.height, 40)):
         found: dict[bool, dict[int, int]] = {False: {}, True: {}}

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
+from ..cells.opening import open_sheets
+from ..cells.sheet import Sheet
 from ..history import PriceFile
-from .files import open_sheets
 from .layout import Survey
 from .sections import body_rows, split_tables
-from .sheet import Sheet
 
 _SHOWN_ROWS = 30
 _MOST_COLUMNS = 300
@@ -36,7 +36,7 @@ def _outline(sheet: Sheet) -> Outline:
     headings = [known.get(column, "") for column in range(width)]
     labels = [f"{column + 1}: {heading}".removesuffix(": ") for column, heading in enumerate(headings)]
     values = [text if text and headings.count(text) == 1 else str(place) for place, text in enumerate(headings, 1)]
-    rows = np.flatnonzero(sheet.codes.any(axis=1))[:_SHOWN_ROWS]
+    rows = sheet.filled_rows()[:_SHOWN_ROWS]
     numbers = pd.Index(sheet.numbers[rows], name="Row")
     top = pd.DataFrame([sheet.texts(row)[:width] for row in rows], index=numbers, columns=labels)
     return Outline(dict(zip(values, labels, strict=True)), top)

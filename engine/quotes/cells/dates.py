@@ -5,6 +5,9 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from ..calendar import date_label
 from ..months import MONTHS, fold
 from .sheet import Cell, as_text
 
@@ -75,10 +78,13 @@ def as_date(day: int) -> date:
     return date.fromordinal(int(day) + _EPOCH)
 
 
+def day_number(when: date) -> int:
+    return when.toordinal() - _EPOCH
+
+
 def spell(day: int) -> str:
     """A day since 1970 in words, such as "3 Jul 2017"."""
-    when = as_date(day)
-    return f"{when.day} {when:%b %Y}"
+    return date_label(as_date(day))
 
 
 @lru_cache(maxsize=4096)
@@ -154,3 +160,8 @@ def _day(year: str, month: str, day: str) -> int | None:
         return date(full, int(month), int(day)).toordinal() - _EPOCH if 1850 <= full < 2100 else None
     except ValueError:
         return None
+
+
+def months_of(days: np.ndarray) -> np.ndarray:
+    """Days since 1970 as 12 × year + month − 1."""
+    return days.astype("int64").astype("datetime64[D]").astype("datetime64[M]").astype("int64") + 1970 * 12

@@ -4,10 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..contracts import ContractName
-from ..months import fold
-from .naming import contracts_among, split_unit
-from .vocabulary import (
+from ..cells.naming import contracts_among, split_unit
+from ..cells.vocabulary import (
     COUNTERS,
     DERIVED,
     FILLERS,
@@ -19,6 +17,8 @@ from .vocabulary import (
     unglued,
     words,
 )
+from ..contracts import ContractName
+from ..months import fold
 
 
 @dataclass(frozen=True)
