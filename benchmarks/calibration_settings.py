@@ -21,8 +21,9 @@ from engine.history.calibration.moving import period_dates
 from engine.history.calibration.quotes import Quotes
 from engine.history.calibration.sources import match_series
 from engine.history.calibration.spreads import model_spread, positions
+from engine.model.prices import PriceModel
 from engine.quotes.reading.reader import read_prices
-from engine.scenario import Scenario, load_scenario
+from engine.scenario import Scenario, load_scenario, to_problem
 
 WEEKS = (1, 4, 8, 13)
 FIRST_DAY = date(2003, 1, 9)
@@ -47,17 +48,16 @@ def outcomes(plant: Scenario, series: Sequence[Quotes], settings: Settings) -> I
     futures = [Day.of(plant, series, days, week).futures() for week in range(len(days))]
     for week, today in enumerate(days[: -WEEKS[-1]]):
         plan = Day.of(plant, series, period_dates(today, 52, 27), 0).plan(settings, 0.0)
-        rows = [
-            (index, str(each.month)) for index, item in enumerate(plan.scenario.commodities) for each in item.contracts
-        ]
-        beans = futures[week][rows[0]]
+        problem = to_problem(plan)
+        market, now = PriceModel(problem.market), futures[week]
+        rows = [(index, str(each.month)) for index, item in enumerate(plan.commodities) for each in item.contracts]
         for weeks in WEEKS:
-            now, later = futures[week], futures[week + weeks]
-            for spread, position in positions(plan.scenario, 1 + weeks).items():
-                if all(rows[row] in now for row in position):
-                    move = sum(held * (later[rows[row]] - now[rows[row]]) for row, held in position.items())
-                    predicted = model_spread(plan.problem.market, position, weeks / 52)
-                    yield spread, weeks, today.year, (predicted / beans) ** 2, (move / beans) ** 2
+            for spread, position in positions(problem, market, weeks).items():
+                held = {row: quantity for row, quantity in zip(rows, position, strict=True) if quantity}
+                if set(held) <= set(now):
+                    move = sum(quantity * (futures[week + weeks][row] - now[row]) for row, quantity in held.items())
+                    predicted = model_spread(market, position, weeks / 52)
+                    yield spread, weeks, today.year, (predicted / now[rows[0]]) ** 2, (move / now[rows[0]]) ** 2
 
 
 def ratio(rows: pd.DataFrame) -> str:

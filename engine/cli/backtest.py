@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..base.errors import InputError
 from ..history.choices import Settings, Terms
 from ..methods.policies.names import POLICY_NAMES
 from ..quotes.history import ReadOptions
@@ -66,17 +65,14 @@ def backtest(
     )
     plant, chosen = load_scenario(scenario), shared.assignments(series, "--series")
     run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)
-    shared.make_folder(out)
+    shared.save_tables({}, out)
     try:
         _walk(run)
     except KeyboardInterrupt:
         shared.tell("\nWarning", [f"Stopped at {run.progress:.0%}. The statistics cover the finished seasons."])
-        _report(run, out)
         raise typer.Exit(_INTERRUPTED) from None
-    except InputError:
+    finally:
         _report(run, out)
-        raise
-    _report(run, out)
 
 
 def _walk(run: "Backtest") -> None:
@@ -90,12 +86,14 @@ def _walk(run: "Backtest") -> None:
 
 
 def _report(run: "Backtest", out: Path | None) -> None:
+    from ..reports.history import backtest as report
+
     results = run.results()
-    tables = results.tables()
+    tables = report.tables(results)
     shared.save_tables(tables, out)
-    shared.tell("Note", run.notes)
+    shared.tell("Note", report.notes(run))
     if results.season_count:
-        print(f"{results.describe()} {results.verdict()}")
+        print(report.verdict(results))
     for title in _PRINTED:
         if title in tables:
             shared.print_table(title, tables[title])

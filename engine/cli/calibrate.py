@@ -56,6 +56,7 @@ def calibrate(
     """Estimate volatilities, correlations and the spot's parameters from price files, and apply them to a scenario."""
     from ..history.calibration import calibrate_history, calibrate_scenario
     from ..history.calibration.sources import find_series
+    from ..reports.history import calibration as report
     from ..scenario import load_scenario, save_scenario
 
     settings = Settings(
@@ -79,17 +80,16 @@ def calibrate(
             name: _months(text, "--contracts") for name, text in shared.assignments(contracts, "--contracts").items()
         }
         result = calibrate_history(named, settings, months)
-    tables = result.tables()
-    print(f"From {result.estimates.summary}.")
+    tables = report.tables(result)
+    print(report.sample(result.estimates))
     for title, table in tables.items():
         if table.index.name and len(table) > _WIDEST_NAMED_MATRIX:
             numbers = range(1, len(table) + 1)
             rows = [f"{label} ({number})" for number, label in zip(numbers, table.index, strict=True)]
             table = table.set_axis(numbers, axis="columns").set_axis(rows).rename_axis(table.index.name)
         shared.print_table(title, table, _DECIMALS.get(title))
-    shared.tell("Note", result.notes)
-    shared.tell("Warning", result.warnings)
-    shared.make_folder(out)
+    shared.tell("Note", report.notes(result))
+    shared.tell("Warning", report.warnings(result))
     shared.save_tables(tables, out)
     if save and result.scenario:
         save_scenario(result.scenario, save)

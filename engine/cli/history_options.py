@@ -87,22 +87,15 @@ def print_table(title: str, table: pd.DataFrame, decimals: int | None = None) ->
     print(f"\n{title}\n{shown.to_string(index=False)}")
 
 
-def make_folder(folder: Path | None) -> None:
-    """Done before the work, so that a long run does not end with nowhere to write."""
-    try:
-        if folder:
-            folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another with --out.") from None
-
-
 def save_tables(tables: Mapping[str, pd.DataFrame], folder: Path | None) -> None:
+    """With no tables this only makes the folder, so that a long run need not end with nowhere to write."""
     from ..base.file_names import file_name
     from ..reports.csv_file import csv_bytes
 
-    for title, table in tables.items() if folder else ():
-        path = Path(folder or "") / file_name(title, "csv")
-        try:
-            path.write_bytes(csv_bytes(table))
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}. Choose another folder with --out.") from None
+    try:
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+            for title, table in tables.items():
+                (folder / file_name(title, "csv")).write_bytes(csv_bytes(table))
+    except OSError as error:
+        raise InputError(f"Cannot write to {error.filename}: {error.strerror}. Choose another --out folder.") from None

@@ -30,17 +30,17 @@ _DAYS_FROM_EXAMPLE = 2
 _TICKS = (0.25, 0.1, 0.01)
 
 
-class Factor(NamedTuple):
+class CurveFactor(NamedTuple):
     volatility: float
     mean_reversion: float
     loadings: tuple[float, float, float]  # beans, meal, oil
 
 
 FACTORS = (
-    Factor(0.15, 0.15, (1.0, 1.0, 1.0)),  # the level of the whole complex
-    Factor(0.13, 1.0, (1.0, 1.05, 0.7)),  # a short or ample crop
-    Factor(0.19, 0.5, (0.0, -0.7, 1.0)),  # oil's share of the products' value
-    Factor(0.05, 1.5, (0.0, 1.0, 1.0)),  # the crush margin
+    CurveFactor(0.15, 0.15, (1.0, 1.0, 1.0)),  # the level of the whole complex
+    CurveFactor(0.13, 1.0, (1.0, 1.05, 0.7)),  # a short or ample crop
+    CurveFactor(0.19, 0.5, (0.0, -0.7, 1.0)),  # oil's share of the products' value
+    CurveFactor(0.05, 1.5, (0.0, 1.0, 1.0)),  # the crush margin
 )
 
 

@@ -1,11 +1,13 @@
 """One policy's accounts over one season, kept from real prices alone. No model value enters them.
 
-Money is in the scenario's major currency. Totals are discounted to the season's first day at the scenario's rate, as
-the planner's expected profit is, which charges interest on the money tied up in stock.
+They repeat the simulator's bookkeeping on purpose: they exist to be independent, so that a slip in either shows as a
+gap between predicted and realised profit. Money is in the scenario's major currency. Totals are discounted to the
+season's first day at the scenario's rate, as the planner's expected profit is.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from ...model.problem import Plant
 
@@ -14,8 +16,8 @@ Future = tuple[int, str]
 
 
 @dataclass(frozen=True)
-class Sale:
-    """A commitment. `price` includes basis, and is received `periods` from now; the output is held until then."""
+class Commitment:
+    """`price` includes basis, and is received `periods` from now; the output is held until then."""
 
     quantity: float
     month: str
@@ -24,52 +26,87 @@ class Sale:
 
 
 @dataclass(frozen=True)
-class Cash:
-    """Today's prices with basis: of the input, and of each output's nearest contract."""
+class FuturesTrade:
+    """A position after the day's trading, and its change, in units of the commodity."""
 
-    input: float
-    outputs: tuple[float, ...]
+    commodity: int
+    month: str
+    price: float
+    held: float
+    traded: float
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """One policy on one day.
+
+    `cash_flow` includes the purchase of stock on a season's `opening` day, and the sell-off on its `closing` day.
+    `unhedged` and `hedged` are the season's profit so far, with stocks at market. `expected` is what the policy expects
+    to make from this day's decision to the season's end, over the market value of its stocks.
+    """
+
+    day: date
+    season: int
+    policy: str
+    input_price: float
+    discount: float
+    futures_gain: float
+    opening: bool = False
+    closing: bool = False
+    buy: float = 0.0
+    process: float = 0.0
+    sales: tuple[Commitment, ...] = ()
+    stocks: tuple[float, ...] = ()
+    cash_flow: float = 0.0
+    trades: tuple[FuturesTrade, ...] = ()
+    futures_cost: float = 0.0
+    unhedged: float = 0.0
+    hedged: float = 0.0
+    expected: float = 0.0
+    expected_error: float = 0.0
 
 
 @dataclass
-class Stock:
-    """The physical plant: what it holds, and the cash that it has made."""
+class Account:
+    """`stocks` and cash prices list the input, then each output. `futures` are negative when short."""
 
-    input: float
-    outputs: list[float]
-    cash: float = 0.0
+    stocks: list[float]
+    plant_cash: float = 0.0
+    futures: dict[Future, float] = field(default_factory=dict)
+    marks: dict[Future, float] = field(default_factory=dict)
+    futures_cash: float = 0.0
 
-    @classmethod
-    def bought(cls, plant: Plant, prices: Cash) -> "Stock":
-        """The opening stock, paid for at market."""
-        stock = cls(plant.inventory, [product.inventory for product in plant.products])
-        stock.cash = -stock.value(prices)
-        return stock
+    def value(self, cash: Sequence[float]) -> float:
+        return sum(held * price for held, price in zip(self.stocks, cash, strict=True))
 
-    def value(self, prices: Cash) -> float:
-        return self.input * prices.input + sum(map(float.__mul__, map(float, self.outputs), prices.outputs))
-
-    def operate(
-        self, plant: Plant, prices: Cash, buy: float, process: float, sales: list[Sale], discount: float
-    ) -> float:
-        """Buy, process and commit, and return the period's cash flow."""
-        beta = plant.discount_factor
-        self.input = max(self.input + buy - process, 0.0)
-        flow = -buy * prices.input - _premiums(plant, buy) - process * plant.processing_cost
-        flow -= plant.holding_cost * self.input
-        for index, (product, sale) in enumerate(zip(plant.products, sales, strict=True)):
-            self.outputs[index] = max(self.outputs[index] + product.yield_ * process - sale.quantity, 0.0)
+    def operate(self, plant: Plant, price: float, buy: float, process: float, sales: Sequence[Commitment]) -> float:
+        """Buy at this cash price, process and commit, and return the period's cash flow."""
+        beta, stocks = plant.discount_factor, self.stocks
+        stocks[0] = max(stocks[0] + buy - process, 0.0)
+        flow = -buy * price - _premiums(plant, buy) - process * plant.processing_cost - plant.holding_cost * stocks[0]
+        for index, (product, sale) in enumerate(zip(plant.products, sales, strict=True), 1):
+            stocks[index] = max(stocks[index] + product.yield_ * process - sale.quantity, 0.0)
             holding = product.holding_cost * sum(beta**period for period in range(sale.periods))
-            flow += sale.quantity * (beta**sale.periods * sale.price - holding)
-            flow -= product.holding_cost * self.outputs[index]
-        self.cash += discount * flow
+            flow += sale.quantity * (beta**sale.periods * sale.price - holding) - product.holding_cost * stocks[index]
         return flow
 
-    def sell_off(self, prices: Cash, discount: float) -> float:
-        flow = self.value(prices)
-        self.input, self.outputs = 0.0, [0.0] * len(self.outputs)
-        self.cash += discount * flow
+    def sell_off(self, cash: Sequence[float]) -> float:
+        flow, self.stocks = self.value(cash), [0.0] * len(self.stocks)
         return flow
+
+    def settle(self, prices: Mapping[Future, float]) -> float:
+        """The futures' gain since the last period. A contract with no price today keeps its last."""
+        before, self.marks = self.marks, {**self.marks, **prices}
+        return sum(size * (self.marks[future] - before[future]) for future, size in self.futures.items())
+
+    def trade_to(self, wanted: Mapping[Future, float]) -> tuple[FuturesTrade, ...]:
+        """Take these positions. There is a trade for each contract held before or after."""
+        before, self.futures = self.futures, dict(wanted)
+        after = dict.fromkeys(sorted({*before, *wanted}), 0.0) | self.futures
+        return tuple(
+            FuturesTrade(future[0], future[1], self.marks[future], held, held - before.get(future, 0.0))
+            for future, held in after.items()
+        )
 
 
 def _premiums(plant: Plant, bought: float) -> float:
@@ -78,29 +115,3 @@ def _premiums(plant: Plant, bought: float) -> float:
         paid += (premium - below) * max(bought - above, 0.0)
         below = premium
     return paid
-
-
-@dataclass
-class Hedge:
-    """A futures account, settled every period. `held` is in units of the commodity, negative when short."""
-
-    held: dict[Future, float] = field(default_factory=dict)
-    marks: dict[Future, float] = field(default_factory=dict)
-    cash: float = 0.0
-
-    def settle(self, prices: Mapping[Future, float], discount: float) -> float:
-        """Take the gain since the last period. A contract with no price today keeps its last."""
-        gain = sum(
-            size * (prices.get(future, self.marks[future]) - self.marks[future]) for future, size in self.held.items()
-        )
-        self.marks |= prices
-        self.cash += discount * gain
-        return gain
-
-    def trade_to(self, wanted: Mapping[Future, float]) -> dict[Future, float]:
-        """Take these positions, and return the change in each contract held before or after."""
-        traded = {
-            future: wanted.get(future, 0.0) - self.held.get(future, 0.0) for future in sorted({*wanted, *self.held})
-        }
-        self.held = dict(wanted)
-        return traded

@@ -7,21 +7,19 @@ from datetime import date, timedelta
 import numpy as np
 
 from ...base.errors import InputError
-from ...model.problem import Problem
-from ...quotes.calendar import date_label
-from ...scenario import Scenario, build_scenario, first_notice, money_factor, to_problem
+from ...scenario import Scenario, build_scenario, money_factor
 from ..calibration.fitting import fit_scenario
 from ..calibration.moving import STALE_DAYS, basis_for, latest_prices, moved, period_dates, rescheduled
-from ..calibration.quotes import Quotes, month_text
+from ..calibration.quotes import Quotes, month_text, span_label
 from ..choices import DAYS_A_YEAR, Settings, Terms
-from .books import Cash, Future
+from .books import Future
 
 
 def seasons(scenario: Scenario, series: Sequence[Quotes], terms: Terms) -> list[list[date]]:
     """The dates of each whole season. One's last day is the next one's first."""
     per_year = scenario.horizon.periods_per_year
     first: date = max(quotes.dates[0] for quotes in series).item()
-    last: date = min(quotes.dates[-1] for quotes in series).item()
+    last = min(quotes.last_day for quotes in series)
     start = terms.start or first + timedelta(round(terms.calibration.years * DAYS_A_YEAR))
     end = min(terms.end or last, last)
     found: list[list[date]] = []
@@ -34,21 +32,11 @@ def seasons(scenario: Scenario, series: Sequence[Quotes], terms: Terms) -> list[
             day = days[-1]
     if not found:
         raise InputError(
-            f"No season of {terms.season_weeks} weeks fits from {date_label(start)} to {date_label(end)}. The prices "
-            f"run from {date_label(first)} to {date_label(last)}, and some must come before the start, to calibrate "
-            "on. Change the dates, or shorten the season or the calibration window."
+            f"No season of {terms.season_weeks} weeks fits from {span_label(start, end)}. The prices run from "
+            f"{span_label(first, last)}, and some must come before the start, to calibrate on. Change the dates, or "
+            "shorten the season or the calibration window."
         )
     return found
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The rest of a season as seen from one day. `hedges` has a future, or None, for each row of its matrix."""
-
-    scenario: Scenario
-    problem: Problem
-    hedges: list[Future | None]
-    outruns_quotes: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +56,8 @@ class Day:
         today = np.datetime64(season[elapsed])
         return cls(scenario, [quotes.between(quotes.dates[0], today) for quotes in series], season[elapsed:], elapsed)
 
-    def cash(self) -> Cash:
+    def cash(self) -> list[float]:
+        """Today's prices with basis: of the input, and of each output's nearest contract."""
         today, prices = self.days[0], []
         for commodity, quotes in zip(self.scenario.commodities, self.series, strict=True):
             month, price = next(iter(latest_prices(quotes, today).items()))
@@ -77,7 +66,7 @@ class Day:
             else:
                 basis = basis_for(commodity, month, today, self.elapsed, self.scenario)
             prices.append((price + basis) * money_factor(commodity))
-        return Cash(prices[0], tuple(prices[1:]))
+        return prices
 
     def futures(self) -> dict[Future, float]:
         """The price of every contract quoted, without basis."""
@@ -87,22 +76,8 @@ class Day:
             for month, price in quotes.curve(np.datetime64(self.days[0]), STALE_DAYS).items()
         }
 
-    def plan(self, settings: Settings, stock: float) -> Plan:
+    def plan(self, settings: Settings, stock: float) -> Scenario:
         """The rest of the season, calibrated to what is known. `stock` is what its limits are checked against."""
-        data, unquoted = moved(self.scenario, self.series, self.days, self.elapsed)
+        data = moved(self.scenario, self.series, self.days, self.elapsed)[0]
         data["input"]["inventory"] = stock
-        fitted = fit_scenario(build_scenario(data), self.series, settings)[0]
-        return Plan(fitted, to_problem(fitted), self._hedges(fitted), bool(unquoted))
-
-    def _hedges(self, planned: Scenario) -> list[Future | None]:
-        """For each price of the plan, the future that hedges it: the nearest in month that is quoted and can be held.
-
-        Nothing is held past first notice. A spot is hedged in the first such contract, and not at all without one.
-        """
-        holdable = [future for future in self.futures() if first_notice(future[1]) >= self.days[1]]
-        contracts: list[Future | None] = []
-        for index, commodity in enumerate(planned.commodities):
-            own = [future for future in holdable if future[0] == index]
-            for month in [contract.month or "" for contract in commodity.contracts] or [""]:
-                contracts.append(next((future for future in own if future[1] >= month), own[-1] if own else None))
-        return contracts
+        return fit_scenario(build_scenario(data), self.series, settings)[0]

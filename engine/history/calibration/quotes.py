@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
+from ...quotes.calendar import date_label
 
 
 def month_number(when: date | str) -> int:
@@ -21,6 +22,10 @@ def month_numbers(dates: np.ndarray) -> np.ndarray:
 
 def month_text(month: int) -> str:
     return str(np.datetime64(int(month), "M"))
+
+
+def span_label(first: date | np.datetime64, last: date | np.datetime64) -> str:
+    return f"{date_label(pd.Timestamp(first))} to {date_label(pd.Timestamp(last))}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,10 @@ class Quotes:
     @property
     def has_contracts(self) -> bool:
         return len(self.months) > 0
+
+    @property
+    def last_day(self) -> date:
+        return self.dates[-1].item()
 
     def between(self, first: date | np.datetime64, last: date | np.datetime64) -> "Quotes":
         """The prices of these dates alone. Contracts not quoted then go too, so nothing later can be inferred."""

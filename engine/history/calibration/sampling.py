@@ -1,9 +1,15 @@
-"""The pairs of dates between which returns are measured."""
+"""The pairs of dates between which returns are measured, and the days on which a front-month series may have rolled.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Overlapping returns (Hansen and Hodrick 1980): n returns that each span k steps of a random walk pin its variance down
+as well as 3kn / (2k² + 1) separate ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
+from scipy.stats import median_abs_deviation
 
 from ...base.errors import InputError
 from ..choices import Frequency
@@ -12,6 +18,9 @@ from .quotes import Quotes, month_numbers
 _PER_YEAR = {Frequency.DAILY: 252, Frequency.WEEKLY: 52, Frequency.MONTHLY: 12}
 # Calendar days between two sampling dates. Any more is a gap in the data.
 _LONGEST_STEP = {Frequency.DAILY: 5, Frequency.WEEKLY: 11, Frequency.MONTHLY: 45}
+# Vendors roll between first notice, late in the month before delivery, and expiry, just before the 15th.
+_EARLIEST_ROLL, _EXPIRY_ROLL = 25, 15
+_JUMP_IN_DEVIATIONS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +37,7 @@ class Steps:
         return self.lag / _PER_YEAR[self.grid]
 
     @property
-    def wording(self) -> str:
+    def name(self) -> str:
         return self.grid.value if self.lag == 1 else "four-week"
 
     def independent(self, count: np.ndarray) -> np.ndarray:
@@ -86,3 +95,38 @@ def _steps(series: Sequence[Quotes], grid: Frequency, lag: int, season: tuple[in
         if lag == 1 and grid is not Frequency.MONTHLY:
             keep &= np.isin(month_numbers(starts) % 12 + 1, season)
     return Steps(starts[keep], ends[keep], grid, lag)
+
+
+def without_rolls(series: Mapping[str, Quotes]) -> tuple[dict[str, Quotes], int]:
+    """The series, each daily front-month one chained into an index that skips likely rolls, and the days skipped.
+
+    The same days go from all of them, since a move missing from one alone would look like a move in the margin.
+    """
+    moves = {
+        name: _daily_moves(quotes)
+        for name, quotes in series.items()
+        if not quotes.has_contracts and finest_grid([quotes]) is Frequency.DAILY
+    }
+    rolls = {day for name, move in moves.items() for day in _likely_rolls(move, series[name].listed)}
+    chained = dict(series)
+    for name, move in moves.items() if rolls else ():
+        kept = ~move.index.isin(rolls)
+        # Stretching the other days keeps a year's variance whole.
+        index = np.exp(np.cumsum(move.to_numpy() * kept / np.sqrt(kept.mean())))
+        chained[name] = replace(series[name], dates=move.index.to_numpy("datetime64[D]"), prices=index[:, None])
+    return chained, len(rolls)
+
+
+def _daily_moves(quotes: Quotes) -> pd.Series:
+    price = quotes.nearest()["price"]
+    return np.log(price[price > 0]).diff().fillna(0.0)
+
+
+def _likely_rolls(move: pd.Series, listed: tuple[int, ...]) -> pd.DatetimeIndex:
+    """The day after each expiry, and any exceptional move between first notice and then."""
+    days = move.index
+    delivering, past_expiry = days.month.isin(listed), days.day >= _EXPIRY_ROLL
+    after_expiry = delivering & past_expiry & ~np.append(True, past_expiry[:-1])
+    exposed = (delivering & ~past_expiry) | ((days.day >= _EARLIEST_ROLL) & (days.month % 12 + 1).isin(listed))
+    jump = move.abs().to_numpy() > _JUMP_IN_DEVIATIONS * median_abs_deviation(move, scale="normal")
+    return days[after_expiry | (exposed & jump)]

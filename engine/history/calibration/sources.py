@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -86,35 +87,41 @@ def _listing(series: Mapping[str, Quotes]) -> str:
     return ", ".join(f'"{name}"' for name in list(series)[:12]) + (" and more" if len(series) > 12 else "")
 
 
-def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenario) -> tuple[Quotes, str | None]:
-    """The series in the commodity's price unit, and a note if its own unit had to be assumed or was converted."""
+class UnitReading(NamedTuple):
+    """How a series was put in a commodity's unit: from one `stated`, one assumed, or (None) taken to be the same."""
+
+    series: str
+    commodity: str
+    unit: str | None
+    stated: bool
+    factor: float
+
+
+def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenario) -> tuple[Quotes, UnitReading]:
+    """The series in the commodity's price unit."""
     positive = quotes.prices[quotes.prices > 0]
     typical = float(np.median(positive)) if len(positive) else 0.0
-    known, note = COMMODITIES.get(quotes.commodity or ""), None
-    factor = 1.0
-    if commodity.price_unit and quotes.unit and ("/" in quotes.unit or " per " in quotes.unit):
-        factor = _unit_factor(quotes.name, quotes.unit, commodity, scenario)
-        note = None if np.isclose(factor, 1) else f"{quotes.name} is converted from {quotes.unit}."
+    known, unit, factor = COMMODITIES.get(quotes.commodity or ""), None, 1.0
+    stated = bool(commodity.price_unit and quotes.unit and ("/" in quotes.unit or " per " in quotes.unit))
+    if stated:
+        unit, factor = quotes.unit, _unit_factor(quotes.name, str(quotes.unit), commodity, scenario)
     elif commodity.price_unit and known:
         # A file may name its currency alone.
-        assumed = f"{quotes.unit}/{known.unit}" if quotes.unit else known.price_unit
-        factor = _unit_factor(quotes.name, assumed, commodity, scenario)
+        unit = f"{quotes.unit}/{known.unit}" if quotes.unit else known.price_unit
+        factor = _unit_factor(quotes.name, unit, commodity, scenario)
         on_exchange = typical * factor / _unit_factor(quotes.name, known.price_unit, commodity, scenario)
         if not known.price_range[0] <= on_exchange <= known.price_range[1]:
             raise InputError(
                 f"The file gives no unit for {quotes.name}, and its prices, near {typical:,.2f}, do not look like "
-                f"{assumed}. State the unit where the file is read (--unit)."
+                f"{unit}. State the unit where the file is read (--unit)."
             )
-        note = f"The file gives no unit for {quotes.name}, so it is taken as {assumed}."
-    else:
-        own = _first_price(commodity)
-        if not own / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO:
-            raise InputError(
-                f"{quotes.name} is near {typical:,.2f} in the history but {own:,.2f} in the scenario, so the two seem "
-                "to be in different units. State the unit of both, or check that this is the right series."
-            )
-        note = f"{quotes.name} is taken to be in the same unit as {commodity.name} in the scenario."
-    return replace(quotes, prices=quotes.prices * factor, unit=commodity.price_unit or quotes.unit), note
+    elif not (own := _first_price(commodity)) / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO:
+        raise InputError(
+            f"{quotes.name} is near {typical:,.2f} in the history but {own:,.2f} in the scenario, so the two seem "
+            "to be in different units. State the unit of both, or check that this is the right series."
+        )
+    converted = replace(quotes, prices=quotes.prices * factor, unit=commodity.price_unit or quotes.unit)
+    return converted, UnitReading(quotes.name, commodity.name, unit, stated, factor)
 
 
 def _first_price(commodity: Input | Output) -> float:

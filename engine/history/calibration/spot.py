@@ -1,4 +1,4 @@
-"""The mean-reverting spot, by exact maximum likelihood.
+"""The seasonal Ornstein-Uhlenbeck spot (the one-factor model of Schwartz 1997), by exact maximum likelihood.
 
     ln S(t) = ξ + seasonal(t) + x(t),    dx = −κ x dt + σ dW
 
@@ -6,33 +6,21 @@ The seasonal term is a yearly and a half-yearly wave. Given κ the rest is gener
 searched for. The first price counts too, under the stationary law: that keeps ξ finite when κ is near zero.
 """
 
-import calendar
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.stats import chi2
 
 from ...base.errors import InputError
+from ...solving.estimate import Estimate
 from ..choices import DAYS_A_YEAR
 from .quotes import Quotes
 from .sampling import sampling_dates, weekly_if_possible
 
 _FEWEST_PRICES = 20
-_YEARS_FOR_SEASONS = 2
+YEARS_FOR_SEASONS = 2
 _REVERSION_RANGE = (0.01, 100.0)
-# Dickey and Fuller's 5% point for years × κ: a random walk gives less than this 19 times in 20.
-_RANDOM_WALK_LIMIT = 14.1
-_FASTEST_PLAUSIBLE = 12.0
-_PLAUSIBLE_VOLATILITY = (0.05, 1.0)
-_PLAUSIBLE_LEVEL_RATIO = 1.5
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    stderr: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,49 +47,11 @@ class SpotFit:
         """The factors to plan with. A pattern that may be noise would invent storage profit, so it gives all ones."""
         return np.exp(_waves(dates) @ self.waves) if self.is_seasonal else np.ones(len(dates))
 
-    def table(self, unit: str | None) -> pd.DataFrame:
-        rows = {
-            "Mean reversion (κ, a year)": self.mean_reversion,
-            f"Long-run price ({unit})" if unit else "Long-run price": self.long_run_price,
-            "Volatility (% a year)": Estimate(100 * self.volatility.value, 100 * self.volatility.stderr),
-        }
-        cells = [(name, estimate.value, estimate.stderr) for name, estimate in rows.items()]
-        return pd.DataFrame(cells, columns=["Parameter", "Estimate", "Standard error"])
-
-    def seasonal_table(self) -> pd.DataFrame:
-        """The fitted factor in the middle of each month, significant or not."""
+    def monthly_factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """The fitted factor in the middle of each month, significant or not, and its standard error."""
         waves = _waves(np.arange("2001-01", "2002-01", dtype="datetime64[M]") + np.timedelta64(14, "D"))
-        waves = waves[:, : len(self.waves)]
         factor = np.exp(waves @ self.waves)
-        stderr = factor * np.sqrt(((waves @ self.waves_covariance) * waves).sum(axis=1))
-        return pd.DataFrame({"Month": calendar.month_abbr[1:], "Seasonal factor": factor, "Standard error": stderr})
-
-    def warnings(self) -> list[str]:
-        reversion, level, volatility = self.mean_reversion.value, self.long_run_price.value, self.volatility.value
-        found = []
-        if reversion * self.years < _RANDOM_WALK_LIMIT:
-            found.append(
-                f"These {self.years:.1f} years of prices barely identify mean reversion or the long-run price: a price "
-                f"that never reverts would often give {reversion:.2f} a year too, since the estimate runs about "
-                f"{4 / self.years:.2f} too high. Use a longer history, or give the input a forward curve."
-            )
-        if reversion > _FASTEST_PLAUSIBLE:
-            found.append(
-                f"Mean reversion of {reversion:.0f} a year is implausible: half of any move would be undone in "
-                f"{DAYS_A_YEAR * np.log(2) / reversion:.0f} days. Look for bad prices in the file."
-            )
-        if not _PLAUSIBLE_VOLATILITY[0] <= volatility <= _PLAUSIBLE_VOLATILITY[1]:
-            found.append(f"A spot volatility of {volatility:.0%} a year is implausible. Look for stale or bad prices.")
-        if abs(np.log(level / self.last_price)) > np.log(_PLAUSIBLE_LEVEL_RATIO):
-            found.append(
-                f"The long-run price, {level:,.2f}, is far from today's, {self.last_price:,.2f}. The plan would "
-                "bet on that gap closing."
-            )
-        if not len(self.waves):
-            found.append(f"Seasonality needs {_YEARS_FOR_SEASONS} years of prices, so none was fitted.")
-        elif not self.is_seasonal:
-            found.append("The seasonal pattern cannot be told from noise, so the plan will use none.")
-        return found
+        return factor, factor * np.sqrt(((waves @ self.waves_covariance) * waves).sum(axis=1))
 
 
 def fit_spot(quotes: Quotes) -> SpotFit:
@@ -118,7 +68,7 @@ def fit_spot(quotes: Quotes) -> SpotFit:
     dates, logs = nearest.index.to_numpy("datetime64[D]"), np.log(nearest["price"].to_numpy())
     gaps = np.diff(dates).astype(int) / DAYS_A_YEAR
     design = np.ones((len(dates), 1))
-    if gaps.sum() >= _YEARS_FOR_SEASONS - 0.1:
+    if gaps.sum() >= YEARS_FOR_SEASONS - 0.1:
         design = np.hstack([design, _waves(dates)])
 
     def regress(reversion: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:

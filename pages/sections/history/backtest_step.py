@@ -7,11 +7,13 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.history.backtest import Backtest, Results
+from engine.history.calibration.quotes import span_label
 from engine.history.choices import LONGEST_SEASON, Settings, Terms
 from engine.methods.policies.names import POLICY_NAMES
 from engine.quotes.calendar import date_label
 from engine.quotes.history import PriceHistory
-from engine.scenario import Scenario, units_of
+from engine.reports.history import backtest as report
+from engine.scenario import Scenario
 from pages.sections.history import inputs
 from pages.shell import state
 from pages.shell.frame import caught
@@ -54,7 +56,7 @@ def _terms(scenario: Scenario) -> Terms:
     with last:
         end = inputs.day("To", "The last price", "Only whole seasons up to this day are run.", f"{_STEP}-to")
     cost_per_lot = cost.number_input(
-        md(with_unit("Cost of trading a futures lot", _currency(scenario))),
+        md(with_unit("Cost of trading a futures lot", report.currency(scenario))),
         min_value=0.0,
         value=Terms.cost_per_lot,
         step=1.0,
@@ -89,10 +91,6 @@ def _terms(scenario: Scenario) -> Terms:
     return Terms(start, end, weeks, cost_per_lot, in_order, seed=state.seed(), calibration=settings)
 
 
-def _currency(scenario: Scenario) -> str:
-    return units_of(scenario).currency.strip()
-
-
 def _stop() -> None:
     st.session_state.pop("backtest_running", None)
 
@@ -109,12 +107,12 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
     if run.finished:
         return
     if "backtest_running" not in st.session_state:
-        first, last, count = run.seasons[0][0], run.seasons[-1][-1], len(run.seasons)
+        span, count = span_label(run.seasons[0][0], run.seasons[-1][-1]), len(run.seasons)
         label = f"Continue from {run.progress:.0%}" if run.progress else "Run the backtest"
         st.button(label, type="primary", on_click=_start, args=(run, key, runs))
         st.caption(
-            f"{count} season{'s' * (count > 1)} of {run.terms.season_weeks} weeks, {date_label(first)} to "
-            f"{date_label(last)}. You can stop at any time and keep what is done."
+            f"{count} season{'s' * (count > 1)} of {run.terms.season_weeks} weeks, {span}. You can stop at any time "
+            "and keep what is done."
         )
         return
     st.button("Stop and see the results", on_click=_stop, help="Keeps what is done. You can continue later.")
@@ -124,7 +122,7 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
             day = run.step()
             bar.progress(run.progress, f"Up to {day}")
             if run.progress - drawn >= _PREVIEW_EVERY:
-                drawn, title = run.progress, with_unit("Hedged profit to date", _currency(run.scenario))
+                drawn, title = run.progress, with_unit("Hedged profit to date", report.currency(run.scenario))
                 with preview:
                     show_chart(
                         _curves(run.results().cumulative("hedged"), title), "Profit so far", key=f"so-far-{drawn}"
@@ -139,10 +137,10 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
 
 
 def _results(results: Results, run: Backtest) -> None:
-    tables, currency = results.tables(), _currency(results.scenario)
+    tables, currency = report.tables(results), report.currency(results.scenario)
     st.subheader("What each policy would have made")
     if results.season_count:
-        st.markdown(md(f"{results.describe()} {results.verdict()}"))
+        st.markdown(md(report.verdict(results)))
     if not run.finished:
         st.caption("Stopped part way. The curves run to the last period done; the tables count finished seasons only.")
     hedge = st.radio(
@@ -157,15 +155,15 @@ def _results(results: Results, run: Backtest) -> None:
     with profit:
         show_chart(_curves(results.cumulative(hedge), with_unit("Profit to date", currency)), "Cumulative profit")
         download_csv(tables["Cumulative profit"], "Cumulative profit")
-        _table(tables, "Summary", hedge)
-        _table(
-            tables, "Differences", hedge, "Season by season, on the same prices. A range that spans zero could be luck."
-        )
+        if results.season_count:
+            _table(report.summary(results, hedge), f"Summary, {hedge}")
+            about = "Season by season, on the same prices. A range that spans zero could be luck."
+            _table(report.differences(results, hedge), f"Differences, {hedge}", about)
     with predicted:
         if results.season_count:
             show_chart(_predictions(results, hedge, currency), "Predicted against realised profit of each season")
             about = "Each season's profit as expected on its first day against what it made, both before futures costs."
-            _table(tables, "Predicted against realised", hedge, about)
+            _table(report.predictions(results, hedge), f"Predicted against realised, {hedge}", about)
             download_csv(tables["Seasons"], "Seasons", label="Download every season")
         else:
             st.info("This needs a finished season.")
@@ -179,22 +177,19 @@ def _results(results: Results, run: Backtest) -> None:
             )
         download_csv(tables["Drawdown"], "Drawdown")
     with log:
-        _table(tables, "Decisions", hedge, "Prices include basis. Committed output is booked when it is committed.")
-        _table(tables, "Futures", hedge, "The hedge after each day's trading. Negative means sold.")
-    for note in run.notes:
+        about = "Prices include basis. Committed output is booked when it is committed."
+        _table(tables["Decisions"], "Decisions", about)
+        _table(report.futures_log(results), "Futures", "The hedge after each day's trading. Negative means sold.")
+    for note in report.notes(run):
         st.caption(md(note))
 
 
-def _table(tables: dict[str, pd.DataFrame], title: str, hedge: str, caption: str = "") -> None:
-    if title not in tables:
-        return
-    table = tables[title]
-    if "Hedge" in table:
-        table, title = table[table["Hedge"] == hedge.capitalize()].drop(columns="Hedge"), f"{title}, {hedge}"
-    st.markdown(f"**{title}**")
-    if caption:
-        st.caption(caption)
-    show_table(table, title, key=f"{_STEP}-{title.partition(',')[0].lower()}")
+def _table(table: pd.DataFrame, title: str, caption: str = "") -> None:
+    if len(table):
+        st.markdown(f"**{title}**")
+        if caption:
+            st.caption(caption)
+        show_table(table, title, key=f"{_STEP}-{title.partition(',')[0].lower()}")
 
 
 def _curves(curves: pd.DataFrame, title: str) -> go.Figure:

@@ -1,16 +1,18 @@
 """The History page's Calibrate step."""
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.base.formatting import quantity
 from engine.history.calibration import Calibration, calibrate_scenario
+from engine.history.calibration.estimates import Estimates
 from engine.history.calibration.fitting import is_current, last_day
 from engine.history.calibration.sources import match_series
-from engine.history.calibration.spreads import CALENDAR, MARGIN
+from engine.history.calibration.spreads import MARGIN
 from engine.history.choices import Settings
 from engine.quotes.calendar import MONTH_NAMES, date_label
 from engine.quotes.history import PriceHistory
+from engine.reports.history import calibration as report
 from engine.scenario import Scenario, units_of
 from pages.sections.history import inputs
 from pages.shell import state
@@ -21,7 +23,6 @@ from pages.widgets.text import chart_text, md
 
 _STEP = "calibrate"
 _GREY = "#8C8C8C"
-_HEADLINE_WEEKS = 8
 
 
 def show_calibrate(history: PriceHistory) -> None:
@@ -41,10 +42,10 @@ def show_calibrate(history: PriceHistory) -> None:
             **inputs.kept(f"{_STEP}-prices-{history.digest}-{day}"),
         )
         result = calibrate_scenario(scenario, series, settings, chosen=chosen, prices=prices)
-        for warning in result.warnings:
+        for warning in report.warnings(result):
             st.warning(md(warning))
         _fit(result, scenario)
-        _estimates(result)
+        _estimates(result, scenario)
         _apply(result, scenario)
 
 
@@ -95,22 +96,17 @@ def _settings(scenario: Scenario) -> Settings:
 
 
 def _fit(result: Calibration, scenario: Scenario) -> None:
-    if result.spreads is None or result.spreads.empty:
+    if not result.spreads:
         return
     st.subheader("Does the model move like the market?")
-    margin = result.spreads[result.spreads["spread"] == MARGIN]
-    if len(margin):
-        row = margin.loc[(margin["weeks"] - _HEADLINE_WEEKS).abs().idxmin()]
-        history, model = (quantity(row[name], units_of(scenario).input.price) for name in ("history", "model"))
-        weeks = f"{row['weeks']} week{'s' * int(row['weeks'] > 1)}"
-        st.markdown(md(f"Over {weeks} the margin typically moved {history}. The calibrated model moves it {model}."))
+    st.markdown(md(report.margin_move(result)))
     st.caption(
         "A typical move (one standard deviation) over each horizon. Where the model is above the grey bars, it invents "
         "option value. The bars reach two standard errors either side of history."
     )
-    titles = {MARGIN: "Processing margin", CALENDAR: f"{scenario.input.name}: nearest month against the next"}
-    groups = list(result.spreads.groupby("spread", sort=False))
+    groups = list(pd.DataFrame(result.spreads).groupby("spread", sort=False))
     for column, (spread, rows) in zip(st.columns(len(groups)), groups, strict=True):
+        title = f"{scenario.input.name}: nearest month against the next" if spread != MARGIN else "Processing margin"
         figure = new_chart("Weeks ahead", f"Typical move ({units_of(scenario).input.price})", height=320)
         bars = {"array": 2 * rows["stderr"], "thickness": 1.5}
         figure.add_scatter(
@@ -125,31 +121,31 @@ def _fit(result: Calibration, scenario: Scenario) -> None:
         figure.update_layout(hovermode="x unified", xaxis_tickvals=rows["weeks"])
         figure.update_yaxes(rangemode="tozero", hoverformat=",.2f")
         with column:
-            st.markdown(f"**{md(titles[spread])}**")
-            show_chart(figure, f"The model's spread against history's: {spread.lower()}")
-    download_csv(result.tables()["Model against history"], "Model against history")
+            st.markdown(f"**{md(title)}**")
+            show_chart(figure, f"The model's spread against history's: {title}")
+    download_csv(report.tables(result)["Model against history"], "Model against history")
 
 
-def _estimates(result: Calibration) -> None:
-    estimates, tables = result.estimates, result.tables()
+def _estimates(result: Calibration, scenario: Scenario) -> None:
+    estimates, tables, notes = result.estimates, report.tables(result), report.notes(result)
     st.subheader("Estimates")
-    st.caption(md(f"From {estimates.summary}."))
-    assumed = f"What was assumed ({len(result.notes)})"
-    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), *([assumed] if result.notes else [])]
+    st.caption(md(report.sample(estimates)))
+    assumed = f"What was assumed ({len(notes)})"
+    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), *([assumed] if notes else [])]
     tabs = dict(zip(names, st.tabs(names), strict=True))
     with tabs["Volatility"]:
-        show_chart(_volatility_chart(result), "Volatility by months to delivery")
+        show_chart(_volatility_chart(estimates, scenario), "Volatility by months to delivery")
         show_table(
             tables["Volatility"], "Volatility", decimals=dict.fromkeys(tables["Volatility"].columns[1:3], 1), height=250
         )
     with tabs["Correlation"]:
-        show_chart(_heat_map(result), "Estimated correlations")
+        show_chart(_heat_map(estimates), "Estimated correlations")
         download_csv(tables["Correlation"], "Estimated correlations", label="Download the matrix")
         if "Repairs to the matrix" in tables:
             st.markdown("**Repairs that make the matrix valid**")
             show_table(tables["Repairs to the matrix"], "Repairs to the matrix", height=250)
         st.markdown("**Each pair, and the returns that it rests on**")
-        pairs = estimates.pair_table().drop(columns="As measured")
+        pairs = report.pair_table(estimates)
         show_table(pairs, "Correlation by pair", decimals=dict.fromkeys(pairs.columns[2:4], 3), height=250)
     for title in ("Spot", "Seasonality"):
         if title in tables:
@@ -157,32 +153,26 @@ def _estimates(result: Calibration) -> None:
                 show_table(
                     tables[title], title, decimals=dict.fromkeys(tables[title].columns[1:], 2 if title == "Spot" else 3)
                 )
-    if result.notes:
-        tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in result.notes))
+    if notes:
+        tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in notes))
 
 
-def _volatility_chart(result: Calibration) -> go.Figure:
-    assert result.scenario is not None
-    legs = result.estimates.legs
-    table = result.estimates.volatility_table().assign(
-        ahead=[leg.ahead for leg in legs], series=[leg.series for leg in legs]
-    )
+def _volatility_chart(estimates: Estimates, scenario: Scenario) -> go.Figure:
+    legs = pd.DataFrame(estimates.legs).assign(volatility=100 * estimates.volatility).groupby("series", sort=False)
     figure = new_chart("Months to delivery", "Volatility (% a year)", height=300, yaxis_rangemode="tozero")
-    by_commodity = table.groupby("series", sort=False)
-    for index, (commodity, (_, rows)) in enumerate(zip(result.scenario.commodities, by_commodity, strict=True)):
+    for index, (commodity, (_, rows)) in enumerate(zip(scenario.commodities, legs, strict=True)):
         figure.add_scatter(
             x=rows["ahead"],
-            y=rows["Volatility (% a year)"],
+            y=rows["volatility"],
             name=chart_text(commodity.name),
-            text=rows["Price"].map(chart_text),
+            text=rows["label"].map(chart_text),
             line_color=series_color(index),
             hovertemplate="%{text}: %{y:.1f}%<extra></extra>",
         )
     return figure
 
 
-def _heat_map(result: Calibration) -> go.Figure:
-    estimates = result.estimates
+def _heat_map(estimates: Estimates) -> go.Figure:
     labels = [chart_text(leg.label) for leg in estimates.legs]
     figure = new_chart(height=min(260 + 14 * len(labels), 760), yaxis_autorange="reversed", xaxis_tickangle=-90)
     return figure.add_heatmap(
@@ -203,7 +193,7 @@ def _apply(result: Calibration, scenario: Scenario) -> None:
         st.success("The scenario has these estimates. Undo, in the sidebar, takes an edit back.")
         return
     if result.changes:
-        show_table(result.tables()["Changes to the scenario"], "Changes to the scenario", height=300)
+        show_table(report.tables(result)["Changes to the scenario"], "Changes to the scenario", height=300)
     else:
         st.caption("The changes are too small to show.")
     if st.button("Apply to the scenario", type="primary", help="Makes the changes above. Undo takes them back."):

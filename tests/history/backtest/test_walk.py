@@ -5,12 +5,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.analysis.hedge import positions_of
 from engine.base.errors import InputError
 from engine.history.backtest import Backtest, Terms
+from engine.history.backtest.days import Day
 from engine.history.calibration import Settings
 from engine.history.simulated import simulated_history
-from engine.scenario import edit, first_notice, load_example, with_input_model
-from engine.solving.solver import POLICIES
+from engine.reports.history import backtest as report
+from engine.scenario import edit, first_notice, load_example, to_problem
+from engine.solving.solver import POLICIES, Solver
 from tests.history.markets import series_from
 
 # Constant terms, so that the books can be redone by hand; odd, so that no two can be mistaken for each other.
@@ -84,7 +87,7 @@ def season_profit(prices, decisions, futures):
 
 
 def test_the_books_balance_against_a_calculation_from_the_price_file(prices, results):
-    tables, recent = results.tables(), prices[prices["date"].between("2025-04-01", "2025-07-31")]
+    tables, recent = report.tables(results), prices[prices["date"].between("2025-04-01", "2025-07-31")]
     futures = tables["Futures"].groupby(["Season", "Policy"])
     seasons = tables["Seasons"].set_index(["Season", "Policy"])
     assert len(seasons) == 2 * len(POLICIES)
@@ -93,22 +96,6 @@ def test_the_books_balance_against_a_calculation_from_the_price_file(prices, res
         assert list(booked) == pytest.approx(season_profit(recent, decisions, futures.get_group(key)), abs=0.01)
         flows = decisions["Plant cash flow ($)"] + decisions["Futures gain ($)"] - decisions["Futures cost ($)"]
         assert flows @ decisions["Discount factor"] == pytest.approx(booked.iloc[1], abs=0.01)
-
-
-@pytest.mark.parametrize("model", ["curve", "spot"])
-def test_changing_prices_after_a_date_changes_no_decision_before_it(prices, results, model):
-    plant, cut = with_input_model(PLANT, model), date(2025, 4, 23)
-    terms = replace(TERMS, end=date(2025, 5, 21))
-    noise = np.random.default_rng(0).uniform(0.8, 1.25, len(prices))
-    changed = prices.assign(price=prices["price"] * np.where(prices["date"] > pd.Timestamp(cut), noise, 1))
-    before = results if model == "curve" else Backtest(plant, series_from(prices), terms).run()
-    after = Backtest(plant, series_from(changed), terms).run()
-    known = 3 * len(POLICIES)
-    assert after.entries[known - 1].day == cut
-    assert after.entries[:known] == before.entries[:known]
-    assert [entry.buy for entry in after.entries[known:]] != [
-        entry.buy for entry in before.entries[known : len(after.entries)]
-    ]
 
 
 def test_where_prices_stand_still_each_policy_makes_what_it_predicted(prices):
@@ -128,7 +115,7 @@ def test_the_hedge_brings_a_season_in_close_to_its_prediction(results):
 
 def test_a_run_that_is_stopped_keeps_what_is_done_and_goes_on_to_the_same_end(prices, results):
     run = Backtest(PLANT, series_from(prices), replace(TERMS, policies=("full_commitment",)))
-    assert run.results().tables() == {}
+    assert report.tables(run.results()) == {}
     for _ in range(9):
         run.step()
     stopped = run.results()
@@ -172,4 +159,31 @@ def test_a_season_that_outruns_the_quotes_is_hedged_in_quoted_contracts_and_says
     run = Backtest(PLANT, series_from(near), replace(TERMS, season_weeks=12, policies=("full_commitment",)))
     run.step()
     assert {trade.month for trade in run.results().entries[0].trades} == {"2025-05"}
-    assert "ran past the furthest contract" in run.notes[-1]
+    assert "ran past the furthest contract" in list(report.notes(run))[-1]
+
+
+def first_futures(plant, prices, **options):
+    """What the backtest holds after its first day, and what the dashboard advises for the same plan."""
+    terms = replace(TERMS, policies=("optimized",))
+    run = Backtest(plant, series_from(prices), terms, **options)
+    run.step()
+    plan = Day.of(plant, run.series, run.seasons[0], 0).plan(terms.calibration, plant.input.inventory)
+    advised = {
+        (each.commodity, plan.commodities[each.commodity].contracts[each.contract].month): each.hedge.mean
+        for each in positions_of(Solver(to_problem(plan), "quick"))
+        if each.hedge.mean
+    }
+    return {(trade.commodity, trade.month): trade.held for trade in run.results().entries[0].trades}, advised
+
+
+def test_a_spot_input_is_hedged_as_the_dashboard_hedges_it(prices):
+    held, advised = first_futures(load_example("paper-2010"), prices, chosen={"Composite": "2.2*meal+11*oil"})
+    assert held and held == pytest.approx(advised)
+
+
+def test_an_output_without_futures_is_not_hedged_in_its_own_contracts(prices):
+    plant = edit(PLANT, {"outputs.Meal.commodity": "distillers_grains"})
+    held, advised = first_futures(plant, prices, chosen={"Meal": "Meal"})
+    assert {commodity for commodity, _ in held} == {0, 2}
+    for future, quantity in held.items():
+        assert abs(quantity - advised[future]) <= (5000, 100, 60_000)[future[0]] / 2

@@ -5,15 +5,20 @@ import pandas as pd
 import pytest
 
 from engine.base.errors import InputError
-from engine.history.calibration import Frequency, Match, Settings, calibrate_history
+from engine.history.calibration import Calibration, Frequency, Match, Settings, calibrate_history
 from engine.history.calibration.estimates import estimate
 from engine.history.calibration.returns import Leg
 from engine.history.calibration.sources import find_series
 from engine.quotes.history import SeriesInfo
+from engine.reports.history import calibration as report
 from tests.history.markets import CORRELATION, VOLATILITY, futures, one_series, series_from, volatility_at
 
 DAILY = Settings(years=4, frequency=Frequency.DAILY)
 LEGS = [Leg(name, f"{name} {ahead}", ahead, ahead - 1) for name in VOLATILITY for ahead in (1, 4)]
+
+
+def told(estimates):
+    return Calibration(estimates, list(estimates.window.values()), date(2026, 12, 18))
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +85,7 @@ def test_window_and_season_choose_the_returns(prices):
     found = estimate(series_from(prices), LEGS, settings)
     june_days = len(pd.bdate_range("2024-06-01", "2024-06-30")) + len(pd.bdate_range("2025-06-01", "2025-06-30"))
     assert found.counts[0, 0] == june_days - 2
-    assert found.summary.endswith("3 Jun 2024 to 30 Jun 2025")
+    assert report.sample(found).endswith("3 Jun 2024 to 30 Jun 2025.")
 
 
 def test_pairs_measured_on_different_dates_are_repaired_and_the_repair_is_shown():
@@ -98,8 +103,8 @@ def test_pairs_measured_on_different_dates_are_repaired_and_the_repair_is_shown(
     assert np.linalg.eigvalsh(found.measured)[0] < -0.5
     assert np.linalg.eigvalsh(found.correlation)[0] > -1e-5
     assert found.counts[0, 1] == 99
-    assert len(found.repair_table()) == 3
-    assert any("nearest valid matrix" in warning for warning in found.warnings)
+    assert len(report.tables(told(found))["Repairs to the matrix"]) == 3
+    assert any("nearest valid matrix" in warning for warning in report.warnings(told(found)))
 
 
 def test_common_days_give_every_pair_the_same_sample(prices):
@@ -107,7 +112,7 @@ def test_common_days_give_every_pair_the_same_sample(prices):
     pairwise = estimate(series_from(short), LEGS, DAILY)
     common = estimate(series_from(short), LEGS, Settings(years=4, frequency=Frequency.DAILY, common_days=True))
     assert pairwise.counts[0, 2] > 3 * pairwise.counts[0, 4]
-    assert any("different dates" in warning for warning in pairwise.warnings)
+    assert any("different dates" in warning for warning in report.warnings(told(pairwise)))
     assert (common.counts == pairwise.counts[0, 4]).all()
 
 
@@ -117,7 +122,7 @@ def test_zero_and_negative_prices_are_left_out_with_a_message():
     result = calibrate_history(series_from(one_series(walk)), DAILY)
     assert result.estimates.counts[0, 0] == 399 - 4
     assert result.estimates.volatility[0] == pytest.approx(0.02 * np.sqrt(252), rel=0.1)
-    assert any("2 zero or negative prices" in warning for warning in result.warnings)
+    assert any("2 zero or negative prices" in warning for warning in report.warnings(result))
 
 
 def test_a_front_month_series_loses_its_roll_jumps_and_says_what_was_assumed():
@@ -130,8 +135,8 @@ def test_a_front_month_series_loses_its_roll_jumps_and_says_what_was_assumed():
     unknown = estimate(series_from(rows, {"Soybeans": SeriesInfo()}), legs, DAILY)
     assert known.volatility == pytest.approx([0.2, 0.2], abs=0.01)
     assert known.correlation[0, 1] == pytest.approx(1)
-    assert "move as one" in known.notes[0] and "days are left out" in known.notes[1]
-    assert unknown.volatility[0] > 0.3 and "assumed free of rolls" in unknown.notes[1]
+    assert "move as one" in report.notes(told(known))[0] and "days are left out" in report.notes(told(known))[1]
+    assert unknown.volatility[0] > 0.3 and "assumed free of rolls" in report.notes(told(unknown))[1]
 
 
 def test_monthly_prices_are_annualised_as_monthly_whatever_was_asked():
@@ -142,7 +147,7 @@ def test_monthly_prices_are_annualised_as_monthly_whatever_was_asked():
         Settings(years=5, frequency=Frequency.DAILY),
     )
     assert found.volatility[0] == pytest.approx(np.diff(np.log(walk)).std(ddof=1) * np.sqrt(12))
-    assert "only monthly" in found.notes[0]
+    assert "only monthly" in report.notes(told(found))[0]
 
 
 def test_a_blend_is_summed_before_its_returns_are_taken(prices):

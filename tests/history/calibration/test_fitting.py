@@ -8,7 +8,9 @@ from engine.base.errors import InputError
 from engine.history.calibration import Frequency, Settings, calibrate_scenario, usable_series
 from engine.history.calibration.spreads import MARGIN, model_spread, positions
 from engine.history.simulated import simulated_history
+from engine.model.prices import PriceModel
 from engine.quotes.history import SeriesInfo
+from engine.reports.history import calibration as report
 from engine.scenario import edit, examples, load_example, to_problem, units_of, with_input_model
 from tests.history.markets import INFO, futures, series_from
 
@@ -34,8 +36,8 @@ def test_the_simulated_history_says_so_and_fits_the_default_example():
     history = simulated_history()
     result = calibrate_scenario(load_example(), usable_series(history), Settings())
     assert "made up" in history.notes[0]
-    assert result.priced_on == date(2026, 12, 18)
-    assert result.warnings == ()
+    assert (result.prices, result.last_day) == ("taken", date(2026, 12, 18))
+    assert report.warnings(result) == []
     assert curves(result.scenario) == pytest.approx(curves(PLANT), rel=0.06)
 
 
@@ -49,7 +51,7 @@ def test_applying_takes_the_estimates_and_the_last_prices_and_nothing_else(price
     assert new.input.contracts[2].volatility == pytest.approx(result.estimates.volatility[2], abs=1e-5)
     assert np.array(new.correlation.matrix) == pytest.approx(result.estimates.correlation, abs=1e-6)
     assert (new.plant, new.horizon) == (PLANT.plant, PLANT.horizon)
-    assert len(result.tables()["Changes to the scenario"]) > 40
+    assert len(report.tables(result)["Changes to the scenario"]) > 40
     assert calibrate_scenario(new, series, Settings()).scenario == new
 
 
@@ -94,8 +96,8 @@ def test_contracts_that_are_not_quoted_move_with_the_nearest_that_is(prices):
     result = calibrate_scenario(PLANT, near, Settings())
     moves = np.divide(curves(result.scenario), curves(PLANT))[:8]
     assert moves[3:] == pytest.approx(moves[3]) and moves[2] != pytest.approx(moves[3])
-    assert any("not quoted" in warning for warning in result.warnings)
-    assert any("reaches about" in note for note in result.notes)
+    assert any("not quoted" in warning for warning in report.warnings(result))
+    assert any("reaches about" in note for note in report.notes(result))
 
 
 @pytest.mark.parametrize("model", ["spot", "expected"])
@@ -103,14 +105,14 @@ def test_a_spot_input_takes_its_fit_and_todays_price(series, model):
     result = calibrate_scenario(with_input_model(PLANT, model), series, Settings())
     source = to_problem(result.scenario).market.input
     assert source.price == pytest.approx(series["Soybeans"].nearest()["price"].iloc[-1] / 100)
-    assert source.mean_reversion == pytest.approx(result.spot.mean_reversion.value, abs=1e-4)
+    assert source.mean_reversion == pytest.approx(result.spot.mean_reversion.mean, abs=1e-4)
     assert (source.expected_prices is None) == (model == "spot")
 
 
 def test_a_long_run_price_far_from_the_scenarios_own_is_flagged(series):
     cheap = edit(with_input_model(PLANT, "spot"), {"input.price": 500})
     for prices, flagged in ((False, True), (True, False)):
-        warnings = calibrate_scenario(cheap, series, Settings(), prices=prices).warnings
+        warnings = report.warnings(calibrate_scenario(cheap, series, Settings(), prices=prices))
         assert any("bet on that gap" in warning for warning in warnings) == flagged
 
 
@@ -127,7 +129,8 @@ def test_the_papers_composite_is_priced_by_a_blend(series):
 def test_the_models_spread_equals_that_of_simulated_prices(example):
     scenario = load_example(example)
     market, years, steps = to_problem(scenario).market, 0.25, 50
-    position = positions(scenario, 14)[MARGIN]
+    quantities = positions(to_problem(scenario), PriceModel(market), 13)[MARGIN]
+    position = {row: quantity for row, quantity in enumerate(quantities) if quantity}
     spot = [] if scenario.input.contracts else [market.input]
     rows = [*spot, *(forward for curve in (*([] if spot else [market.input]), *market.outputs) for forward in curve)]
     held = [rows[row] for row in position]
@@ -138,13 +141,13 @@ def test_the_models_spread_equals_that_of_simulated_prices(example):
         shocks = random.multivariate_normal(np.zeros(len(held)), correlation, len(logs))
         logs += -reversion * logs * years / steps + volatility * shocks * np.sqrt(years / steps)
     margins = np.exp(logs - logs.var(axis=0) / 2) * [row.price for row in held] @ list(position.values())
-    assert model_spread(market, position, years) == pytest.approx(margins.std(), rel=0.02)
+    assert model_spread(PriceModel(market), quantities, years) == pytest.approx(margins.std(), rel=0.02)
 
 
 def test_on_prices_that_obey_the_model_its_spread_matches_historys():
     short = edit(PLANT, {"outputs[].contracts[].volatility": 0.6})
     result = calibrate_scenario(short, series_from(futures(5, years=12)), Settings(years=12), prices=False)
-    margin = result.spreads[(result.spreads["spread"] == MARGIN) & (result.spreads["weeks"] <= 13)]
+    margin = pd.DataFrame(move for move in result.spreads if move.spread == MARGIN and move.weeks <= 13)
     assert len(margin) == 4
     assert ((margin["model"] - margin["history"]).abs() < 2.5 * margin["stderr"]).all()
     assert (margin["before"] > 2).all()
@@ -153,5 +156,6 @@ def test_on_prices_that_obey_the_model_its_spread_matches_historys():
 def test_noise_in_daily_closes_is_caught_as_an_overstated_spread(prices):
     noisy = series_from(prices.assign(price=prices["price"] * np.random.default_rng(6).normal(1, 0.003, len(prices))))
     daily = calibrate_scenario(PLANT, noisy, Settings(frequency=Frequency.DAILY))
-    assert any("option value is invented" in warning for warning in daily.warnings)
-    assert (daily.spreads["model"] > calibrate_scenario(PLANT, noisy, Settings()).spreads["model"]).all()
+    assert any("option value is invented" in warning for warning in report.warnings(daily))
+    monthly = calibrate_scenario(PLANT, noisy, Settings())
+    assert all(wide.model > narrow.model for wide, narrow in zip(daily.spreads, monthly.spreads, strict=True))

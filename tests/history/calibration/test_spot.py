@@ -4,6 +4,7 @@ from scipy.signal import lfilter
 
 from engine.base.errors import InputError
 from engine.history.calibration.spot import fit_spot
+from engine.reports.history.calibration import spot_doubts
 from tests.history.markets import one_series, series_from
 
 
@@ -24,20 +25,20 @@ def test_known_parameters_come_back_within_standard_errors_of_the_right_size():
     for seed in range(60):
         fit = fit_spot(spot(seed))
         known = ((fit.mean_reversion, 3.0), (fit.long_run_price, 900.0), (fit.volatility, 0.25))
-        _, factor, stderr = fit.seasonal_table().iloc[6]
-        scores.append([*((found.value - true) / found.stderr for found, true in known), (factor - july) / stderr])
+        factor, stderr = (each[6] for each in fit.monthly_factors())
+        scores.append([*((found.mean - true) / found.stderr for found, true in known), (factor - july) / stderr])
     assert np.abs(np.mean(scores, axis=0)).max() < 0.35
     assert np.std(scores, axis=0) == pytest.approx(1, abs=0.2)
     assert np.mean(np.abs(scores) < 2) > 0.92
 
 
 def test_a_well_identified_spot_draws_no_warning():
-    assert fit_spot(spot(0)).warnings() == []
+    assert list(spot_doubts(fit_spot(spot(0)))) == []
 
 
 def test_a_random_walk_is_nearly_always_called_unidentified():
     fits = [fit_spot(spot(seed, years=5, reversion=1e-6, swing=0)) for seed in range(40)]
-    assert sum(any("barely identify" in warning for warning in fit.warnings()) for fit in fits) >= 36
+    assert sum(any("barely identify" in warning for warning in spot_doubts(fit)) for fit in fits) >= 36
 
 
 def test_a_season_that_is_only_noise_is_seldom_used():
@@ -56,7 +57,7 @@ def test_a_season_that_is_only_noise_is_seldom_used():
     ],
 )
 def test_doubtful_fits_are_flagged(options, message):
-    assert any(message in warning for warning in fit_spot(spot(1, **options)).warnings())
+    assert any(message in warning for warning in spot_doubts(fit_spot(spot(1, **options))))
 
 
 @pytest.mark.parametrize("prices", [np.arange(1.0, 30), np.full(500, 7.0), np.full(500, -1.0)])

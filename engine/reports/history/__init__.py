@@ -1,0 +1,1 @@
+"""The tables and sentences of a calibration and of a backtest."""
