@@ -2,18 +2,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run quick test lowest lint benchmarks
 
 run: .venv/has-run
 	$(BIN)/python -m engine.cli app $(ARGS)
 
+quick: .venv/has-test
+	$(BIN)/python -m pytest -n auto --quick $(ARGS)
+
 test: .venv/has-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+# The quick tests, on the oldest version of each package that requirements.txt allows.
+lowest: .venv/has-lowest .venv/has-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct -r requirements.txt -r .venv/has-test.txt
+	.venv/lowest/bin/python -m engine.cli --help
+	.venv/lowest/bin/python -m pytest -n auto --quick $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .base.errors import InputError
     from .library import Result, solve
-    from .scenario import Scenario, ScenarioError, load_scenario, save_scenario
+    from .scenario import Scenario, ScenarioError, edit, load_scenario, save_scenario
 
-__all__ = ["InputError", "Result", "Scenario", "ScenarioError", "load_scenario", "save_scenario", "solve"]
+__all__ = ["InputError", "Result", "Scenario", "ScenarioError", "edit", "load_scenario", "save_scenario", "solve"]
 
 _HOMES = dict.fromkeys(__all__, ".scenario") | {
     "InputError": ".base.errors",

@@ -6,7 +6,7 @@ from engine.base.errors import InputError
 from engine.base.file_names import file_name
 from engine.scenario import dump_scenario, examples, load_example, parse_scenario
 from pages.sections.scenarios.saved import open_scenario, report, show_report, show_save_form, show_saved
-from pages.shell import state
+from pages.session import state
 from pages.shell.frame import start_page
 from pages.widgets.text import md
 

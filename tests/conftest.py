@@ -1,27 +1,51 @@
-"""What every test shares: the choice of seeds, a data folder of its own, and one server and Chromium a process."""
+"""What every test shares: the choice of tests and seeds, a data folder of its own, and one server and Chromium a process."""
+
+import sys
 
 import numpy as np
 import pytest
 
 from tests.browser.harness import Dashboard, NoBrowserError, chromium, running_server
 
+# The numbers that a planner acts on, and the file that holds their plant.
+QUICK_FOLDERS = {"base", "model", "methods", "solving", "analysis", "reports", "scenario", "cli"}
+
 
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run only the tests that matter most")
     parser.addoption("--seed-shift", type=int, default=0, metavar="N", help="draw other random numbers: 1, 2, 3...")
 
 
+def pytest_collection_modifyitems(config, items):
+    def is_quick(item):
+        folder = item.path.relative_to(config.rootpath / "tests").parts[0]
+        return (folder in QUICK_FOLDERS or item.get_closest_marker("quick")) and not item.get_closest_marker("slow")
+
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
+
+
 def pytest_configure(config):
-    """The solver draws from SFC64 and the tests from `default_rng`. Other processes keep their seeds."""
+    # With -n, a file stays in one process, so that the solves and servers that its tests share are made once.
+    if config.getoption("dist", None) == "load":
+        config.option.dist = "loadfile"
+    # The solver draws from SFC64 and the tests from `default_rng`. Other processes keep their seeds.
     if shift := config.getoption("seed_shift"):
         patch = pytest.MonkeyPatch()
         config.add_cleanup(patch.undo)
-        for name in ("SFC64", "default_rng"):
-            usual = getattr(np.random, name)
-            patch.setattr(np.random, name, lambda seed=None, usual=usual: usual(shifted(seed, shift)))
+        patch.setattr(np.random, "SFC64", shifted(np.random.SFC64, shift, "engine"))
+        patch.setattr(np.random, "default_rng", shifted(np.random.default_rng, shift, "tests"))
 
 
-def shifted(seed, shift):
-    return [shift, *np.atleast_1d(seed)] if isinstance(seed, int | np.integer | list | tuple) else seed
+def shifted(generator, shift, package):
+    """Only for callers in this package: the made-up history that the product ships keeps its seed."""
+
+    def seeded(seed=None):
+        ours = sys._getframe(1).f_globals["__name__"].startswith(package) and seed is not None
+        return generator([shift, *np.atleast_1d(seed)] if ours else seed)
+
+    return seeded
 
 
 @pytest.fixture(autouse=True)

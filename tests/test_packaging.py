@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SHIPPED = ("app.py", "engine", "pages", "data", ".streamlit")
+SHIPPED = ("app.py", "engine", "pages", "data", ".streamlit", "py.typed")
 SCENARIO = ROOT / "tests" / "reference" / "study-10.toml"
 # Root may write anywhere, so a file stands where each cache folder would have to be made.
 BLOCKED = "not-a-folder"

@@ -26,8 +26,8 @@ def work_out_opening_advice() -> None:
     """A failure here is left for the page to meet and report."""
     from engine.scenario import to_problem
     from engine.solving.warm_up import warm_up
+    from pages.session.workspace import opening_scenario
     from pages.shell.solvers import shared_solver
-    from pages.shell.workspace import opening_scenario
 
     with contextlib.suppress(Exception):
         problem = to_problem(opening_scenario())

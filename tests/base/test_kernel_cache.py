@@ -11,6 +11,8 @@ import pytest
 
 from engine.base import kernel_cache
 
+pytestmark = pytest.mark.slow
+
 TOY = {
     "__init__.py": "",
     "rates.py": "RATE = 2\n",

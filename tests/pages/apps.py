@@ -4,7 +4,7 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from pages.shell.workspace import Workspace
+from pages.session.workspace import Workspace
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 

@@ -5,8 +5,8 @@ import pytest
 
 from engine.base.errors import InputError
 from engine.scenario import edit, load_example, save_scenario
-from pages.shell import drafts
-from pages.shell.workspace import UNDO_DEPTH, Workspace
+from pages.session import drafts
+from pages.session.workspace import UNDO_DEPTH, Workspace
 from tests.pages.apps import enter, open_page, press, scenario_of
 
 

@@ -20,8 +20,8 @@ from engine.scenario import (
     edit,
     units_of,
 )
-from pages.shell import state
-from pages.shell.workspace import reason
+from pages.session import state
+from pages.session.workspace import reason
 from pages.widgets.tables import show_table
 from pages.widgets.text import md
 

@@ -1,0 +1,117 @@
+"""The state of this browser tab: the scenario, and three settings. Pages read and change it only through here."""
+
+from typing import Any
+
+import streamlit as st
+
+from engine.base.errors import InputError
+from engine.scenario import Scenario, dump_scenario, load_example, parse_scenario
+from pages.session import drafts
+from pages.session.workspace import Edit, Workspace, opening_scenario
+
+ACCURACIES = ("quick", "standard", "precise")
+LARGEST_SEED = 2**31 - 1
+_SETTINGS: dict[str, Any] = {"accuracy": "standard", "seed": 0, "decimal_comma": False}
+
+
+def workspace() -> Workspace:
+    """Begun from the draft in the address, else the file named on the command line, else the example."""
+    if "workspace" not in st.session_state:
+        drafts.prune()
+        st.session_state["workspace"] = _restored() or _opened()
+    return st.session_state["workspace"]
+
+
+def scenario() -> Scenario:
+    """The current scenario, which is always valid."""
+    return workspace().scenario
+
+
+def apply(edit: Edit) -> None:
+    """Make an edit that Undo takes back, or raise `InputError` and change nothing. Follow it with `st.rerun()`."""
+    workspace().apply(edit)
+
+
+def replace(new: Scenario, *, opened: bool = False) -> None:
+    """Take another scenario, which Undo takes back. Reset returns to one that was `opened` from a file or example."""
+    workspace().replace(new, as_origin=opened)
+
+
+def accuracy() -> str:
+    """One of `ACCURACIES`."""
+    return _setting("accuracy")
+
+
+def seed() -> int:
+    return _setting("seed")
+
+
+def decimal_comma() -> bool:
+    """Whether CSV downloads use a decimal comma."""
+    return _setting("decimal_comma")
+
+
+def remember(name: str, text: str | None) -> None:
+    """Keep a text, such as a pinned scenario, across page switches and refreshes. None forgets it."""
+    if text is None:
+        workspace().notes.pop(name, None)
+    else:
+        workspace().notes[name] = text
+    keep_draft()
+
+
+def recall(name: str) -> str | None:
+    """What `remember` kept."""
+    return workspace().notes.get(name)
+
+
+def take_notice() -> str | None:
+    """Anything that went wrong at the start, to be shown once."""
+    return st.session_state.pop("notice", None)
+
+
+def keep_draft() -> None:
+    """Save whatever has changed, and keep the draft's token in the address.
+
+    Each session writes under a token of its own, so a duplicated tab starts from the same work and never overwrites it.
+    """
+    work = workspace()
+    settings = {name: st.session_state.setdefault(name, default) for name, default in _SETTINGS.items()}
+    now = (work.scenario, work.origin, dict(work.notes), settings)
+    if now != st.session_state.setdefault("drafted", now):
+        texts = {"scenario": dump_scenario(work.scenario), "origin": dump_scenario(work.origin)}
+        token = st.session_state.setdefault("draft_token", drafts.new_token())
+        drafts.write(token, texts | {"notes": work.notes, "settings": settings})
+        st.session_state["drafted"] = now
+    if "draft_token" in st.session_state and st.query_params.get("draft") != st.session_state["draft_token"]:
+        st.query_params["draft"] = st.session_state["draft_token"]
+
+
+def _setting(name: str) -> Any:
+    return st.session_state.get(name, _SETTINGS[name])
+
+
+def _restored() -> Workspace | None:
+    if "draft" not in st.query_params:
+        return None
+    draft = drafts.read(st.query_params["draft"]) or {}
+    try:
+        work = Workspace(parse_scenario(draft["scenario"]), parse_scenario(draft["origin"]), dict(draft["notes"]))
+        settings = {name: type(default)(draft["settings"][name]) for name, default in _SETTINGS.items()}
+        if settings["accuracy"] not in ACCURACIES or settings["seed"] not in range(LARGEST_SEED + 1):
+            raise ValueError(settings)
+    except (KeyError, TypeError, ValueError, AttributeError):
+        st.session_state["notice"] = "The unsaved work in this link is no longer here, so Crushplan has started afresh."
+        del st.query_params["draft"]
+        return None
+    st.session_state.update(settings, drafted=None)
+    return work
+
+
+def _opened() -> Workspace:
+    try:
+        first = opening_scenario()
+    except InputError as error:
+        first = load_example()
+        st.session_state["notice"] = f"This is the example, because your file could not be opened. {error}"
+    return Workspace(first, first)
