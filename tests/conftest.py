@@ -1,4 +1,4 @@
-"""What every test shares: the choice of tests and seeds, a data folder of its own, and one server and Chromium a process."""
+"""What every test shares: the choice of tests and seeds, a data folder, and one server and Chromium a process."""
 
 import sys
 

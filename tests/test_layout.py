@@ -18,4 +18,5 @@ def test_no_two_classes_share_a_name():
             if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(path.relative_to(ROOT).as_posix())
     assert "Scenario" in homes
-    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
+    shared = [f"{name}: {', '.join(paths)}" for name, paths in homes.items() if len(paths) > 1]
+    assert not shared, "\n".join(shared)

@@ -22,6 +22,7 @@ def reopened(app):
     return open_page("plant", query=dict(app.query_params))
 
 
+@pytest.mark.quick
 def test_a_deep_link_gets_the_whole_frame():
     app = open_page("plant")
     assert [title.value for title in app.title] == ["Plant"]
@@ -71,6 +72,7 @@ def test_undo_reaches_back_a_bounded_way():
     assert work.scenario.plant.processing_cost == 9
 
 
+@pytest.mark.quick
 def test_a_refresh_keeps_edits_and_settings_and_a_duplicate_tab_goes_its_own_way():
     first = enter(edited_plant(), "Seed", 7)
     second = reopened(first)
