@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.problem import Forward, Market, Plant, Problem, Product, Spot
+from engine.model.problem import Forward, Market, Operation, Problem, Product, Spot
 
 
 def random_problem(seed, *, most_periods=30, odd=None, still=False):
@@ -84,7 +84,7 @@ def _plant(rng, periods, odd, cost, products):
     minimum = np.minimum(amount(1, 3) * (rng.random() < 0.35), processing)
     storage = amount(3, 16) if rng.random() < 0.7 else np.inf
     premiums = ((amount(1, 3), 2.0), (amount(4, 6), 7.0))[: rng.choice([0, 0, 1, 2])]
-    return Plant(
+    return Operation(
         float(rng.choice([1.0, 0.999])),
         tuple(procurement.tolist()),
         tuple(processing.tolist()),

@@ -1,4 +1,7 @@
-"""What a policy is, and how its values become quantities."""
+"""What a policy is, and how its values become quantities: a base-stock rule (Devalkar, Anupindi and Sinha 2011).
+
+Buy up to the highest stock whose unit is worth its price, and process down to the highest whose W is above Δ − p.
+"""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -8,6 +11,7 @@ import numpy as np
 from ..base.arrays import Flags, Floats, Singles
 from ..base.kernel import kernel
 from ..model.case import Case, Offers
+from ..model.limits import Schedules
 
 
 @dataclass(frozen=True)
@@ -57,23 +61,8 @@ def rule_from_values(case: Case, t: int, prices: Floats, values: Values) -> Rule
 
 def quantities(case: Case, t: int, rule: Rule, stock: Floats) -> tuple[Floats, Floats, Floats]:
     """How much to buy and to process from these opening stocks, and the premiums paid."""
-    limits = case.limits
-    buy, process, premium = np.empty((3, len(stock)))
-    hurdles = limits.premiums + case.least_edge
-    least, most = limits.minimum[t], limits.processing[t]
-    _act(
-        stock,
-        rule.margin,
-        rule.targets,
-        limits.tier_ends[t],
-        limits.premiums,
-        hurdles,
-        least,
-        most,
-        buy,
-        process,
-        premium,
-    )
+    buy, process, premium = amounts = np.empty((3, len(stock)))
+    _act(case.limits.schedules, t, stock, rule.margin, rule.targets, case.least_edge, amounts)
     return buy, process, premium
 
 
@@ -81,6 +70,7 @@ def quantities(case: Case, t: int, rule: Rule, stock: Floats) -> tuple[Floats, F
 def _find_targets(
     edge: Singles, levels: Floats, premiums: Floats, margin: Floats, least_edge: float, targets: Floats
 ) -> None:
+    """Fill `Rule.targets` from `edge` (cells, paths), the W − S on each cell between the closing `levels`."""
     for row in range(len(premiums) + 1):
         target = targets[row]
         for path in range(len(margin)):
@@ -98,23 +88,16 @@ def _find_targets(
 
 @kernel
 def _act(
-    stock: Floats,
-    margin: Floats,
-    targets: Floats,
-    tier_ends: Floats,
-    premiums: Floats,
-    hurdles: Floats,
-    least: float,
-    most: float,
-    buy: Floats,
-    process: Floats,
-    paid: Floats,
+    limits: Schedules, t: int, stock: Floats, margin: Floats, targets: Floats, least_edge: float, amounts: Floats
 ) -> None:
+    """From a `Rule`'s arrays and the opening `stock` (paths), fill `amounts` (3, paths) as `quantities` gives them."""
+    least, most, tier_ends, premiums = limits.minimum[t], limits.processing[t], limits.tier_ends[t], limits.premiums
+    buy, process, paid = amounts[0], amounts[1], amounts[2]
     tiers = len(premiums)
     for path in range(len(stock)):
         bought, premium = 0.0, 0.0
         for tier in range(tiers):
-            wanted = targets[tier, path] + (most if margin[path] > hurdles[tier] else least) - stock[path]
+            wanted = targets[tier, path] + (most if margin[path] > premiums[tier] + least_edge else least) - stock[path]
             if wanted > tier_ends[tier]:
                 bought = min(wanted, tier_ends[tier + 1])
                 premium += premiums[tier] * (bought - tier_ends[tier])

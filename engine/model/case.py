@@ -46,7 +46,9 @@ class Case:
         # An edge smaller than this is rounding, and no reason to buy or to process.
         self.least_edge = 1e-7 * float(self.market.today[self.market.input_row[0]])
         stocks = StockRange(self.limits, stock_cells)
-        self.grid = stocks.exact_grid() or sharpest_kinks(self, stocks)
+        self.grid = stocks.exact_grid() or sharpest_kinks(
+            stocks, self.market, self._rough_gains, self.discount, self.least_edge
+        )
 
     def cash_price(self, t: int, prices: Floats) -> Floats:
         """The input's price with its basis (S)."""
@@ -72,11 +74,17 @@ class Case:
         """What processing one unit of input brings, after its cost (Δ − p), from the value of each output."""
         return self.yields @ output_values - self.processing_cost
 
+    def _rough_gains(self, t: int, prices: Floats) -> tuple[Floats, Floats]:
+        """The margin on the best contracts still open, and the carry."""
+        net_value = self.net_value(np.array([sales.best_open(t, prices) for sales in self.sales]))
+        return net_value - self.cash_price(t, prices), self.carry(t, prices)
+
 
 @kernel
 def _best_offer(
     prices: Floats, which: Integers, rows: Integers, scale: Floats, offset: Floats, best: Floats, contracts: Integers
 ) -> None:
+    """Fill `best` and `contracts` (paths): the most of scale × price + offset over the contracts in `which`."""
     for path in range(len(best)):
         best[path], contracts[path] = -np.inf, 0
     for contract in which:

@@ -4,7 +4,7 @@ A rough run of the slope recursion on a few price paths shows how sharp each pos
 levels, so no result depends on it for its validity.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,10 +12,8 @@ from ..base.arrays import Flags, Floats
 from ..base.kernel import kernel
 from .grid import StockGrid, StockRange
 from .paths import Purpose, walk
+from .prices import PriceModel
 from .recursion import SlopeStep, possible_kinks
-
-if TYPE_CHECKING:
-    from .case import Case
 
 _PATHS = 128
 _MOST_CERTAIN_LEVELS = 1000
@@ -23,27 +21,31 @@ _MOST_CERTAIN_LEVELS = 1000
 _FORESIGHT = np.float32(0.7)
 
 
-def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
+# From a period and its prices, the margin of processing and the gain from holding for one period.
+Gains = Callable[[int, Floats], tuple[Floats, Floats]]
+
+
+def sharpest_kinks(
+    stocks: StockRange, market: PriceModel, gains: Gains, discount: float, least_edge: float
+) -> StockGrid:
     """Go backward, keeping in each period at most `stocks.cells` cells."""
-    limits, market = case.limits, case.market
-    history = [moment.prices[:, :_PATHS].copy() for moment in walk(market, 0, Purpose.GRID, range(1))]
+    limits = stocks.limits
+    history = [snapshot.prices[:, :_PATHS].copy() for snapshot in walk(market, 0, Purpose.GRID, range(1))]
     levels = [np.array([0.0, stocks.tops[-1]])]
     slopes = np.zeros((1, _PATHS), dtype=np.float32)
     # With certain prices the rough run is the real one, and its few kinks can all be kept.
     count = _MOST_CERTAIN_LEVELS if market.still else stocks.cells + 1
-    least_bend = 0.0 if market.still else 1e3 * case.least_edge / limits.throughput
-    for t in reversed(range(case.steps)):
-        prices = history[t]
-        margin = case.net_value(np.array([sales.best_open(t, prices) for sales in case.sales]))
-        margin -= case.cash_price(t, prices)
+    least_bend = 0.0 if market.still else 1e3 * least_edge / limits.throughput
+    for t in reversed(range(market.periods - 1)):
+        margin, carry = gains(t, history[t])
         slopes = _FORESIGHT * slopes + (1 - _FORESIGHT) * slopes.mean(axis=1, keepdims=True)
-        keep = (case.discount * slopes + case.carry(t, prices)).astype(np.float32)
+        keep = (discount * slopes + carry).astype(np.float32)
 
         points = possible_kinks(limits, t, levels[-1], limits.floor[t], stocks.tops[t])
         slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, np.zeros(_PATHS))
         if len(points) > (2 if market.still else count):
             values = np.cumsum(np.vstack([np.zeros(_PATHS), slopes * np.diff(points)[:, None]]), axis=0)
-            kept = _thin(points, values.mean(axis=1), count, least_bend, case.least_edge * limits.throughput)
+            kept = _thin(points, values.mean(axis=1), count, least_bend, least_edge * limits.throughput)
             points = points[kept]
             slopes = (np.diff(values[kept], axis=0) / np.diff(points)[:, None]).astype(np.float32)
         levels.append(points)
@@ -52,7 +54,7 @@ def sharpest_kinks(case: "Case", stocks: StockRange) -> StockGrid:
 
 @kernel
 def _thin(points: Floats, values: Floats, count: int, least_bend: float, negligible: float) -> Flags:
-    """Keep the ends, then whichever point lies furthest above the chords so far, until there are `count`.
+    """Douglas–Peucker simplification: keep the ends, then the point furthest above the chords so far, up to `count`.
 
     A slight bend everywhere spreads the spare points over stretches where the rough run saw none.
     """

@@ -1,9 +1,22 @@
 """What the plant can physically do in each period."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..base.arrays import Floats
-from .problem import Plant
+from .problem import Operation
+
+
+class Schedules(NamedTuple):
+    """The fields of `Limits` that kernels take."""
+
+    minimum: Floats
+    processing: Floats
+    tier_ends: Floats
+    premiums: Floats
+    floor: Floats
+    storage: float
 
 
 class Limits:
@@ -13,7 +26,7 @@ class Limits:
     the cash price. `floor[t]` is the least opening stock from which every later minimum run can be met.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Operation) -> None:
         self.procurement = np.array(plant.procurement_capacity, dtype=float)
         self.processing = np.array(plant.processing_capacity, dtype=float)
         self.minimum = np.array(plant.minimum_processing, dtype=float)
@@ -33,6 +46,7 @@ class Limits:
         self.floor = np.zeros(len(self.procurement) + 1)
         for t in reversed(range(len(self.procurement))):
             self.floor[t] = max(0.0, self.floor[t + 1] + self.minimum[t] - self.procurement[t])
+        self.schedules = Schedules(*(getattr(self, name) for name in Schedules._fields))
 
     def highest_stock(self, opening: float) -> Floats:
         """The most stock with which each period can open."""

@@ -1,4 +1,4 @@
-"""Exact simulation of price paths, in mirrored pairs.
+"""Exact simulation of price paths, with antithetic variates and common random numbers.
 
 Paths come in blocks, each with its own random stream. A block depends on the seed, its purpose and its number alone,
 so two scenarios on the same contracts share their random numbers, whatever the plant or the thread count.
@@ -33,10 +33,10 @@ class Purpose(IntEnum):
 
 
 @dataclass(frozen=True)
-class Moment:
-    """One period on a set of paths. Columns 2i and 2i + 1 are mirror images.
+class Snapshot:
+    """One period on a set of paths. Paths 2i and 2i + 1 are an antithetic pair.
 
-    `prices` is (live, paths). `shocks` has the same shape, and holds the surprises in the logarithms that lead to the
+    `prices` is (live, paths). `shocks` has the same shape, and holds the innovations in the logarithms that lead to the
     next period: nothing that decides in this period may read it.
     """
 
@@ -45,7 +45,7 @@ class Moment:
     shocks: Singles
 
 
-def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: float = 0.0) -> Iterator[Moment]:
+def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: float = 0.0) -> Iterator[Snapshot]:
     """Each period in turn. The paths start from today's prices, scattered by `spread` periods' worth of shocks."""
     streams = [np.random.Generator(np.random.SFC64([seed, purpose, block])) for block in blocks]
     factor = model.factor.astype(np.float32)
@@ -54,7 +54,7 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
     def draw(live: int) -> Singles:
         normals = np.empty((live, len(blocks) * BLOCK), dtype=np.float32)
         for index, stream in enumerate(streams):
-            _fill_mirrored(stream, normals, index * BLOCK)
+            _fill_antithetic(stream, normals, index * BLOCK)
         return factor[:live, :live] @ normals
 
     logs = np.zeros((len(drift), len(blocks) * BLOCK))
@@ -67,7 +67,7 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
             centre[0] = np.exp(model.spot_centre[t])
         logs = logs[:live]
         shocks = draw(live)
-        yield Moment(t, np.exp(logs) * centre[:, None], shocks)
+        yield Snapshot(t, np.exp(logs) * centre[:, None], shocks)
         logs[0] *= model.spot_decay
         logs += shocks
 
@@ -86,7 +86,7 @@ def chunks_of(paths: int, rows: int) -> list[range]:
 
 def remembered_walk(
     model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: float = 0.0
-) -> Iterable[Moment]:
+) -> Iterable[Snapshot]:
     """`walk`, shared with recent solves in the same market, so a plant edit draws no new prices. Read only."""
     if model.live.sum() * len(blocks) * BLOCK > _MOST_PRICES_KEPT:
         return walk(model, seed, purpose, blocks, spread)
@@ -94,12 +94,13 @@ def remembered_walk(
 
 
 @lru_cache(maxsize=_CHUNKS_KEPT)
-def _kept_walk(market: Market, seed: int, purpose: Purpose, blocks: range, spread: float) -> tuple[Moment, ...]:
+def _kept_walk(market: Market, seed: int, purpose: Purpose, blocks: range, spread: float) -> tuple[Snapshot, ...]:
     return tuple(walk(PriceModel(market), seed, purpose, blocks, spread))
 
 
 @kernel
-def _fill_mirrored(stream: np.random.Generator, normals: Singles, start: int) -> None:
+def _fill_antithetic(stream: np.random.Generator, normals: Singles, start: int) -> None:
+    """Fill one block of `normals` (rows, paths), from path `start`."""
     for row in range(normals.shape[0]):
         for path in range(start, start + BLOCK, 2):
             draw = stream.standard_normal()

@@ -1,8 +1,8 @@
-"""The joint law of the prices.
+"""The joint law of the prices: Black's model for the forwards, and Schwartz's one-factor model for a spot.
 
-Each forward is a driftless geometric Brownian motion. The spot's logarithm is a known path plus an
-Ornstein-Uhlenbeck deviation. One period's shocks to all the logarithms are jointly normal, with the exact
-covariance of the continuous model.
+    dF / F = σ dW        S = season × exp(χ),  dχ = κ (ξ − χ) dt + σ dW
+
+One period's shocks to all the logarithms are jointly normal, with the exact covariance of the continuous model.
 
 Here and in the rest of the solver `t` counts from 0: period n is t = n − 1. A price array has a row for each price
 and a column for each path. Rows are ordered by falling delivery period, so those still trading in period t are the

@@ -60,8 +60,8 @@ class Product:
 
 
 @dataclass(frozen=True)
-class Plant:
-    """The operation. Schedules have N − 1 entries and `input_basis` has N.
+class Operation:
+    """How the plant runs. Schedules have N − 1 entries and `input_basis` has N.
 
     `minimum_processing` is the minimum in force, never above that period's capacity. `storage_capacity` is infinite
     where there is no limit. `premiums` are (above, premium) pairs, rising in both.
@@ -80,9 +80,12 @@ class Plant:
     products: tuple[Product, ...]
 
 
+Plant = Operation
+
+
 @dataclass(frozen=True)
 class Problem:
     """A feasible plant in its market. `plant.products` and `market.outputs` run in step."""
 
     market: Market
-    plant: Plant
+    plant: Operation

@@ -1,4 +1,4 @@
-"""Standing futures in for prices that cannot be traded: a spot, or an output with no exchange contract."""
+"""The minimum-variance cross hedge, weights = Σ⁻¹ cov, of a price with no futures: a spot, or an unlisted output."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The slope recursion: this period's marginal value of input stock from the value of keeping it.
+"""The slope recursion: dynamic programming on marginal values (Devalkar, Anupindi and Sinha 2011; EC.3 and EC.4).
 
 With W the value of keeping one more unit at a closing stock, +∞ below the floor and −∞ above the storage limit,
 
@@ -62,6 +62,11 @@ def _recurse(
     share: Singles,
     slopes: Singles,
 ) -> None:
+    """Add Θ to `slopes` (cells, paths), from W as `keep` (next cells, paths), and `net` and `cash` (paths).
+
+    Θ is constant on each piece, which makes up a `share` of its `cell`. `source` (pieces, tier ends, 2) is the row of W
+    that a piece reaches at the least run and at the most.
+    """
     cells, paths = keep.shape
     limits = np.empty((2, paths), dtype=np.float32)
     for path in range(paths):
@@ -91,7 +96,7 @@ def _recurse(
 
 @kernel
 def force_falling(keep: Singles) -> None:
-    """Make estimated slopes fall with stock, in place: the mean of the falling curves just below and just above."""
+    """Make slopes (cells, paths) fall with stock, in place: the mean of the falling curves just below and above."""
     cells, paths = keep.shape
     above = keep.copy()
     for cell in range(cells - 2, -1, -1):

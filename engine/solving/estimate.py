@@ -16,6 +16,6 @@ class Estimate:
 
 
 def estimate(samples: Floats) -> Estimate:
-    """From one value a path. Mirrored paths are not independent, so each pair counts once."""
+    """From one value a path. Antithetic paths are not independent, so each pair counts once."""
     pairs = (samples[::2].astype(float) + samples[1::2]) / 2
     return Estimate(float(pairs.mean()), float(np.std(pairs - pairs[0], ddof=1) / np.sqrt(len(pairs))))

@@ -11,6 +11,8 @@ from ..methods.dual_bound.pathwise import Penalty
 from ..model.case import Case
 from ..model.recursion import integrate
 
+_Pair = tuple[Floats, Floats]
+
 
 class Run:
     """What a policy does from today's stocks. Arrays have a row for each period, and a column for each path.
@@ -35,8 +37,8 @@ class Run:
         t = self._period
         self.buy[t], self.process[t], self.premium[t] = buy, process, _ = quantities(self.case, t, rule, self._stock)
         opening, closing = (self._stock, self._output_stock), (self.stock[t], self.output_stock[t])
-        sales = self.sold[t], self.earnings[t]
-        _book(*opening, buy, process, self.case.yields, rule.commit, rule.offers.earnings, *closing, *sales)
+        offers, sales = (rule.commit, rule.offers.earnings), (self.sold[t], self.earnings[t])
+        _update_stocks(opening, buy, process, self.case.yields, offers, closing, sales)
         self._stock, self._output_stock = closing
         self.contracts[t] = rule.offers.contracts
         self._period += 1
@@ -59,7 +61,7 @@ class Run:
         return _charge(self.case.grid.levels[t + 1], *charges, *stocks, self.case.discount ** (t + 1))
 
     def exposures(self, prices: list[Floats]) -> Floats:
-        """How the cash after today moves with each of today's prices, with the decisions held fixed: (rows, paths).
+        """Pathwise deltas (rows, paths): how later cash moves with each of today's prices, the decisions held fixed.
 
         It is in units of each commodity, and positive where the plan gains from a rise.
         """
@@ -81,19 +83,17 @@ class Run:
 
 
 @kernel
-def _book(
-    stock: Floats,
-    outputs: Floats,
+def _update_stocks(
+    opening: _Pair,
     buy: Floats,
     process: Floats,
     yields: Floats,
-    commit: Flags,
-    offered: Floats,
-    closing: Floats,
-    closing_outputs: Floats,
-    sold: Floats,
-    earnings: Floats,
+    offers: tuple[Flags, Floats],
+    ends: _Pair,
+    sales: _Pair,
 ) -> None:
+    """Fill the closing stocks of input (paths) and outputs (outputs, paths), and what is sold and earned of each."""
+    (stock, outputs), (commit, offered), (closing, closing_outputs), (sold, earnings) = opening, offers, ends, sales
     for path in range(len(stock)):
         closing[path] = stock[path] + buy[path] - process[path]
     for output in range(len(yields)):
@@ -108,6 +108,7 @@ def _book(
 def _charge(
     levels: Floats, floor: Floats, slopes: Singles, on_outputs: Floats, stock: Floats, outputs: Floats, worth: float
 ) -> Floats:
+    """A `Penalty` on the closing `stock` (paths) and `outputs` (outputs, paths), times the discount `worth`."""
     total = integrate(levels, slopes, stock)
     for output in range(len(outputs)):
         for path in range(len(total)):

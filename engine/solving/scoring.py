@@ -1,4 +1,4 @@
-"""Score policies and bounds on the same fresh paths, a chunk at a time.
+"""Out-of-sample Monte Carlo scoring of the policies and bounds, with a martingale control variate.
 
 The optimized policy's martingale has zero mean whatever is decided without foresight. Taken from a policy's cash it
 leaves the mean and removes most of the noise. Taken from the cash of a planner who sees the whole path, it gives the
@@ -74,7 +74,7 @@ def score_chunk(
     progress: Progress,
 ) -> Scores:
     """One chunk's scores. The other policies are asked for only when needed, so they can be built meanwhile."""
-    chunk = _Chunk(optimized.case, seed, blocks)
+    chunk = _ScoringChunk(optimized.case, seed, blocks)
     run, hedge = chunk.follow_optimized(optimized, bool(pathwise), part_of(progress, 0, _OPTIMIZED_SHARE))
     outcomes, bounds = {"optimized": chunk.outcome(run)}, {}
     if pathwise:
@@ -97,14 +97,14 @@ def score_chunk(
     return Scores(outcomes, bounds, hedge, chunk.traced_prices())
 
 
-class _Chunk:
+class _ScoringChunk:
     """Some of the scoring paths. Following the optimized policy fills in `sale_values` and `penalties`."""
 
     def __init__(self, case: Case, seed: int, blocks: range) -> None:
         self.case, self.paths = case, len(blocks) * BLOCK
         self._traced = slice(max(TRACED_PATHS - blocks.start * BLOCK, 0))
-        self._moments = list(remembered_walk(case.market, seed, Purpose.SCORING, blocks))
-        self.prices = [moment.prices for moment in self._moments]
+        self._snapshots = list(remembered_walk(case.market, seed, Purpose.SCORING, blocks))
+        self.prices = [snapshot.prices for snapshot in self._snapshots]
         self.cash = np.array([case.cash_price(t, now) for t, now in enumerate(self.prices)])
         self.sale_values = np.empty((case.steps, len(case.sales), self.paths))
         self.penalties = Penalties(case, self.paths)
@@ -112,15 +112,15 @@ class _Chunk:
     def follow_optimized(self, optimized: Optimized, hedged: bool, progress: Progress) -> tuple[Run, Floats]:
         """The run, and what its hedge pays."""
         run, hedge = Run(self.case, self.paths, self.case.steps), np.zeros(self.paths)
-        for t, (stage, moment) in enumerate(zip(optimized.stages, self._moments, strict=False)):
+        for t, (stage, snapshot) in enumerate(zip(optimized.stages, self._snapshots, strict=False)):
             progress(t / self.case.steps, "")
-            view = stage.step.view(moment.prices, moment.shocks)
-            columns = stage.columns(view)
-            rule = rule_from_values(self.case, t, moment.prices, stage.values(moment.prices, view, columns)[0])
+            view = stage.step.view(snapshot.prices, snapshot.shocks)
+            regressors = stage.regressors(view)
+            rule = rule_from_values(self.case, t, snapshot.prices, stage.values(snapshot.prices, view, regressors)[0])
             run.follow(rule)
             if hedged:
-                hedge -= run.charge(t, stage.hedgeable(view, columns))
-            self.penalties[t], self.sale_values[t] = stage.penalty(view, columns), rule.offers.earnings
+                hedge -= run.charge(t, stage.hedgeable(view, regressors))
+            self.penalties[t], self.sale_values[t] = stage.penalty(view, regressors), rule.offers.earnings
         return run, hedge if hedged else hedge[:0]
 
     def follow(self, rules: Iterable[Rule], progress: Progress) -> Run:

@@ -9,7 +9,7 @@ from numba.core import event
 
 from ..base.parallel import Progress, no_progress
 from ..model.accuracy import Accuracy
-from ..model.problem import Forward, Market, Plant, Problem, Product, Spot
+from ..model.problem import Forward, Market, Operation, Problem, Product, Spot
 from .solver import Solver
 
 COMPILING = "Compiling Crushplan for this computer. It takes about 20 seconds, and happens only once."
@@ -66,7 +66,9 @@ def _tiny_problems() -> list[Problem]:
         return (capacity,) * (periods - 1)
 
     product = Product(1.0, 0.0, 0.0, False, (0.0, 0.0))
-    paper = Plant(1.0, steady(2), steady(1), steady(0), 8.0, float("inf"), (), 0.0, 0.0, (0.0,) * periods, (product,))
+    paper = Operation(
+        1.0, steady(2), steady(1), steady(0), 8.0, float("inf"), (), 0.0, 0.0, (0.0,) * periods, (product,)
+    )
     odd = replace(
         paper,
         procurement_capacity=steady(1.737),

@@ -90,7 +90,7 @@ def test_one_output_split_into_two_gives_the_same_values():
 def test_the_penalty_averages_zero_between_expiries_and_rewards_the_next_contract_at_one():
     case = Case(reference_problem("level-forwards"))
     policy = Heuristic(case, ROUGH)
-    prices = [moment.prices for moment in walk(case.market, 0, Purpose.SCORING, range(16))]
+    prices = [snapshot.prices for snapshot in walk(case.market, 0, Purpose.SCORING, range(16))]
     for t in (0, 2, 5, 8):
         penalty = policy.penalty(t, prices[t], prices[t + 1])
         for charge in (penalty.slopes[0], penalty.slopes[-1], penalty.outputs[0]):
@@ -115,7 +115,7 @@ def test_values_stay_finite_and_fall_with_stock_far_beyond_the_nodes(seed):
 def test_rules_and_penalties_worked_out_together_equal_those_worked_out_apart():
     case = Case(reference_problem("study-10"))
     policy, penalties = Heuristic(case, ROUGH), Penalties(case, BLOCK)
-    prices = [moment.prices for moment in walk(case.market, 0, Purpose.SCORING, range(1))]
+    prices = [snapshot.prices for snapshot in walk(case.market, 0, Purpose.SCORING, range(1))]
     rules = list(policy.penalised_rules(prices, penalties))
     for t in range(case.steps):
         assert np.array_equal(rules[t].targets, policy.rule(t, prices[t]).targets)

@@ -108,7 +108,7 @@ def test_the_composite_has_the_mean_and_variance_of_the_simulated_outputs():
     case = Case(reference_problem("plant-52-curve"))
     rows = np.array([contracts.nearest_row for contracts in case.market.outputs]).T
     factor = Composite(case.market, rows, case.yields).factor
-    moment = next(moment for moment in walk(case.market, 0, Purpose.SCORING, range(64)) if moment.t == 25)
-    total = case.yields @ moment.prices[rows[25]]
+    snapshot = next(snapshot for snapshot in walk(case.market, 0, Purpose.SCORING, range(64)) if snapshot.t == 25)
+    total = case.yields @ snapshot.prices[rows[25]]
     assert total.mean() == pytest.approx(factor.expected[25], rel=1e-3)
     assert total.var() == pytest.approx(factor.expected[25] ** 2 * np.expm1(factor.variance[25]), rel=0.04)

@@ -42,7 +42,7 @@ def test_keeping_an_output_for_the_better_of_two_contracts_is_worth_margrabes_fo
 
 def penalty_rows(stage, prices, shocks):
     view = stage.step.view(prices, shocks.astype(np.float32))
-    penalty = stage.penalty(view, stage.columns(view))
+    penalty = stage.penalty(view, stage.regressors(view))
     return np.vstack([penalty.floor, penalty.slopes, penalty.outputs])
 
 
@@ -65,10 +65,10 @@ def test_penalties_average_zero_under_a_policy_that_looks_at_every_price(name):
     solver = reference_solver(name)
     stages, market = solver.policy("optimized").stages, solver.case.market
     charges = np.zeros((3, 32 * 512))
-    for stage, moment in zip(stages, walk(market, 5, Purpose.SCORING, range(32)), strict=False):
-        moves = np.log(moment.prices / market.today[: len(moment.prices), None])
+    for stage, snapshot in zip(stages, walk(market, 5, Purpose.SCORING, range(32)), strict=False):
+        moves = np.log(snapshot.prices / market.today[: len(snapshot.prices), None])
         holds = (-1.0) ** np.arange(len(moves)) @ moves > 0
-        rows = penalty_rows(stage, moment.prices, moment.shocks)
+        rows = penalty_rows(stage, snapshot.prices, snapshot.shocks)
         charges += holds * rows[[0, 1, -1]]
     for charge in map(estimate, charges):
         assert abs(charge.mean) < 4 * charge.stderr
@@ -78,10 +78,10 @@ def test_penalties_average_zero_under_a_policy_that_looks_at_every_price(name):
 def test_no_value_changes_when_later_prices_do(seed):
     solver = Solver(random_problem(seed, most_periods=10), ROUGH)
     optimized = solver.policy("optimized")
-    for stage, moment in zip(optimized.stages, walk(solver.case.market, 1, Purpose.SCORING, range(1)), strict=False):
-        blind = optimized.values(moment.t, moment.prices)
+    for stage, snapshot in zip(optimized.stages, walk(solver.case.market, 1, Purpose.SCORING, range(1)), strict=False):
+        blind = optimized.values(snapshot.t, snapshot.prices)
         # The scoring run has the coming shocks in hand while it decides.
-        view = stage.step.view(moment.prices, 3 * moment.shocks)
-        seeing = stage.values(moment.prices, view, stage.columns(view))[0]
+        view = stage.step.view(snapshot.prices, 3 * snapshot.shocks)
+        seeing = stage.values(snapshot.prices, view, stage.regressors(view))[0]
         assert np.array_equal(seeing.input_edge, blind.input_edge)
         assert np.array_equal(seeing.output_keep, blind.output_keep)

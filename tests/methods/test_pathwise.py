@@ -16,37 +16,37 @@ from tests.solving.plants import ROUGH, reference_problem, with_plant
 PATHS = [0, 201, BLOCK - 1]
 
 
-def no_penalties(case, moments):
+def no_penalties(case, snapshots):
     return None
 
 
-def random_penalties(case, moments):
+def random_penalties(case, snapshots):
     rng, penalties = np.random.default_rng(1), Penalties(case, BLOCK)
     for charges in (penalties.floor, penalties.slopes, penalties.outputs):
         charges[:] = rng.normal(0, 25, charges.shape)
     return penalties
 
 
-def published_penalties(case, moments):
+def published_penalties(case, snapshots):
     heuristic, penalties = Heuristic(case, ROUGH), Penalties(case, BLOCK)
     for t in range(case.steps):
-        penalties[t] = heuristic.penalty(t, moments[t].prices, moments[t + 1].prices)
+        penalties[t] = heuristic.penalty(t, snapshots[t].prices, snapshots[t + 1].prices)
     return penalties
 
 
-def certified_penalties(case, moments):
+def certified_penalties(case, snapshots):
     penalties = Penalties(case, BLOCK)
-    for stage, moment in zip(Optimized(case, ROUGH, 0).stages, moments, strict=False):
-        view = stage.step.view(moment.prices, moment.shocks)
-        penalties[moment.t] = stage.penalty(view, stage.columns(view))
+    for stage, snapshot in zip(Optimized(case, ROUGH, 0).stages, snapshots, strict=False):
+        view = stage.step.view(snapshot.prices, snapshot.shocks)
+        penalties[snapshot.t] = stage.penalty(view, stage.regressors(view))
     return penalties
 
 
 def kernel_and_program(case, penalties_for):
-    moments = list(walk(case.market, 3, Purpose.SCORING, range(1)))
-    cash = np.array([case.cash_price(moment.t, moment.prices) for moment in moments])
-    sales = np.array([case.offers(moment.t, moment.prices).earnings for moment in moments[:-1]])
-    penalties = penalties_for(case, moments)
+    snapshots = list(walk(case.market, 3, Purpose.SCORING, range(1)))
+    cash = np.array([case.cash_price(snapshot.t, snapshot.prices) for snapshot in snapshots])
+    sales = np.array([case.offers(snapshot.t, snapshot.prices).earnings for snapshot in snapshots[:-1]])
+    penalties = penalties_for(case, snapshots)
     by_kernel = PathwiseProblem(case).solve(cash, sales, penalties)[PATHS]
     return by_kernel, np.array([path_optimum(case, cash, sales, penalties, path) for path in PATHS])
 

@@ -12,7 +12,7 @@ from tests.solving.plants import simple
 
 
 def prices_of(model, blocks=64, seed=0, purpose=Purpose.SCORING):
-    return [moment.prices for moment in walk(model, seed, purpose, range(blocks))]
+    return [snapshot.prices for snapshot in walk(model, seed, purpose, range(blocks))]
 
 
 @pytest.mark.parametrize("reversion", [0.0, 1.0, 80.0])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.model.accuracy import Accuracy
-from engine.model.problem import Forward, Market, Plant, Problem, Product, Spot
+from engine.model.problem import Forward, Market, Operation, Problem, Product, Spot
 from engine.scenario import load_scenario, to_problem
 from engine.solving.solver import Solver
 
@@ -32,7 +32,7 @@ def simple(periods=6, buy=5.0, process=3.0, cost=60.0, *, spot=None, forwards=No
     np.fill_diagonal(matrix, 1)
     steps = periods - 1
     product = Product(1.0, plant.pop("output_stock", 0.0), 0.0, False, (0.0,) * len(forwards))
-    base = Plant(
+    base = Operation(
         1.0,
         (buy,) * steps,
         (process,) * steps,

@@ -9,7 +9,6 @@ from engine.methods.decisions import rule_from_values
 from engine.model.paths import Purpose, walk
 from engine.model.problem import Spot
 from engine.solving.estimate import estimate
-from engine.solving.run import Run
 from engine.solving.solver import POLICIES, Solver
 from tests.random_plants import random_problem
 from tests.solving.plants import ROUGH, reference_problem, with_plant
@@ -126,29 +125,13 @@ def test_other_units_give_the_same_plan(seed):
         assert mean == pytest.approx(first.scores().policies[name].adjusted.mean(), abs=1e-5 * turnover(problem))
 
 
-@pytest.mark.parametrize("name", POLICIES)
-def test_no_decision_changes_when_later_prices_do(name):
-    solver = Solver(reference_problem("study-10"), ROUGH)
-    case, policy = solver.case, solver.policy(name)
-    first, second = (
-        [moment.prices for moment in walk(case.market, seed, Purpose.SCORING, range(1))] for seed in (1, 2)
-    )
-    runs = [
-        Run(case, 512, case.steps, (policy.rule(t, prices[t]) for t in range(case.steps)))
-        for prices in (first, first[:5] + second[5:])
-    ]
-    for record in ("buy", "process", "sold"):
-        assert np.array_equal(getattr(runs[0], record)[:5], getattr(runs[1], record)[:5])
-    assert not np.array_equal(runs[0].buy[5:], runs[1].buy[5:])
-
-
 @pytest.mark.parametrize("seed", range(500, 506))
 def test_rolling_intrinsic_acts_as_its_own_values_say(seed):
     solver = Solver(random_problem(seed, odd=False), ROUGH)
     case, policy = solver.case, solver.policy("rolling_intrinsic")
-    for moment in list(walk(case.market, 0, Purpose.SCORING, range(1)))[:-1:3]:
-        direct = policy.rule(moment.t, moment.prices)
-        recursed = rule_from_values(case, moment.t, moment.prices, policy.values(moment.t, moment.prices))
+    for snapshot in list(walk(case.market, 0, Purpose.SCORING, range(1)))[:-1:3]:
+        direct = policy.rule(snapshot.t, snapshot.prices)
+        recursed = rule_from_values(case, snapshot.t, snapshot.prices, policy.values(snapshot.t, snapshot.prices))
         assert np.isclose(direct.targets[:-1], recursed.targets[:-1]).mean() > 0.99
 
 

@@ -1,4 +1,8 @@
-"""The best that can be done on a path whose prices are all known, less a penalty (EC.5 to EC.7).
+"""The inner problem of an information relaxation (Brown, Smith and Sun 2010; the paper's EC.5 to EC.7).
+
+    optimum ≤ E max over plans of (cash flows − Σ penalty(t, stocks carried))      the whole path being known
+
+This holds whenever each penalty has mean zero given all earlier prices.
 
 Each output is a stopping problem of its own. The input side is then a dynamic program over stock. The penalty is not
 concave in stock, so each choice is a maximum over a sliding window of levels. The windows are the same on every
@@ -10,15 +14,19 @@ on the grid by raising each cell's chord until it clears them.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Floats, Integers, Singles
 from ...base.kernel import kernel
 from ...model.case import Case
+from ...model.limits import Schedules
 
 # Paths handled together: few enough that a period's values stay in the processor's cache.
 _LANES = 128
+# Stock levels, and the values (levels, lanes) at them.
+_Table = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True)
@@ -51,8 +59,31 @@ class Penalties:
         return Penalty(self.floor[t], self.slopes[self._starts[t + 1] : self._starts[t + 2]], self.outputs[t])
 
 
+class _Network(NamedTuple):
+    """The stocks that the choices pass through, and what links one period to the next.
+
+    `levels` holds three sets a period, which begin at `starts`: the opening grid, a finer one before buying, and the
+    stocks after buying. The closing grid comes last. `cell_starts` is `StockGrid.starts`.
+    """
+
+    levels: Floats
+    starts: Integers
+    cell_starts: Integers
+    discount: float
+    holding_cost: float
+    tolerance: float
+
+
+class _Window(NamedTuple):
+    """A change in stock from `start` to `end`, which earns `bonus` whatever its size."""
+
+    start: float
+    end: float
+    bonus: float
+
+
 class PathwiseProblem:
-    """The stock levels that each period's choices pass through."""
+    """One case's inner problem, ready for any paths."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -66,8 +97,8 @@ class PathwiseProblem:
             before = limits.distinct(np.append(bought[:, None] - limits.tier_ends[t], opening), opening[0], opening[-1])
             sets += [opening, before, bought]
         sets.append(grid.levels[-1])
-        self._levels = np.concatenate(sets)
-        self._set_starts = np.cumsum([0, *map(len, sets)])
+        starts, costs = np.cumsum([0, *map(len, sets)]), (case.discount, case.holding_cost)
+        self._network = _Network(np.concatenate(sets), starts, grid.starts, *costs, 4 * limits.tolerance)
 
     def solve(self, cash_prices: Floats, sale_values: Floats, penalties: Penalties | None) -> Floats:
         """The optimum on each path, from S (periods, paths) and the offers' earnings (steps, outputs, paths)."""
@@ -81,28 +112,14 @@ class PathwiseProblem:
         best = np.array([sales.inventory for sales in case.sales]) @ output_values[0]
         if penalties:
             best -= case.discount ** np.arange(1, case.steps + 1) @ penalties.floor
-        _value_input(
-            self._levels,
-            self._set_starts,
-            case.grid.starts,
-            penalties.slopes if penalties else np.zeros((0, paths), dtype=np.float32),
-            cash_prices,
-            case.net_value(output_values),
-            limits.minimum,
-            limits.processing,
-            limits.tier_ends,
-            limits.premiums,
-            case.discount,
-            case.holding_cost,
-            4 * limits.tolerance,
-            int(np.diff(self._set_starts).max()),
-            best,
-        )
+        slopes = penalties.slopes if penalties else np.zeros((0, paths), dtype=np.float32)
+        _value_input(self._network, limits.schedules, slopes, cash_prices, case.net_value(output_values), best)
         return best
 
 
 @kernel
 def _value_outputs(sales: Floats, charges: Floats, keeping_costs: Floats, discount: float, values: Floats) -> None:
+    """Optimal stopping: fill `values` from the `sales` and `charges` of a unit, all (steps, outputs, paths)."""
     steps, outputs, paths = sales.shape
     for output in range(outputs):
         later = np.zeros(paths)
@@ -114,28 +131,18 @@ def _value_outputs(sales: Floats, charges: Floats, keeping_costs: Floats, discou
 
 @kernel
 def _value_input(
-    levels: Floats,
-    set_starts: Integers,
-    cell_starts: Integers,
-    penalty: Singles,
-    cash: Floats,
-    net: Floats,
-    least: Floats,
-    most: Floats,
-    tier_ends: Floats,
-    premiums: Floats,
-    discount: float,
-    holding_cost: float,
-    tolerance: float,
-    widest: int,
-    best: Floats,
+    network: _Network, limits: Schedules, penalty: Singles, cash: Floats, net: Floats, best: Floats
 ) -> None:
+    """Add the input's optimum to `best` (paths), from S (periods, paths) and Δ − p (steps, paths).
+
+    `penalty` is `Penalties.slopes`, or has no rows.
+    """
+    levels, set_starts, cell_starts, discount, holding_cost, tolerance = network
+    least, most, tier_ends, premiums, _, _ = limits
     steps, paths = net.shape
-    value, bought_value, before_value = (
-        np.empty((widest, _LANES)),
-        np.empty((widest, _LANES)),
-        np.empty((widest, _LANES)),
-    )
+    widest = (set_starts[1:] - set_starts[:-1]).max()
+    tables = np.empty((3, widest, _LANES))
+    value, bought_value, before_value = tables[0], tables[1], tables[2]
     suffix, running, price = np.empty((widest + 2, _LANES)), np.empty(_LANES), np.empty(_LANES)
     for first in range(0, paths, _LANES):
         lanes = min(_LANES, paths - first)
@@ -161,9 +168,8 @@ def _value_input(
 
             for lane in range(lanes):
                 price[lane] = net[t, first + lane]
-            _slide(
-                closing, value, bought, bought_value, -most[t], -least[t], price, 0.0, True, lanes, tolerance, suffix
-            )
+            run = _Window(-most[t], -least[t], 0.0)
+            _slide((closing, value), (bought, bought_value), run, price[:lanes], True, tolerance, suffix)
 
             rebate = 0.0
             for tier in range(len(premiums)):
@@ -173,20 +179,8 @@ def _value_input(
                 rebate += rise * start
                 for lane in range(lanes):
                     price[lane] = cash[t, first + lane] + premiums[tier]
-                _slide(
-                    bought,
-                    bought_value,
-                    before,
-                    before_value,
-                    start,
-                    end,
-                    price,
-                    rebate,
-                    tier == 0,
-                    lanes,
-                    tolerance,
-                    suffix,
-                )
+                buy = _Window(start, end, rebate)
+                _slide((bought, bought_value), (before, before_value), buy, price[:lanes], tier == 0, tolerance, suffix)
 
             if len(before) == len(opening):
                 value, before_value = before_value, value
@@ -199,25 +193,15 @@ def _value_input(
 
 @kernel
 def _slide(
-    source: Floats,
-    values: Floats,
-    points: Floats,
-    answers: Floats,
-    start: float,
-    end: float,
-    price: Floats,
-    bonus: float,
-    fresh: bool,
-    lanes: int,
-    tolerance: float,
-    suffix: Floats,
+    later: _Table, earlier: _Table, window: _Window, price: Floats, fresh: bool, tolerance: float, suffix: Floats
 ) -> None:
-    """At each point x, the most of value(x + d) − price × d + bonus for d from start to end.
+    """Sliding-window maximum: at each `earlier` stock x, the most of later(x + d) − price × d + bonus over the window.
 
-    The window is a queue in two parts: `suffix` holds the maxima from each older level up to `split`, and `newer` the
-    maximum since. Unless `fresh`, an answer already there stands where it is larger.
+    `price` is (lanes). The window is a queue in two parts: `suffix` holds the maxima from each older level up to
+    `split`, and `newer` the maximum since. Unless `fresh`, an answer already there stands where it is larger.
     """
-    count = len(source)
+    (source, values), (points, answers), (start, end, bonus) = later, earlier, window
+    count, lanes = len(source), len(price)
     newer, ends = suffix[count], suffix[count + 1]
     low = split = high = 0
     for lane in range(lanes):
@@ -269,7 +253,7 @@ def _slide(
 def _cover(
     fine: Floats, values: Floats, levels: Floats, covering: Floats, lanes: int, tolerance: float, lift: Floats
 ) -> None:
-    """Values on `levels` whose chords lie on or above the values at the `fine` points, which include the levels."""
+    """Fill `covering` (levels, lanes) so that its chords clear the `values` (fine, lanes). `fine` includes `levels`."""
     left = 0
     for lane in range(lanes):
         covering[0, lane] = values[0, lane]

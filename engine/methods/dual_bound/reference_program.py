@@ -1,6 +1,8 @@
 """One path's penalised problem (EC.5 and EC.6) as the paper solves it: a mixed-integer program.
 
-It is the reference that the kernel in `pathwise.py` must equal. Closing stock is split over the grid's cells, each
+It exists to be independent: it shares no arithmetic with the kernel in `pathwise.py`, which must equal it.
+
+Closing stock is split over the grid's cells, each
 with its own penalty. Those need not rise with stock, so a binary variable between each two cells makes the lower one
 fill first. All quantities are continuous.
 """

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...model.case import Case
-from ...model.problem import Plant
+from ...model.problem import Operation
 from .plant_program import Gains, PlantProgram, plant_gains
 from .shadow_prices import ShadowPrices, shadow_prices
 
@@ -43,7 +43,7 @@ class IntrinsicPlan:
     contracts: Integers
     output_stock: Floats
     shadow_prices: ShadowPrices
-    _plant: Plant = field(repr=False)
+    _plant: Operation = field(repr=False)
     _gains: Gains = field(repr=False)
 
     @cached_property
@@ -56,7 +56,7 @@ class IntrinsicPlan:
         def raised(schedule: tuple[float, ...]) -> tuple[float, ...]:
             return tuple(capacity + bump if capacity else 0.0 for capacity in schedule)
 
-        def gain(larger: Plant) -> float:
+        def gain(larger: Operation) -> float:
             rise = (program.profit_with_limits_of(larger) - base) / bump
             return rise if rise > _NEAR * len(self.buy) * program.money / program.unit else 0.0
 
@@ -108,7 +108,7 @@ def _best_sales(case: Case) -> tuple[Floats, Integers]:
     return earnings, contracts
 
 
-def _with_ties_broken(plant: Plant, gains: Gains) -> Gains:
+def _with_ties_broken(plant: Operation, gains: Gains) -> Gains:
     toll = _TIE_BREAK * np.abs(gains.buy[:, :1])
     per_output = toll / [product.yield_ or 1.0 for product in plant.products]
     return replace(gains, buy=gains.buy - toll, stock=gains.stock - toll[:, 0], keep=gains.keep - per_output)

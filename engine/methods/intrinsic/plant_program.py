@@ -1,7 +1,9 @@
-"""The plant under known prices, as a program for HiGHS.
+"""The plant under known prices, as a linear program for HiGHS.
 
-It is written from the problem alone, and shares nothing with the slope recursion or the pathwise kernel, so that it can
-check them. Quantities are counted in periods' worth of throughput, outputs by the input that makes them, and money by
+    maximise Σ gains × quantities      stock′ = stock + buy − process      kept′ = kept + yield × process − sell
+
+It exists to be independent: written from the problem alone, it checks the slope recursion and the pathwise kernel.
+Quantities are counted in periods' worth of throughput, outputs by the input that makes them, and money by
 the input's price: the program then looks the same in any units.
 """
 
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Floats
-from ...model.problem import Plant
+from ...model.problem import Operation
 from .highs import Program
 
 
@@ -29,7 +31,7 @@ class Gains:
     keep: Floats
 
 
-def plant_gains(plant: Plant, cash_prices: Floats, sale_values: Floats) -> Gains:
+def plant_gains(plant: Operation, cash_prices: Floats, sale_values: Floats) -> Gains:
     """From S (N) and what selling each output earns (N − 1, outputs), each in its own period's money."""
     worth = plant.discount_factor ** np.arange(len(cash_prices), dtype=float)
     now = worth[:-1, None]
@@ -44,12 +46,12 @@ def plant_gains(plant: Plant, cash_prices: Floats, sale_values: Floats) -> Gains
     )
 
 
-def tier_starts(plant: Plant) -> Floats:
+def tier_starts(plant: Operation) -> Floats:
     """The purchase at which each price begins to apply: the cash price first, then each premium."""
     return np.array([0.0, *(above for above, _ in plant.premiums)])
 
 
-def tier_sizes(plant: Plant) -> Floats:
+def tier_sizes(plant: Operation) -> Floats:
     """How much can be bought at each price: (periods, tiers)."""
     ends = np.minimum(np.append(tier_starts(plant), np.inf), np.array(plant.procurement_capacity)[:, None])
     return np.diff(ends, axis=1)
@@ -61,7 +63,7 @@ class PlantProgram(Program):
     One unit of a column is `unit` of input, or `output_units` of an output. One unit of the objective is `money`.
     """
 
-    def __init__(self, plant: Plant, gains: Gains) -> None:
+    def __init__(self, plant: Operation, gains: Gains) -> None:
         super().__init__()
         # A huge capacity that stands for "no limit" must not shrink the real quantities below the solver's tolerance.
         supply = max(plant.procurement_capacity) + plant.inventory
@@ -96,12 +98,12 @@ class PlantProgram(Program):
         self.add_terms(balance, self.sell, 1)
         self.add_terms(balance, self.process[:, None], -yields * unit / self.output_units)
 
-    def profit_with_limits_of(self, plant: Plant) -> float:
+    def profit_with_limits_of(self, plant: Operation) -> float:
         """The optimum with this plant's capacities, minimum runs and storage."""
         lower, upper = self._input_limits(plant)
         return self.money * self.solve(self._input.ravel(), lower.ravel(), upper.ravel()).objective
 
-    def _input_limits(self, plant: Plant) -> tuple[Floats, Floats]:
+    def _input_limits(self, plant: Operation) -> tuple[Floats, Floats]:
         storage = np.full(len(plant.processing_capacity), plant.storage_capacity)
         upper = np.column_stack([tier_sizes(plant), plant.processing_capacity, storage])
         lower = np.zeros(upper.shape)

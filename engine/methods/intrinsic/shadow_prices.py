@@ -1,4 +1,4 @@
-"""The shadow prices of the certain-price plan.
+"""The shadow prices of the certain-price plan, as shortest paths in the residual network of its optimal flow.
 
 A plant's program is nearly always degenerate: many sets of duals fit its optimum, and the one that the simplex method
 stops at can overstate what a capacity is worth. The true figures come from the extreme duals of the stock balances:
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Flags, Floats
-from ...model.problem import Plant
+from ...model.problem import Operation
 from .plant_program import Gains, tier_sizes, tier_starts
 
 
@@ -28,7 +28,9 @@ class ShadowPrices:
     minimum_run: Floats
 
 
-def shadow_prices(plant: Plant, gains: Gains, buy: Floats, process: Floats, stock: Floats, near: float) -> ShadowPrices:
+def shadow_prices(
+    plant: Operation, gains: Gains, buy: Floats, process: Floats, stock: Floats, near: float
+) -> ShadowPrices:
     """From an optimal plan, with `buy` by tier. A quantity within `near` of a limit is at that limit."""
     running = gains.process + _output_worth(plant, gains) @ [product.yield_ for product in plant.products]
     least = np.array(plant.minimum_processing)
@@ -50,7 +52,7 @@ def shadow_prices(plant: Plant, gains: Gains, buy: Floats, process: Floats, stoc
     )
 
 
-def _output_worth(plant: Plant, gains: Gains) -> Floats:
+def _output_worth(plant: Operation, gains: Gains) -> Floats:
     """The most that a unit of each output made in each period can bring."""
     prompt = [product.prompt for product in plant.products]
     worth = np.zeros((len(gains.sell) + 1, len(prompt)))

@@ -1,4 +1,4 @@
-"""One factor's nodes, and the three-way branches that move it from one period's nodes to the next's."""
+"""A trinomial lattice for one factor: three-way branches whose probabilities match the mean and variance of a step."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from ...base.arrays import Floats, Integers, Singles
 _CORE_DEVIATIONS = 3.5
 # A few ever wider gaps then reach twice as far, and at least this far in the logarithm, for prices typed by hand.
 _LEAST_REACH = 0.6
-# A branch with a third of the squared spacing as its variance matches the normal's fourth moment too.
+# A branch with a third of the squared spacing as its variance matches the normal's fourth snapshot too.
 _BRANCH_VARIANCE = 1 / 3
 _LEAST_DEVIATION = 1e-9
 # Smaller probabilities would lead to subnormal numbers, which the processor handles slowly.

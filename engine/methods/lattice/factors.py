@@ -53,7 +53,7 @@ def input_factor(market: PriceModel) -> Factor:
 
 
 class Composite:
-    """Some outputs' nearest contracts, times their yields, as one lognormal price with the same first two moments.
+    """Moment matching: some outputs' nearest contracts, times their yields, as one lognormal price.
 
     `rows` is (N, outputs). With one output, the composite is that output's nearest contract and nothing is approximate.
     """
@@ -87,7 +87,7 @@ class Composite:
         return market.today[rows, None] * growth(slopes * factor - slopes**2 * self.factor.variance[t] / 2)
 
     def step_covariance(self, input_rows: Integers) -> Floats:
-        """For each period but the last, the covariance of the next step's surprise with the input's."""
+        """For each period but the last, the covariance of the next step's innovation with the input's."""
         return (self._weights * self._market.covariance[input_rows[:, None], self.rows]).sum(axis=1)[1:]
 
     def _covariance(self, first: Integers, second: Integers, wait: Floats | Integers) -> Floats:

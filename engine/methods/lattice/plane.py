@@ -1,7 +1,7 @@
-"""The lattice of input and output prices.
+"""A two-factor recombining lattice of input and output prices, on decorrelated axes (the paper's EC.1).
 
 The two prices move almost together, so branching on them directly would need negative probabilities. The axes are
-instead the input's factor x and the *rest* of the output's, y − shear × x, whose surprises are independent. An
+instead the input's factor x and the *rest* of the output's, y − shear × x, whose innovations are independent. An
 expectation is then one small matrix product along each axis. Tables are (cells, nodes), with x the slower index.
 """
 
@@ -18,7 +18,7 @@ from .factors import CERTAIN, Factor
 # Nodes on each side of zero at standard accuracy. The margin varies mostly along the second axis, so that gets more.
 _INPUT_CORE, _REST_CORE, _WING = 10, 16, 5
 _LEAST_CORE, _LEAST_WING = 5, 3
-# The nodes cover this many periods' surprises more than can have happened, so that today has a spread too.
+# The nodes cover this many periods' innovations more than can have happened, so that today has a spread too.
 _SPARE_STEPS = 2
 
 
@@ -143,6 +143,7 @@ def _locate(nodes: Floats, point: float) -> tuple[int, float]:
 def _find_corners(
     rows: Floats, columns: Floats, shear: float, x: Floats, y: Floats, corners: NDArray[np.uint32], weights: Singles
 ) -> None:
+    """Bilinear interpolation: fill the `corners` and `weights` (4, points) of each point (x, y) among the nodes."""
     for point in range(len(x)):
         row, down = _locate(rows, x[point])
         column, across = _locate(columns, y[point] - shear * x[point])
@@ -154,7 +155,10 @@ def _find_corners(
 
 @kernel
 def _blend(table: Singles, nodes: NDArray[np.uint32], weights: Singles, blended: Singles) -> None:
-    """For three branches or more. Unsigned node numbers spare the check for negative ones."""
+    """Fill `blended` (cells, points) from `table` (cells, nodes), by `nodes` and `weights` (3 or more, points).
+
+    Unsigned node numbers spare the check for negative ones.
+    """
     for cell in range(table.shape[0]):
         row, total = table[cell], blended[cell]
         for point in range(len(total)):

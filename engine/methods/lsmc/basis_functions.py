@@ -1,42 +1,32 @@
-"""Functions of next period's prices whose expectations are known exactly.
+"""Basis functions with closed-form conditional means, for regress-later Monte Carlo.
 
-Given today's prices, each signal moves over the step by a normal amount, its loadings times the shocks. A hinge of
-the moved signals therefore has a closed-form mean. Regressing next period's values on such columns gives both things
-that the method needs: the conditional expectation, from the columns' means, and a martingale, from what is left.
+Given today's prices, the signals z move over the step by a normal amount: their loadings times the shocks. A hinge of
+the moved signals then has Bachelier's mean, with μ and σ the mean and deviation of a · z + b:
 
-The columns are a constant, the signals and the hinges, then terms that are pure surprise.
+    E max(0, a · z + b) = μ Φ(μ / σ) + σ φ(μ / σ)
+
+The functions are a constant, the signals and the hinges, then pure innovations, whose mean is zero.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...base.arrays import Floats, Singles
 from ...model.prices import triangular_factor
-from .basis_kernel import fill_columns
+from .basis_kernel import BasisValues, Signals, evaluate_basis
 from .hinges import place_hinges, standardise
-from .step import Step, View
+from .step import Step, StepView
 
 PILOT_PATHS = 1024
 
 
-@dataclass(frozen=True)
-class Columns:
-    """`realised` (columns, paths); the means of its first rows (the rest have none); each hinge's mean slope."""
-
-    realised: Singles
-    expected: Singles
-    slopes: Singles
-
-
 class Basis:
-    """The columns for one step, from these signals (weights on the primitives) and hinges placed on a pilot view.
+    """One step's basis functions, from these signals (weights on the primitives) and hinges placed on a pilot view.
 
-    `bends` weighs each output's second-order surprise into one more column.
+    `bends` weighs each output's second-order innovation into one more function.
     """
 
     def __init__(
-        self, step: Step, signals: Floats, bends: dict[int, float], pilot: View, kinks: Singles, hinges: int
+        self, step: Step, signals: Floats, bends: dict[int, float], pilot: StepView, kinks: Singles, hinges: int
     ) -> None:
         self.step = step
         primitives = pilot.primitives[:, :PILOT_PATHS].astype(float)
@@ -44,15 +34,14 @@ class Basis:
         centre = moved.mean(axis=1, keepdims=True)
         moved -= centre
         transform, axes = standardise(moved, np.abs(signals) @ np.abs(primitives).mean(axis=1))
-        self._weights = (transform @ signals).astype(np.float32)
-        self._centre = (transform @ centre[:, 0]).astype(np.float32)
         self._hinges = place_hinges(transform @ moved, axes, kinks, hinges, seed=step.t)
 
         # An output's signals load on few of the prices, so the work is confined to those that count.
-        self._links = step.links[signals[:, step.links[:, 1]].any(axis=0)]
-        self._rows, self._links[:, 2] = np.unique(self._links[:, 2], return_inverse=True)
-        factor = triangular_factor(step.case.market.factor[self._rows])
-        self._factor = np.ascontiguousarray(factor.T, dtype=np.float32)
+        links = step.links[signals[:, step.links[:, 1]].any(axis=0)]
+        rows, links[:, 2] = np.unique(links[:, 2], return_inverse=True)
+        factor = np.ascontiguousarray(triangular_factor(step.case.market.factor[rows]).T, dtype=np.float32)
+        weights, means = (transform @ signals).astype(np.float32), (transform @ centre[:, 0]).astype(np.float32)
+        self._signals = Signals(weights, means, links, rows, factor)
 
         spread = moved.std(axis=1).max()
         self._bends = {output: np.float32(weight / spread) for output, weight in bends.items() if len(transform)}
@@ -61,30 +50,27 @@ class Basis:
         twice = np.where(first == second, 1, 2)
         self._pairs = np.ascontiguousarray(directions[:, first] * directions[:, second] * twice, dtype=np.float32)
 
-    def columns(self, view: View) -> Columns:
-        hinges, signals, paths = self._hinges, len(self._weights), view.shocks.shape[1]
+    def evaluate(self, view: StepView) -> BasisValues:
+        hinges, signals, paths = self._hinges, len(self._signals.weights), view.shocks.shape[1]
         known = 1 + signals + len(hinges.offsets)
         realised = np.empty((known + 2 * signals + 2 * bool(self._bends), paths), dtype=np.float32)
         expected = np.empty((known, paths), dtype=np.float32)
         slopes = np.empty((len(hinges.offsets), paths), dtype=np.float32)
         realised[0] = expected[0] = 1
-        if not signals:
-            return Columns(realised, expected, slopes)
-
-        state = view.primitives, view.loadings, view.gains, view.shocks
-        mix, prices = (self._weights, self._centre), (self._links, self._rows)
-        shapes = hinges.directions, self._pairs, hinges.offsets, hinges.softness
-        fill_columns(*state, *mix, *prices, self._factor, *shapes, realised, expected, slopes)
+        values = BasisValues(realised, expected, slopes)
+        if signals:
+            draws = view.primitives, view.loadings, view.gains, view.shocks
+            evaluate_basis(*draws, self._signals, hinges, self._pairs, values)
         if self._bends:
             realised[-2] = sum(weight * view.tails[output].bend for output, weight in self._bends.items())
             realised[-1] = realised[-2] * np.tanh(expected[1])
-        return Columns(realised, expected, slopes)
+        return values
 
-    def first_order(self, coefficients: Singles, columns: Columns, gains: Singles) -> Singles:
-        """The part of each target's surprise that is linear in these gains of the primitives: what a hedge removes."""
-        signals, known = len(self._weights), len(columns.expected)
-        gain = self._weights @ gains
+    def first_order(self, coefficients: Singles, regressors: BasisValues, gains: Singles) -> Singles:
+        """The part of each target's innovation that is linear in these gains of the primitives."""
+        signals, known = len(self._signals.weights), len(regressors.expected)
+        gain = self._signals.weights @ gains
         linear = coefficients[:, 1 : 1 + signals] + coefficients[:, known : known + signals]
         hinge_gains = self._hinges.directions @ gain
-        hinge_gains *= columns.slopes
+        hinge_gains *= regressors.slopes
         return linear @ gain + coefficients[:, 1 + signals : known] @ hinge_gains

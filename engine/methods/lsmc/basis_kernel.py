@@ -1,38 +1,60 @@
-"""The kernel behind a basis's columns. It takes a tile of paths at a time, so that the work stays in cache."""
+"""The kernel that evaluates `basis_functions.py`, a tile of paths at a time so that the work stays in cache."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Integers, Singles
 from ...base.kernel import kernel
+from .hinges import Hinges
 from .normal import chance_positive, positive_part
 
 _TILE = 256
 
 
+class Signals(NamedTuple):
+    """Standardised signals are `weights` (signals, primitives) @ primitives − `centre` (signals).
+
+    They load on the prices in `rows`. `links` are those of `Step` that they use, with each price as its place in
+    `rows`. `factor` (rows, rows) turns loadings on those prices into risks on independent factors.
+    """
+
+    weights: Singles
+    centre: Singles
+    links: Integers
+    rows: Integers
+    factor: Singles
+
+
+class BasisValues(NamedTuple):
+    """`realised` is (functions, paths), and `expected` holds the conditional means of its first rows.
+
+    The later rows have mean zero. `slopes` (hinges, paths) is each hinge's expected slope.
+    """
+
+    realised: Singles
+    expected: Singles
+    slopes: Singles
+
+
 @kernel
-def fill_columns(
+def evaluate_basis(
     primitives: Singles,
     loadings: Singles,
     gains: Singles,
     shocks: Singles,
-    weights: Singles,
-    centre: Singles,
-    links: Integers,
-    rows: Integers,
-    factor: Singles,
-    directions: Singles,
+    standardised: Signals,
+    shapes: Hinges,
     pairs: Singles,
-    offsets: Singles,
-    softness: Singles,
-    realised: Singles,
-    expected: Singles,
-    slopes: Singles,
+    values: BasisValues,
 ) -> None:
-    """The rows after the constant: the signals and the hinges, then each signal's gain and its skew.
+    """Fill the rows after the constant: the signals and the hinges, then each signal's gain and its skew.
 
-    `links` are those of `Step` that the signals use, with each price as its place in `rows`. `factor` turns loadings
-    on those prices into risks on independent factors.
+    The first four are a `StepView`'s. `pairs` (hinges, pairs of signals) turns covariances into each hinge's variance.
     """
+    weights, centre, links, rows, factor = standardised
+    directions, offsets, softness = shapes
+    realised, expected, slopes = values
     signals, hinges, prices, paths = len(weights), len(offsets), len(rows), shocks.shape[1]
     known = 1 + signals + hinges
     # Each signal's level, its normal move, and how far the exact gain differs from that move.
@@ -94,6 +116,7 @@ def _clear(table: Singles) -> None:
 
 @kernel
 def _add(weight: np.float32, source: Singles, total: Singles, size: int) -> None:
+    """`total` += `weight` × `source`, on the first `size` paths."""
     if weight != 0:
         for path in range(size):
             total[path] += weight * source[path]

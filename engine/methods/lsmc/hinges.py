@@ -1,11 +1,11 @@
-"""Where the hinges go.
+"""Knot placement for the hinge basis, max(0, a · z + b): locally weighted linear fits to the decision boundaries.
 
 Next period's values are smooth but for kinks where a decision flips. The regression does best with hinges laid along
 those very kinks, so they are located on a pilot set of paths. More hinges, turned a little from those, take up the
 curvature that later kinks leave behind.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _FURTHEST_OFFSET = 2.2
 _SOFTNESS = 0.45
 
 
-@dataclass(frozen=True)
-class Hinges:
+class Hinges(NamedTuple):
     """Hinge i is max(0, directions[i] · z + offsets[i]) of the standardised signals z, blurred by `softness[i]`."""
 
     directions: Singles
@@ -66,7 +65,7 @@ def place_hinges(z: Floats, axes: Floats, kinks: Singles, count: int, seed: int)
     )
     softness = np.concatenate([np.zeros(len(normals)), np.full(len(offsets) - len(normals) - extra, _SOFTNESS)])
     softness = np.append(softness, 2 * _SOFTNESS * rng.random(extra))
-    # Beside the linear terms a hinge may face either way. Facing outward keeps the columns small and apart.
+    # Beside the linear terms a hinge may face either way. Facing outward keeps the regressors small and apart.
     outward = np.where(offsets > 0, -1, 1)
     return Hinges(
         (directions * outward[:, None]).astype(np.float32),

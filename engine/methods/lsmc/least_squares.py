@@ -1,4 +1,4 @@
-"""Least squares over chunks of paths."""
+"""Ridge regression by the normal equations, (ΦΦᵀ + λI) c = Φ y, summed over chunks of paths."""
 
 from dataclasses import dataclass
 
@@ -6,35 +6,36 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ...base.arrays import Singles
-from .basis_functions import Basis, Columns
+from .basis_functions import Basis
+from .basis_kernel import BasisValues
 
-# Just above the rounding of a single-precision Gram matrix whose columns are near 1.
+# Just above the rounding of a single-precision Gram matrix whose regressors are near 1.
 _RIDGE = 2e-6
 
 
 @dataclass(frozen=True)
 class Regression:
-    """Fitted coefficients (targets, columns) on a basis."""
+    """Fitted coefficients (targets, regressors) on a basis."""
 
     basis: Basis
     coefficients: Singles
 
-    def mean(self, columns: Columns) -> Singles:
+    def mean(self, regressors: BasisValues) -> Singles:
         """Each target's conditional expectation: (targets, paths)."""
-        return self.coefficients[:, : len(columns.expected)] @ columns.expected
+        return self.coefficients[:, : len(regressors.expected)] @ regressors.expected
 
-    def surprise(self, columns: Columns) -> Singles:
-        """Each target's martingale part. This uses up `columns.realised`."""
-        columns.realised[: len(columns.expected)] -= columns.expected
-        return self.coefficients @ columns.realised
+    def innovation(self, regressors: BasisValues) -> Singles:
+        """Each target's martingale part. This uses up `regressors.realised`."""
+        regressors.realised[: len(regressors.expected)] -= regressors.expected
+        return self.coefficients @ regressors.realised
 
-    def first_order(self, columns: Columns, gains: Singles) -> Singles:
-        return self.basis.first_order(self.coefficients, columns, gains)
+    def first_order(self, regressors: BasisValues, gains: Singles) -> Singles:
+        return self.basis.first_order(self.coefficients, regressors, gains)
 
 
-def moments(columns: Columns, targets: Singles) -> tuple[Singles, Singles]:
+def moments(regressors: BasisValues, targets: Singles) -> tuple[Singles, Singles]:
     """One chunk's share of the normal equations."""
-    return columns.realised @ columns.realised.T, columns.realised @ targets.T
+    return regressors.realised @ regressors.realised.T, regressors.realised @ targets.T
 
 
 def solve(basis: Basis, shares: list[tuple[Singles, Singles]], centre: Singles) -> Regression:

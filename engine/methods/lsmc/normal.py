@@ -1,4 +1,4 @@
-"""Options on a normal variable, to single precision and free of library calls, so that kernels vectorise them."""
+"""Bachelier's option formula, to single precision and free of library calls, so that kernels vectorise it."""
 
 import math
 from collections.abc import Callable

@@ -1,5 +1,8 @@
 """One fitted step: the values that it gives a policy, and the penalty that it gives the bound.
 
+With coefficients c on basis functions φ, the continuation value is c · E[φ], and the penalty is the martingale
+increment c · (φ − E[φ]), whose mean is zero however poor the fit.
+
 To keep them small, the targets leave out what is known without regression. An output's is its value less the closed
 form. The input's are the value at the lowest stock and then the slope on each cell, all net of the stock at its cash
 price.
@@ -14,9 +17,9 @@ from ...model.proxy_hedge import stand_ins
 from ...model.recursion import force_falling
 from ..decisions import Values
 from ..dual_bound.pathwise import Penalty
-from .basis_functions import Columns
+from .basis_kernel import BasisValues
 from .least_squares import Regression
-from .step import Step, View
+from .step import Step, StepView
 
 # The key of the input's regression; each forward output's is its index.
 INPUT = -1
@@ -27,13 +30,13 @@ class Stage:
     step: Step
     regressions: dict[int, Regression]
 
-    def columns(self, view: View) -> dict[int, Columns]:
-        return {key: regression.basis.columns(view) for key, regression in self.regressions.items()}
+    def regressors(self, view: StepView) -> dict[int, BasisValues]:
+        return {key: regression.basis.evaluate(view) for key, regression in self.regressions.items()}
 
-    def values(self, prices: Floats, view: View, columns: dict[int, Columns]) -> tuple[Values, Floats]:
+    def values(self, prices: Floats, view: StepView, regressors: dict[int, BasisValues]) -> tuple[Values, Floats]:
         """The policy's values, and the worth of closing on the lowest stock, net of that stock at its cash price."""
         case, t = self.step.case, self.step.t
-        later = self.regressions[INPUT].mean(columns[INPUT])
+        later = self.regressions[INPUT].mean(regressors[INPUT])
         carry = (
             case.discount * (view.expected_input + case.basis[t + 1]) - case.holding_cost - case.cash_price(t, prices)
         )
@@ -45,24 +48,24 @@ class Stage:
         for output, sales in enumerate(case.sales):
             keep[output] = -np.inf if sales.prompt else -sales.holding_cost
             if output in view.tails:
-                correction = self.regressions[output].mean(columns[output])[0].astype(float)
+                correction = self.regressions[output].mean(regressors[output])[0].astype(float)
                 keep[output] += case.discount * (view.tails[output].values[0] + correction)
         return Values(edge, keep), case.discount * later[0] + carry * case.grid.levels[t + 1][0]
 
-    def penalty(self, view: View, columns: dict[int, Columns]) -> Penalty:
-        """The martingale part of next period's values. This uses up the columns' realised values."""
-        surprises = {key: regression.surprise(columns[key]) for key, regression in self.regressions.items()}
+    def penalty(self, view: StepView, regressors: dict[int, BasisValues]) -> Penalty:
+        """The martingale part of next period's values. This uses up the regressors' realised values."""
+        innovations = {key: regression.innovation(regressors[key]) for key, regression in self.regressions.items()}
         for output, tails in view.tails.items():
-            surprises[output] += tails.bend
-        return self._with_closed_forms(surprises, view.gains)
+            innovations[output] += tails.bend
+        return self._with_closed_forms(innovations, view.gains)
 
-    def hedgeable(self, view: View, columns: dict[int, Columns]) -> Penalty:
+    def hedgeable(self, view: StepView, regressors: dict[int, BasisValues]) -> Penalty:
         """The part of that martingale which futures positions, set in period t, pay or cost."""
         step, gains = self.step, view.gains
         if step.case.market.untraded:
             returns = stand_ins(step.case.market, step.t).astype(np.float32) @ view.returns
             gains = step.gains(view.loadings, returns)
-        parts = {key: regression.first_order(columns[key], gains) for key, regression in self.regressions.items()}
+        parts = {key: regression.first_order(regressors[key], gains) for key, regression in self.regressions.items()}
         return self._with_closed_forms(parts, gains)
 
     def _with_closed_forms(self, fitted: dict[int, Singles], gains: Singles) -> Penalty:

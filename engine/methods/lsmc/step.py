@@ -1,4 +1,4 @@
-"""One period's step, seen through a few *signals*.
+"""The regression's state variables for one period's step: a few *signals*.
 
 The *primitives* are next period's expected prices, then each forward output's tails. A signal is a fixed weighted sum
 of them, such as a margin or a calendar spread, so its loading on every price is known on every path.
@@ -19,11 +19,11 @@ _FAR_STRETCHES = 2
 
 
 @dataclass(frozen=True)
-class View:
+class StepView:
     """A step on a set of paths. `primitives`, their `loadings`, `expected_input` and the tails' values are known in
     period t. `Step.links` says what each row of `loadings` is.
 
-    The rest is surprise with zero mean: the `shocks` to the log prices, the exact `returns`, and the `gains` that those
+    The rest have mean zero: the `shocks` to the log prices, the exact `returns`, and the `gains` that those
     returns bring each primitive through its loadings.
     """
 
@@ -67,7 +67,7 @@ class Step:
         self.links = np.ascontiguousarray(np.hstack(links).T)
         self._half_variance = (np.diag(market.covariance)[:live, None] / 2).astype(np.float32)
 
-    def view(self, prices: Floats, shocks: Singles) -> View:
+    def view(self, prices: Floats, shocks: Singles) -> StepView:
         live, paths = self.live, prices.shape[1]
         primitives = np.empty((self.size, paths), dtype=np.float32)
         loadings = np.empty((self._loadings, paths), dtype=np.float32)
@@ -80,7 +80,7 @@ class Step:
             output: model(primitives, shocks, primitives[self.tail_rows[output]], loadings[self._loading_rows[output]])
             for output, model in self.tails.items()
         }
-        return View(primitives, loadings, expected_input, tails, shocks, returns, self.gains(loadings, returns))
+        return StepView(primitives, loadings, expected_input, tails, shocks, returns, self.gains(loadings, returns))
 
     def gains(self, loadings: Singles, returns: Singles) -> Singles:
         """What these returns on the prices bring each primitive."""
@@ -140,7 +140,7 @@ class Step:
 
 @kernel
 def _add_gains(links: Integers, loadings: Singles, returns: Singles, gains: Singles) -> None:
-    """Each primitive's links are next to one another."""
+    """Fill `gains` (primitives, paths) from `returns` (prices, paths). A primitive's links are next to one another."""
     for link in range(len(links)):
         loading, gain, change = loadings[links[link, 0]], gains[links[link, 1]], returns[links[link, 2]]
         if link == 0 or links[link, 1] != links[link - 1, 1]:

@@ -1,10 +1,13 @@
-"""A closed-form first guess at what an uncommitted output will be worth next period.
+"""A closed-form first guess at what an uncommitted output will be worth next period: nested exchange options.
 
-A *tail* is the right to commit to one contract or any later one. Going backward through the contracts, each
-"commit or keep" is valued as an option on a normal spread between the contract's earning and the next tail.
+A *tail* is the right to commit to one contract or any later one. Going backward through the contracts, with the spread
+taken as normal (Bachelier's model),
+
+    tail(l) = tail(l + 1) + E max(0, earning(l) − tail(l + 1))
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +22,24 @@ from .normal import chance_positive, positive_part
 class Tails:
     """`values` (contracts, paths) are in next period's money.
 
-    `bend` (paths) is the first tail's surprise beyond its loadings on the log prices, and has zero mean.
+    `bend` (paths) is the first tail's innovation beyond its loadings on the log prices, and has zero mean.
     """
 
     values: Singles
     bend: Singles
+
+
+class TailTerms(NamedTuple):
+    """For each open contract: its price row, its earning as `scale` × price + `offset`, and the periods to its date.
+
+    `factor` (contracts, contracts) is the triangular factor of their covariance over one period.
+    """
+
+    rows: Integers
+    scale: Singles
+    offset: Singles
+    waits: Singles
+    factor: Singles
 
 
 class TailModel:
@@ -34,32 +50,23 @@ class TailModel:
         self.open = np.flatnonzero(contracts.commit_date > t)
         self.rows = contracts.rows[self.open]
         self.scale = sales.scale[t + 1, self.open]
-        self.offset = sales.offset[t + 1, self.open]
-        self._waits = (contracts.commit_date[self.open] - t).astype(np.float32)
-        self._factor = triangular_factor(market.factor[self.rows]).astype(np.float32)
+        waits, factor = contracts.commit_date[self.open] - t, triangular_factor(market.factor[self.rows])
+        terms = self.scale, sales.offset[t + 1, self.open], waits, factor
+        self._terms = TailTerms(self.rows, *(each.astype(np.float32) for each in terms))
 
     def __call__(self, prices: Singles, shocks: Singles, values: Singles, loadings: Singles) -> Tails:
         """Fills in `values`, and the `loadings` of each tail on its own contract and the later ones."""
         bend = np.zeros(prices.shape[1], np.float32)
-        scale, offset = self.scale.astype(np.float32), self.offset.astype(np.float32)
-        square = loadings.reshape(len(values), len(values), -1)
-        _value_tails(prices, shocks, self.rows, scale, offset, self._waits, self._factor, values, square, bend)
+        _value_tails(prices, shocks, self._terms, values, loadings.reshape(len(values), len(values), -1), bend)
         return Tails(values, bend)
 
 
 @kernel
 def _value_tails(
-    prices: Singles,
-    shocks: Singles,
-    rows: Integers,
-    scale: Singles,
-    offset: Singles,
-    waits: Singles,
-    factor: Singles,
-    values: Singles,
-    loadings: Singles,
-    bend: Singles,
+    prices: Singles, shocks: Singles, terms: TailTerms, values: Singles, loadings: Singles, bend: Singles
 ) -> None:
+    """From `prices` and `shocks` (rows, paths), fill `Tails`' arrays and `loadings` (tails, contracts, paths)."""
+    rows, scale, offset, waits, factor = terms
     count, paths = values.shape
     one = np.float32(1)
     # The later tail's risk on independent factors, its move over the step, and the sum of its loadings.

@@ -20,7 +20,7 @@ class Optimized:
     def values(self, t: int, prices: Floats) -> Values:
         stage = self.stages[t]
         view = stage.step.view(prices, np.zeros((stage.step.live, prices.shape[1]), dtype=np.float32))
-        return stage.values(prices, view, stage.columns(view))[0]
+        return stage.values(prices, view, stage.regressors(view))[0]
 
     def rule(self, t: int, prices: Floats) -> Rule:
         return rule_from_values(self.case, t, prices, self.values(t, prices))

@@ -1,4 +1,4 @@
-"""Rolling intrinsic: each period, plan as if expected prices were certain, and take the first step.
+"""Rolling intrinsic (certainty-equivalent control): each period, act as if expected prices were certain.
 
 The plan need not be worked out whole. For one price λ, the stock worth more than λ a unit obeys
 
@@ -15,6 +15,7 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.kernel import kernel
 from ...model.case import Case
+from ...model.limits import Schedules
 from ...model.recursion import SlopeStep
 from ...model.sales import annuity
 from ..decisions import Rule, Values
@@ -69,8 +70,6 @@ class RollingIntrinsic:
     def _levels(self, t: int, prices: Floats, best: dict[int, tuple[Integers, Floats]], hurdles: Floats) -> Floats:
         """The closing stock worth more than each hurdle a unit."""
         case, limits = self.case, self.case.limits
-        schedules = limits.minimum, limits.processing, limits.tier_ends, limits.premiums, limits.floor
-        # The hurdles, then the clip's shift, low and high.
         state = np.zeros((4, *hurdles.shape))
         state[0], state[2], state[3] = hurdles, limits.floor[t + 1], case.grid.levels[t + 1][-1]
         at_once = _SPOT_PERIODS_AT_ONCE if case.market.spot else case.steps
@@ -78,7 +77,7 @@ class RollingIntrinsic:
             later = np.arange(start, min(start + at_once, case.steps + 1))
             cash, net = self._cash_price(t, later, prices), self._net_value(t, later, prices, best)
             worth, holding = self._worth[later - t], case.holding_cost * self._annuity[later - t]
-            if _narrow(start, cash[:], net[:], worth, holding, *schedules, limits.storage, state):
+            if _narrow(start, cash, net, worth, holding, limits.schedules, state):
                 break
         return state[2]
 
@@ -131,12 +130,9 @@ class RollingIntrinsic:
         return Outlook(np.vstack(tables), rows, scales, fixed)
 
 
-# An `Outlook` as a plain tuple, which Numba can keep on disk under either of the package's names.
-_Terms = tuple[Floats, Integers, Floats, Floats]
-
-
 @kernel
-def _look_up(outlook: _Terms, index: int, first: int, lanes: int, amounts: Floats) -> None:
+def _look_up(outlook: Outlook, index: int, first: int, lanes: int, amounts: Floats) -> None:
+    """Fill `amounts` (lanes) for one period, on the paths from `first`."""
     table, rows, scales, fixed = outlook
     for lane in range(lanes):
         amounts[lane] = fixed[index]
@@ -148,20 +144,14 @@ def _look_up(outlook: _Terms, index: int, first: int, lanes: int, amounts: Float
 
 @kernel
 def _narrow(
-    start: int,
-    cash: _Terms,
-    net: _Terms,
-    worth: Floats,
-    holding: Floats,
-    least: Floats,
-    most: Floats,
-    tier_ends: Floats,
-    premiums: Floats,
-    floor: Floats,
-    storage: float,
-    state: Floats,
+    start: int, cash: Outlook, net: Outlook, worth: Floats, holding: Floats, limits: Schedules, state: Floats
 ) -> bool:
-    """Take these periods into clip(shift + later level, low, high), for each hurdle. True once low meets high."""
+    """Take the periods from `start` into clip(shift + later level, low, high). True once low meets high everywhere.
+
+    `worth` and `holding` (periods) are the discount to each period and the cost of holding until it. `state` is
+    (4, hurdles, paths): the hurdle, then the clip's shift, low and high.
+    """
+    least, most, tier_ends, premiums, floor, storage = limits
     _, rows, paths = state.shape
     price, revenue, hurdle = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
     all_settled = True
