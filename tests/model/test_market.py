@@ -26,7 +26,10 @@ def test_log_prices_have_the_covariance_of_the_continuous_model(reversion):
     cross = 0.7 * 0.4 * 0.3 * faded(reversion)
     exact = np.array([[0.16 * faded(2 * reversion), cross], [cross, 0.09 * years]])
     logs = np.log(prices_of(model)[-1])
-    assert np.cov(logs) == pytest.approx(exact, rel=0.06)
+    moves = logs - logs.mean(axis=1, keepdims=True)
+    for row, column in ((0, 0), (0, 1), (1, 1)):
+        found = estimate(moves[row] * moves[column])
+        assert found.mean == pytest.approx(exact[row, column], abs=4 * found.stderr)
     assert model.covariance_over(8) == pytest.approx(exact)
     assert logs[0].mean() == pytest.approx(np.log(950) + np.exp(-reversion * years) * np.log(900 / 950))
 

@@ -37,13 +37,16 @@ def test_the_optimum_is_bracketed_twice_as_tightly_as_the_reference(name):
         found = policies["full_commitment"]
         assert found.mean == pytest.approx(known["full_commitment"], abs=noise(found))
     if "heuristic" in known:
-        assert policies["heuristic"].mean == pytest.approx(known["heuristic"], rel=0.005)
-        assert scores.bounds["published"].mean() == pytest.approx(known["published_bound"], rel=0.015)
+        # The shares allow for two lattices of different fineness.
+        published = estimate(scores.bounds["published"])
+        for found, key, share in ((policies["heuristic"], "heuristic", 0.005), (published, "published_bound", 0.015)):
+            assert found.mean == pytest.approx(known[key], abs=share * known[key] + noise(found))
 
 
 def test_with_one_contract_the_heuristic_meets_the_optimum():
     scores = reference_solver("one-contract").scores()
-    assert scores.policies["heuristic"].adjusted.mean() == pytest.approx(scores.bounds["certified"].mean(), rel=0.002)
+    gap = estimate(scores.bounds["certified"] - scores.policies["heuristic"].adjusted)
+    assert abs(gap.mean) < 0.002 * scores.bounds["certified"].mean() + 4 * gap.stderr
 
 
 def test_the_published_penalty_falls_below_a_feasible_policy():

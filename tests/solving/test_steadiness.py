@@ -54,7 +54,7 @@ def solve_eight_at_once():
 
 
 def test_eight_solves_at_once_get_their_own_answers_on_the_workqueue_layer():
-    program = "from tests.solver.test_steadiness import solve_eight_at_once; solve_eight_at_once()"
+    program = "from tests.solving.test_steadiness import solve_eight_at_once; solve_eight_at_once()"
     environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
     run = subprocess.run(
         [sys.executable, "-c", program], cwd=Path(__file__).parents[2], env=environment, capture_output=True
