@@ -2,19 +2,18 @@
 
 import time
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from .analysis.plan import Plan
+import pandas as pd
+
 from .analysis.profit import Gap, gap_of, net_profit
 from .base.errors import InputError
 from .base.parallel import Progress, no_progress, part_of
+from .reports.plan import Plan
+from .reports.record import all_tables
 from .scenario import Scenario, to_problem
 from .solving.estimate import Estimate, estimate
 from .solving.solver import POLICIES, Solver
 from .solving.warm_up import warm_up
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FITTING_SHARE = 0.45
 
@@ -46,10 +45,8 @@ class Result:
     seconds: float = field(compare=False)
     _plan: Plan = field(repr=False, compare=False)
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         """Every table by name, with units in its headers and prices as they are quoted."""
-        from .reports.tables import all_tables
-
         return all_tables(self._plan)
 
 

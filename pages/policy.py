@@ -1,20 +1,20 @@
 """Policy: what a policy would do at other prices, in any period and with any stock."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from engine.analysis.plan import Plan
-from engine.analysis.price_plane import DEVIATIONS
-from engine.analysis.surfaces import PolicyMap, Standpoint, carry_axis, policy_map
+from engine.analysis.surfaces import DEVIATIONS, Standpoint, carry_axis
 from engine.base.formatting import quantity, with_unit
 from engine.methods.policies.names import POLICY_NAMES
+from engine.reports.plan import Plan
+from engine.reports.plan.policy_map import PolicyMap, policy_map
 from pages.sections.policy.surface_charts import heat_map, relief
 from pages.shell import solving
 from pages.shell.frame import start_page
 from pages.widgets.charts import show_chart
+from pages.widgets.choices import lasting
 from pages.widgets.fields import step_for
 from pages.widgets.tables import download_csv
 from pages.widgets.text import md
@@ -32,11 +32,6 @@ MEASURES = {
 OUTPUT_MEASURES = ("commit", "output_worth", "commit_gain")
 
 
-def kept(name: str, *choices: Any) -> dict[str, Any]:
-    """A choice survives page switches, for as long as what it was chosen from stays the same."""
-    return {"key": f"policy-{name}" + (f"-{hash(choices)}" if choices else ""), "persist_state": "session"}
-
-
 def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
     """Where the planner stands, and which of `MEASURES` they want to see."""
     first, second, third = st.columns(3)
@@ -46,7 +41,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
         index=list(MEASURES).index("process"),
         format_func=lambda key: MEASURES[key][0],
         help="A decision, or the marginal value behind it.",
-        **kept("measure"),
+        **lasting("policy-measure"),
     )
     with second:
         period = choose_period(plan)
@@ -55,7 +50,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
         list(POLICY_NAMES)[::-1],
         format_func=POLICY_NAMES.__getitem__,
         help="Optimized gives the advice on the Today page.",
-        **kept("policy"),
+        **lasting("policy-policy"),
     )
     case, units = plan.solver.case, plan.units
     with first:
@@ -68,7 +63,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
             index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
             format_func=lambda index: units.outputs[index].name,
             help="The output to show.",
-            **kept("output", *(each.name for each in units.outputs)),
+            **lasting("policy-output", *(each.name for each in units.outputs)),
         )
         with third:
             output_stock = choose_stock(plan, output + 1, case.sales[output].inventory)
@@ -78,15 +73,10 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
         amount = units.input.quantity_text
         st.info(md(f"The plan covers stocks of {amount(low)} to {amount(high)} then, so this is for {amount(shown)}."))
     at = Standpoint(policy, period, shown, output, output_stock)
-    if carry_axis(plan, at):
-        at = replace(
-            at,
-            carry=st.toggle(
-                "Draw it against the carry to the next month",
-                help="Storing input and committing output turn mostly on what the next contract pays over the nearest.",
-                **kept("carry"),
-            ),
-        )
+    if carry_axis(case, at):
+        about = "Storing input and committing output turn mostly on what the next contract pays over the nearest."
+        carry = st.toggle("Draw it against the carry to the next month", help=about, **lasting("policy-carry"))
+        at = replace(at, carry=carry)
     return at, measure
 
 
@@ -106,7 +96,7 @@ def choose_period(plan: Plan) -> int:
         index=min(sorted(due or labels), key=lambda period: abs(period - case.steps / 2)) - 1,
         format_func=labels.__getitem__,
         help="When the decision is made. Today is first in the list.",
-        **kept("period", *labels.values()),
+        **lasting("policy-period", *labels.values()),
     )
 
 
@@ -119,7 +109,7 @@ def choose_stock(plan: Plan, commodity: int, opening: float) -> float:
         step=step_for(opening or plan.solver.case.limits.throughput),
         format="%.10g",
         help="Opening stock in that period, not counting what is already committed.",
-        **kept("stock", commodity, opening, units.quantity),
+        **lasting("policy-stock", commodity, opening, units.quantity),
     )
 
 
@@ -127,7 +117,8 @@ def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> 
     surface = plane.surfaces[measure]
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown(f"**{md(with_unit(surface.title, surface.unit))}.** {MEASURES[measure][1]}", width="content")
-        view = st.radio("View", ("Heat map", "3-D"), horizontal=True, label_visibility="collapsed", **kept("view"))
+        views = {"Heat map": heat_map, "3-D": relief}
+        view = st.radio("View", list(views), horizontal=True, label_visibility="collapsed", **lasting("policy-view"))
     if measure.startswith("commit") and (note := why_no_choice(plan, at)):
         st.info(md(note))
     elif np.isnan(surface.heights).all():
@@ -136,7 +127,7 @@ def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> 
         return
     if np.nanmin(surface.heights) == np.nanmax(surface.heights):
         st.caption(md(f"The same at every price shown: {quantity(np.nanmax(surface.heights), surface.unit)}."))
-    show_chart((heat_map if view == "Heat map" else relief)(plane, surface), surface.title, key=f"surface-{view}")
+    show_chart(views[view](plane, surface), surface.title, key=f"surface-{view}")
 
 
 def why_no_choice(plan: Plan, at: Standpoint) -> str | None:

@@ -2,19 +2,24 @@
 
 import streamlit as st
 
-from engine.analysis.comparison import bounds_table, policies_table
-from engine.analysis.hedge import risk_table
-from engine.analysis.plan import Plan
 from engine.analysis.profit import gap_of, opening_stock_value
-from engine.analysis.schedule import BAND, Series, bands_table, price_series, quantity_series
-from engine.analysis.value import intrinsic_table
-from engine.base.formatting import decimals_for
 from engine.methods.policies.names import POLICY_NAMES
-from pages.sections.today.details import RISK_MEANING, show_risk_table
+from engine.reports.plan import Plan
+from engine.reports.plan.hedge import RISK_MEANING, risk_table
+from engine.reports.plan.profit import bounds_table, policies_table
+from engine.reports.plan.schedule import (
+    BAND_SHARE,
+    PathSeries,
+    bands_table,
+    intrinsic_table,
+    price_series,
+    quantity_series,
+)
 from pages.shell import solving
-from pages.shell.frame import caught, start_page
+from pages.shell.frame import start_page
 from pages.widgets import plan_charts
-from pages.widgets.charts import POLICY_COLORS, series_color, show_chart
+from pages.widgets.charts import POLICY_COLORS, show_chart
+from pages.widgets.choices import lasting, show_tabs
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
@@ -38,13 +43,10 @@ def show_comparison(plan: Plan) -> None:
     if gap_of(case, scores).share is None:
         notes.append("The bound is near zero, so the gaps are given in money only.")
     st.caption(md(" ".join(notes)))
-    table = policies_table(plan)
-    places = dict.fromkeys(table.columns, decimals_for(table.iloc[:, 1]))
-    about = {"Gap (%)": "The most that any plan could add, as a percentage of the upper bound."}
-    show_table(table, "Policies", decimals=places | {"Gap (%)": 3}, column_help=about)
+    show_table(policies_table(plan), "Policies")
     st.expander("What the policies are").markdown(POLICY_GUIDE)
     with st.expander("The other bounds"):
-        show_table(bounds_table(plan), "Bounds", decimals=places)
+        show_table(bounds_table(plan), "Bounds")
         st.caption(
             "The published penalty looks at the nearest contract only. At an expiry it takes away a gain that a real "
             "policy can earn, so it is no guarantee."
@@ -59,12 +61,7 @@ def show_distribution(plan: Plan) -> None:
     st.subheader("The optimized policy, with and without its hedge", anchor=False)
     show_chart(plan_charts.hedge_chart(plan), "The range of profit, unhedged and hedged")
     st.caption(RISK_MEANING)
-    show_risk_table(risk_table(plan), "Risk")
-
-
-def show_prices(plan: Plan) -> None:
-    series = price_series(plan)
-    show_fans(plan, series, [series_color(each.commodity) for each in series], "Prices")
+    show_table(risk_table(plan, errors_last=True), "Risk")
 
 
 def show_decisions(plan: Plan) -> None:
@@ -74,25 +71,18 @@ def show_decisions(plan: Plan) -> None:
         index=len(POLICY_NAMES) - 1,
         format_func=POLICY_NAMES.__getitem__,
         horizontal=True,
-        key="results-policy",
-        persist_state="session",
         help="Every policy meets the same prices.",
+        **lasting("results-policy"),
     )
-    series = quantity_series(plan, policy)
-    show_fans(plan, series, [POLICY_COLORS[policy]] * len(series), f"Schedule, {POLICY_NAMES[policy]}")
+    show_fans(plan, quantity_series(plan, policy), f"Schedule, {POLICY_NAMES[policy]}", POLICY_COLORS[policy])
 
 
-def show_fans(plan: Plan, series: list[Series], colors: list[str], name: str) -> None:
+def show_fans(plan: Plan, series: list[PathSeries], name: str, color: str | None = None) -> None:
     st.caption(
-        f"The thick line is the average of {series[0].paths.shape[1]:,} paths, and {BAND[1] - BAND[0]:.0%} of them are "
+        f"The thick line is the average of {series[0].paths.shape[1]:,} paths, and {BAND_SHARE} of them are "
         f"inside the band on each date. The thin lines are {SAMPLE_PATHS} single paths."
     )
-    columns = st.columns(2)
-    for index, (each, color) in enumerate(zip(series, colors, strict=True)):
-        with columns[index % 2]:
-            st.markdown(f"**{md(each.name)}**")
-            figure = plan_charts.fan_chart(plan, each, color, sample_paths=SAMPLE_PATHS, height=260)
-            show_chart(figure, each.name, key=f"fan-{name}-{index}")
+    plan_charts.show_fans(plan, series, f"fan-{name}", color, SAMPLE_PATHS)
     download_csv(bands_table(plan, series), name)
 
 
@@ -105,15 +95,13 @@ def show_intrinsic(plan: Plan) -> None:
             f"{plan.one_input} in that {plan.units.period_word} alone would add, in today's money."
         )
     )
-    table = intrinsic_table(plan)
-    shadow_prices = [header for header in table.columns if header.endswith(f"adds ({plan.units.input.price})")]
-    show_table(table, "Intrinsic plan", decimals=dict.fromkeys(shadow_prices, plan.price_decimals()))
+    show_table(intrinsic_table(plan), "Intrinsic plan")
 
 
 SECTIONS = {
     "Policies": show_comparison,
     "Profit distribution": show_distribution,
-    "Price paths": show_prices,
+    "Price paths": lambda plan: show_fans(plan, price_series(plan), "Prices"),
     "Stock and decisions": show_decisions,
     "Intrinsic plan": show_intrinsic,
 }
@@ -124,9 +112,6 @@ with solving.fresh_figures():
     solving.scored(plan)
     with st.container():
         solving.warn_of_wide_gap(plan)
-    for tab, show in zip(st.tabs(list(SECTIONS), key="results-tab", on_change="rerun"), SECTIONS.values(), strict=True):
-        if tab.open:
-            with tab, caught():
-                show(plan)
+    show_tabs("results-tab", SECTIONS, plan)
     st.divider()
     show_exports(plan)

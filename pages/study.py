@@ -5,44 +5,43 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.reports import study as findings
+from engine.reports.sweeps import LINES
 from engine.scenario import to_problem
-from engine.study import findings
-from engine.study.cases import Table, paper
-from engine.whatif.figures import Job
-from engine.whatif.sweep import Point
+from engine.study.cases import PaperTable, paper, study_scenarios
+from engine.whatif.sweep import Job, Point
 from pages.shell import state
 from pages.shell.batch import run_points
 from pages.shell.frame import start_page
-from pages.widgets.charts import POLICY_COLORS, POLICY_LABELS, new_chart, show_chart
+from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
+from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv
 from pages.widgets.text import md
 
 
-def chart(table: Table, solved: findings.Solved) -> go.Figure:
+def chart(table: PaperTable, solved: findings.Solved) -> go.Figure:
     figure = new_chart(table.heading, "Expected profit (¢)", height=360, hovermode="x unified")
     settings = [row.setting for row in table.rows]
     for name in ("full_commitment", "heuristic", "optimized", "certified"):
         ours = [solved[row.scenario].means[name].mean if row.scenario in solved else None for row in table.rows]
-        line = (
-            {"color": POLICY_COLORS["bound"], "dash": "dot"} if name == "certified" else {"color": POLICY_COLORS[name]}
-        )
+        line = {"color": POLICY_COLORS[name], "dash": "dot" if name == "certified" else "solid"}
         figure.add_scatter(x=settings, y=ours, name=findings.LABELS[name], line=line, mode="lines")
     for name, style, symbol in (
         ("full_commitment", "full_commitment", "square-open"),
         ("heuristic", "heuristic", "diamond-open"),
-        ("published", "bound", "x-thin-open"),
+        ("published", "certified", "x-thin-open"),
     ):
         figure.add_scatter(
             x=settings,
             y=[row.published[name] for row in table.rows],
-            name=f"Paper's {POLICY_LABELS[style].lower()}",
+            name=f"Paper's {LINES[style].lower()}",
             mode="markers",
             marker={"color": POLICY_COLORS[style], "symbol": symbol, "size": 10, "line_width": 2},
         )
     return figure.update_xaxes(tickvals=settings).update_yaxes(hoverformat=",.2f")
 
 
-def show_published_table(table: Table, solved: findings.Solved, key: str) -> None:
+def show_published_table(table: PaperTable, solved: findings.Solved, key: str) -> None:
     st.table(findings.reading_table(table, solved), hide_index=True)
     st.caption(
         "Expected profit in cents, ours ± one standard error. The paper's upper bound stands under Published penalty. "
@@ -72,14 +71,10 @@ chosen = st.radio(
     range(len(paper().tables)),
     format_func=lambda index: f"{paper().tables[index].name}: {paper().tables[index].varies}",
     horizontal=True,
-    key="study-table",
-    persist_state="session",
     help="Each of the paper's tables varies one input of its June 2010 soybean plant.",
+    **lasting("study-table"),
 )
-points = {
-    scenario: Point((), Job(to_problem(scenario), state.accuracy(), state.seed()))
-    for scenario in findings.study_scenarios()
-}
+points = {each: Point((), Job(to_problem(each), state.accuracy(), state.seed())) for each in study_scenarios()}
 results = st.container()
 show_points("Which inputs were fitted", findings.fitted_inputs())
 st.caption(md(f"Published figures: {paper().credit}."))

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from engine.analysis.commitments import next_commitment
-from engine.analysis.comparison import headline
-from engine.analysis.hedge import policy_risk
-from engine.analysis.plan import Plan
-from engine.analysis.ticket import Order, orders, today_table
+from engine.analysis.risk import policy_risk
 from engine.base.formatting import money, percent
+from engine.reports.plan import Plan
+from engine.reports.plan.limits import next_commitment
+from engine.reports.plan.profit import headline
+from engine.reports.plan.ticket import Order, orders, today_table
 from engine.scenario import examples, load_example, units_of
 from pages.sections.today.details import show_details
 from pages.sections.today.next_week import show_next_week
@@ -48,14 +48,14 @@ def show_order(order: Order, *, small: bool) -> None:
 
 
 def show_headline(plan: Plan) -> None:
-    (profit, sureness), currency = headline(plan), plan.units.currency.strip()
+    profit, sureness = headline(plan)
     first, *others = st.columns(3)
     with first, st.container(key="profit", gap="xxsmall"):
         st.metric("Expected profit", md(profit), help="The average over simulated prices, in today's money.")
         st.caption(md(sureness))
     for column, label, hedged in zip(others, ("unhedged", "hedged"), (False, True), strict=True):
         risk = policy_risk(plan.solver, "optimized", hedged)
-        spread, worst = (roughly(abs(each.mean), currency) for each in (risk.spread, risk.cvar))
+        spread, worst = (roughly(abs(each.mean), plan.currency) for each in (risk.spread, risk.cvar))
         chance = percent(risk.loss_chance.mean) if risk.loss_chance.mean >= 0.001 else "under 0.1%"
         losses = f"A loss on {chance} of" if risk.loss_chance.mean else "No loss on any of the"
         with column, st.container(gap="xxsmall"):

@@ -1,1 +1,1 @@
-"""From a solved problem to what a planner reads."""
+"""From a solver to the numbers behind the advice. Money is per unit of each commodity, as in a `Problem`."""

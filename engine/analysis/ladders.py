@@ -1,4 +1,4 @@
-"""Today's two quantities, unit by unit: what each further unit bought or processed is worth, and what it costs.
+"""Reservation prices, in merit order: what each further unit bought or processed today is worth, and what it costs.
 
 With W the value of a unit kept, the unit that brings the stock after buying to y is worth
 
@@ -7,6 +7,7 @@ With W the value of a unit kept, the unit that brings the stock after buying to 
 and a unit for the plant comes from the cheapest source left: a purchase tier, or stock at its W.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -16,7 +17,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..solving.solver import Solver
-from .plan import kept
+from .cache import kept
 
 # A gain under this share of the price is a close call: half a cent on $10 beans.
 CLOSE_CALL = 5e-4
@@ -92,6 +93,17 @@ def ladders_of(solver: Solver) -> Ladders:
         rungs([tier_ends, levels + least - stock, levels + most - stock], 0.0, tier_ends[-1], decision.buy, buying),
         rungs([supply - ends], least, most, decision.process, processing),
     )
+
+
+def stop_margins(solver: Solver) -> tuple[float, float] | None:
+    """The crush margins (Δ − S) below which the run is first cut, and is cut as far as it can be.
+
+    None where the limits leave no choice.
+    """
+    ladders = ladders_of(solver)
+    costs = [rung.cost for rung in ladders.processing if math.isfinite(rung.cost)]
+    over_cash = solver.case.processing_cost - ladders.cash_price
+    return (costs[-1] + over_cash, costs[0] + over_cash) if costs else None
 
 
 def either_side(rungs: list[Rung]) -> tuple[Rung | None, Rung | None]:

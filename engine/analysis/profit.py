@@ -1,11 +1,18 @@
-"""Expected profit net of opening stock, and how far below the optimum it can be."""
+"""Expected profit net of opening stock, its intrinsic and extrinsic parts, and the duality gap.
+
+With U the dual bound and V a policy's profit on the same path, the gap is E[U − V]. Its share g = E[U − V] / E[U] has
+the delta method's standard error: that of (U − V − g U) / E[U].
+"""
 
 from dataclasses import dataclass
 
 from ..model.case import Case
 from ..solving.estimate import Estimate, estimate
 from ..solving.scoring import Scores
+from ..solving.solver import Solver
 
+# A 95% confidence interval reaches this many standard errors either side.
+CONFIDENCE = 1.96
 WIDEST_TRUSTED_GAP = 0.02
 # As shares of turnover. On $10 beans: a bound under half a cent a bushel is too small to divide by, and a gap under a
 # fiftieth of a cent is too small to warn of.
@@ -38,6 +45,19 @@ def net_profit(case: Case, scores: Scores, policy: str = "optimized") -> Estimat
     return estimate(scores.policies[policy].adjusted - opening_stock_value(case))
 
 
+def net_bounds(case: Case, scores: Scores) -> dict[str, Estimate]:
+    """Each bound that was scored, less the opening stock at market."""
+    return {name: estimate(bound - opening_stock_value(case)) for name, bound in scores.bounds.items()}
+
+
+def value_parts(solver: Solver) -> tuple[Estimate, ...]:
+    """The opening stock, the intrinsic margin, the option value, and their total."""
+    opening, intrinsic = opening_stock_value(solver.case), solver.intrinsic().value
+    total = estimate(solver.scores().policies["optimized"].adjusted)
+    options = Estimate(total.mean - intrinsic, total.stderr)
+    return Estimate(opening, 0.0), Estimate(intrinsic - opening, 0.0), options, total
+
+
 def gap_of(case: Case, scores: Scores, policy: str = "optimized") -> Gap:
     """`scores` must include the bounds."""
     bounds = scores.bounds["certified"] - opening_stock_value(case)
@@ -45,7 +65,6 @@ def gap_of(case: Case, scores: Scores, policy: str = "optimized") -> Gap:
     money, bound, scale = estimate(shortfalls), float(bounds.mean()), turnover(case)
     share = None
     if abs(bound) > _NEAR_ZERO * scale:
-        # The standard error of a ratio of two means.
         stderr = estimate(shortfalls - money.mean / bound * bounds).stderr
         share = Estimate(money.mean / abs(bound), stderr / abs(bound))
     return Gap(money, share, money.mean > max(WIDEST_TRUSTED_GAP * abs(bound), _NEGLIGIBLE * scale))

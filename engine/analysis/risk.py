@@ -1,4 +1,9 @@
-"""The spread of profit, the chance of a loss and the 5% CVaR, each with its standard error."""
+"""Risk measures of the profit X, with standard errors from their influence functions.
+
+Each is the mean of a term a path, whose noise is the measure's noise. With μ, σ and q the mean, deviation and quantile:
+
+    deviation  ((X − μ)² + σ²) / 2σ        chance of loss  1{X < 0}        CVaR at α  q + min(X − q, 0) / α
+"""
 
 from dataclasses import dataclass
 
@@ -8,9 +13,11 @@ from ..base.arrays import Floats
 from ..model.case import Case
 from ..solving.estimate import Estimate, estimate
 from ..solving.scoring import Scores
+from ..solving.solver import Solver
 from .profit import opening_stock_value, turnover
 
 TAIL = 0.05
+BAND = (0.1, 0.9)
 # As a share of turnover. A smaller amount is rounding, and no loss.
 _ROUNDING = 1e-9
 
@@ -31,10 +38,7 @@ def path_profits(case: Case, scores: Scores, policy: str = "optimized", *, hedge
 
 
 def risk_terms(profits: Floats) -> dict[str, Floats]:
-    """For each field of `Risk`, a term a path whose mean is the figure and whose noise is the figure's noise.
-
-    These are influence functions, so the difference of two sets on the same paths gives a difference's standard error.
-    """
+    """The terms of each field of `Risk`. Two sets on the same paths give a difference's standard error."""
     shifted = profits - profits[0]
     squares = (shifted - shifted.mean()) ** 2
     spread = np.sqrt(squares.mean())
@@ -47,5 +51,14 @@ def risk_terms(profits: Floats) -> dict[str, Floats]:
 
 
 def risk_of(profits: Floats) -> Risk:
-    """From one profit a path, in mirrored pairs."""
+    """From one profit a path, in antithetic pairs."""
     return Risk(**{name: estimate(terms) for name, terms in risk_terms(profits).items()})
+
+
+def policy_risk(solver: Solver, policy: str, hedged: bool) -> Risk:
+    return risk_of(path_profits(solver.case, solver.scores(), policy, hedged=hedged))
+
+
+def band_of(paths: Floats) -> tuple[list[Estimate], Floats]:
+    """From (periods, paths): each period's mean, and its quantiles at `BAND` (2, periods)."""
+    return [estimate(period) for period in paths], np.quantile(paths, BAND, axis=1)

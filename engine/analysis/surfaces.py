@@ -1,18 +1,28 @@
-"""A policy's decisions and marginal values in one period, over a plane of two prices."""
+"""A policy's decisions and marginal values in one period, over a plane of two prices.
 
-from dataclasses import dataclass, replace
+The fitted policy knows only prices like those that it was fitted on. So the plane reaches three standard deviations,
+and leaves out the corners beyond that Mahalanobis distance. Every other log price takes its Gaussian conditional mean,
+Σ Lᵀ (L Σ Lᵀ)⁻¹ m, where Σ is their covariance, L the axes' loadings and m the axes' log moves.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from ..base.arrays import Floats
-from ..base.formatting import with_unit
-from ..methods.decisions import Rule, Values, quantities
+from ..base.arrays import Flags, Floats, Integers
+from ..methods.decisions import Policy, Rule, Values, quantities
+from ..methods.lsmc.fit import START_SPREAD
 from ..model.case import Case
+from ..model.prices import PriceModel
 from ..model.recursion import SlopeStep
-from .plan import Plan
-from .price_plane import Axis, price_plane
+from ..solving.solver import Solver
 
+DEVIATIONS = 3.0
+# Odd, so that the expected prices are a point of the plane.
+_POINTS = 61
+# The standard deviation that sizes an axis which has none, and what counts as none.
+_NOMINAL_DEVIATION = 0.02
+_NO_DEVIATION = 1e-6
 # As a share of a period's throughput.
 _SLIVER = 1e-6
 
@@ -39,102 +49,114 @@ class Standpoint:
 
 
 @dataclass(frozen=True)
-class Surface:
-    """`heights` is (up, across), and NaN where there is nothing to show. A `signed` one has a zero."""
+class PriceAxis:
+    """A weighted sum of the prices in `rows`, divided by the price in row `over` if there is one.
 
-    title: str
-    unit: str
-    heights: Floats
-    signed: bool = False
+    Scaling the prices in `moved` scales it by as much, and leaves the axis before it alone. `contract` is the nearest
+    of the `commodity`, which is None for all the outputs of a unit of input.
+    """
 
+    commodity: int | None
+    contract: int
+    rows: Integers
+    weights: Floats
+    moved: Integers
+    over: int | None = None
 
-@dataclass(frozen=True)
-class PolicyMap:
-    """The axes are prices before basis, as quoted. `today` has today's price on each."""
+    def level(self, prices: Floats) -> Floats:
+        return self.weights @ prices[self.rows] / (1.0 if self.over is None else prices[self.over])
 
-    across_title: str
-    up_title: str
-    across: Floats
-    up: Floats
-    today: tuple[float, float]
-    surfaces: dict[str, Surface]
-
-    def table(self) -> pd.DataFrame:
-        """A row for each point that is shown."""
-        across, up = np.meshgrid(self.across, self.up)
-        table = {self.across_title: across.ravel(), self.up_title: up.ravel()}
-        table |= {with_unit(each.title, each.unit): each.heights.ravel() for each in self.surfaces.values()}
-        return pd.DataFrame(table)[np.isfinite(self.surfaces["buy"].heights.ravel())]
+    def loadings(self, prices: Floats) -> Floats:
+        """How its logarithm moves with each price's."""
+        loadings = np.zeros(len(prices))
+        loadings[self.rows] = self.weights * prices[self.rows] / (self.weights @ prices[self.rows])
+        if self.over is not None:
+            loadings[self.over] = -1
+        return loadings
 
 
-def policy_map(plan: Plan, at: Standpoint) -> PolicyMap:
-    """With no volatility there is nothing to fit on, so the certain-price optimum stands for the fitted policies."""
-    t, market = at.period - 1, plan.solver.case.market
-    policy = plan.solver.policy("rolling_intrinsic" if market.still and at.policy != "full_commitment" else at.policy)
-    across, up = _axes(plan, at)
-    ticks, prices, plausible = price_plane(market, t, (across, up))
-    surfaces = _surfaces(plan, at, prices, policy.rule(t, prices), policy.values(t, prices))
-    for key, surface in surfaces.items():
-        heights = np.full(plausible.shape, np.nan)
-        heights[plausible] = np.where(np.isfinite(surface.heights), surface.heights, np.nan)
-        surfaces[key] = replace(surface, heights=heights)
-    today = float(across.level(market.today)), float(up.shown(up.level(market.today)))
-    return PolicyMap(across.title, up.title, ticks[0], ticks[1], today, surfaces)
+def policy_surfaces(solver: Solver, at: Standpoint) -> tuple[list[tuple[PriceAxis, Floats]], dict[str, Floats]]:
+    """The two axes with their levels, and each measure's heights (up, across), NaN where there is nothing to show.
+
+    With no volatility there is nothing to fit on, so the certain-price optimum stands for the fitted policies.
+    """
+    market, axes = solver.case.market, _axes(solver.case, at)
+    policy = solver.policy("rolling_intrinsic" if market.still and at.policy != "full_commitment" else at.policy)
+    levels, prices, plausible = _price_plane(market, at.period - 1, axes)
+    surfaces = {}
+    for key, heights in _measures(solver.case, policy, at, prices).items():
+        surfaces[key] = np.full(plausible.shape, np.nan)
+        surfaces[key][plausible] = np.where(np.isfinite(heights), heights, np.nan)
+    return list(zip(axes, levels, strict=True)), surfaces
 
 
-def carry_axis(plan: Plan, at: Standpoint) -> Axis | None:
+def carry_axis(case: Case, at: Standpoint) -> PriceAxis | None:
     """The next contract over the nearest, if there is a next one."""
-    market, units = plan.solver.case.market, plan.units.commodities[at.commodity]
-    contracts = [market.input, *market.outputs][at.commodity]
+    contracts = [case.market.input, *case.market.outputs][at.commodity]
     if contracts is None or (nearest := contracts.nearest[at.period - 1]) + 1 == len(contracts.rows):
         return None
-    title = f"{units.contracts[nearest + 1].name} over {units.contracts[nearest].name} (%)"
     later = contracts.rows[nearest + 1 :]
-    return Axis(title, later[:1], np.ones(1), later, over=int(contracts.rows[nearest]))
+    return PriceAxis(at.commodity, nearest, later[:1], np.ones(1), later, over=int(contracts.rows[nearest]))
 
 
-def _axes(plan: Plan, at: Standpoint) -> tuple[Axis, Axis]:
-    case, source, t = plan.solver.case, plan.units.input, at.period - 1
-    if at.carry and (carry := carry_axis(plan, at)):
-        return _price_axis(plan, at.commodity, t), carry
+def _axes(case: Case, at: Standpoint) -> tuple[PriceAxis, PriceAxis]:
+    market, t = case.market, at.period - 1
+
+    def price_of(commodity: int) -> PriceAxis:
+        contracts = [market.input, *market.outputs][commodity]
+        rows, nearest = (contracts.rows, contracts.nearest[t]) if contracts else (market.input_row[:1], 0)
+        return PriceAxis(commodity, nearest, rows[nearest : nearest + 1], np.ones(1), rows)
+
+    if at.carry and (carry := carry_axis(case, at)):
+        return price_of(at.commodity), carry
     if at.output is not None or len(case.sales) == 1:
-        return _price_axis(plan, 0, t), _price_axis(plan, at.commodity or 1, t)
-    return _price_axis(plan, 0, t), Axis(
-        with_unit("All outputs, nearest months", source.price),
-        np.array([contracts.nearest_row[t] for contracts in case.market.outputs]),
-        case.yields * source.to_quoted,
-        np.concatenate([contracts.rows for contracts in case.market.outputs]),
-    )
+        return price_of(0), price_of(at.commodity or 1)
+    nearest = np.array([contracts.nearest_row[t] for contracts in market.outputs])
+    return price_of(0), PriceAxis(None, 0, nearest, case.yields, np.concatenate([each.rows for each in market.outputs]))
 
 
-def _price_axis(plan: Plan, commodity: int, t: int) -> Axis:
-    market, units = plan.solver.case.market, plan.units.commodities[commodity]
-    contracts = [market.input, *market.outputs][commodity]
-    rows, nearest = (contracts.rows, contracts.nearest[t]) if contracts else (market.input_row[:1], 0)
-    title = with_unit(f"{units.name} {units.contracts[nearest].name if contracts else 'spot'} price", units.price)
-    return Axis(title, rows[nearest : nearest + 1], np.array([units.to_quoted]), rows)
+def _price_plane(market: PriceModel, t: int, axes: tuple[PriceAxis, PriceAxis]) -> tuple[list[Floats], Floats, Flags]:
+    """Each axis's values, every price at each plausible point (rows, points), and which points those are."""
+    covariance = _parallel_shifts(market) if market.still else market.covariance_over(t + START_SPREAD)
+    centre = market.expected(t)
+    loadings = np.array([axis.loadings(centre) for axis in axes])
+    shown = loadings @ covariance @ loadings.T
+    deviations = np.sqrt(np.maximum(np.diag(shown), 0))
+    reach = DEVIATIONS * np.where(deviations > _NO_DEVIATION, deviations, _NOMINAL_DEVIATION)
+    steps = reach[:, None] * np.linspace(-1, 1, _POINTS)
+    moves = np.stack(np.meshgrid(*steps))
+    # A cell's width of slack leaves a visible line where the two axes can only move as one.
+    slack = np.diag((2 * reach / (_POINTS - 1) / DEVIATIONS) ** 2)
+    distances = np.einsum("iyx,ij,jyx->yx", moves, np.linalg.inv(shown + slack), moves)
+    plausible = (distances <= DEVIATIONS**2) | market.still
+    moves = moves[:, plausible]
+    prices = centre[:, None] * np.exp(covariance @ loadings.T @ np.linalg.pinv(shown, rcond=1e-9) @ moves)
+    # The slack, and the curvature of a sum, leave a small miss to take up.
+    for axis, move in zip(axes, moves, strict=True):
+        prices[axis.moved] *= axis.level(centre) * np.exp(move) / axis.level(prices)
+    return [axis.level(centre) * np.exp(step) for axis, step in zip(axes, steps, strict=True)], prices, plausible
 
 
-def _surfaces(plan: Plan, at: Standpoint, prices: Floats, rule: Rule, values: Values) -> dict[str, Surface]:
-    """With a height for each column of `prices`."""
-    case, t, source = plan.solver.case, at.period - 1, plan.units.input
+def _parallel_shifts(market: PriceModel) -> Floats:
+    """A covariance under which each commodity's curve moves as one."""
+    commodities = np.zeros(len(market.today))
+    for index, contracts in enumerate(market.outputs):
+        commodities[contracts.rows] = index + 1
+    return (commodities[:, None] == commodities) * _NOMINAL_DEVIATION**2
+
+
+def _measures(case: Case, policy: Policy, at: Standpoint, prices: Floats) -> dict[str, Floats]:
+    """With a value for each column of `prices`."""
+    t = at.period - 1
+    rule, values = policy.rule(t, prices), policy.values(t, prices)
     buy, process, _ = quantities(case, t, rule, np.full(prices.shape[1], at.stock))
-    edge, cash = _stock_edge(case, t, at.stock, rule, values), case.cash_price(t, prices)
-    surfaces = {
-        "buy": Surface("Buy", source.quantity, buy),
-        "process": Surface("Process", source.quantity, process),
-        "input_worth": Surface(f"Worth of {source.name} in stock", source.price, (edge + cash) * source.to_quoted),
-        "input_edge": Surface("Stock's worth over its price", source.price, edge * source.to_quoted, signed=True),
-    }
+    edge = _stock_edge(case, t, at.stock, rule, values)
+    measures = {"buy": buy, "process": process, "input_worth": edge + case.cash_price(t, prices), "input_edge": edge}
     if at.output is None:
-        return surfaces
-    product, on_hand = plan.units.outputs[at.output], at.output_stock + case.yields[at.output] * process
-    offer, keep = (each[at.output] * product.to_quoted for each in (rule.offers.earnings, values.output_keep))
-    return surfaces | {
-        "commit": Surface(f"Commit {product.name}", product.quantity, on_hand * rule.commit[at.output]),
-        "output_worth": Surface(f"Worth of {product.name}", product.price, np.maximum(offer, keep)),
-        "commit_gain": Surface("Committing over keeping", product.price, offer - keep, signed=True),
-    }
+        return measures
+    committed = (at.output_stock + case.yields[at.output] * process) * rule.commit[at.output]
+    offer, keep = rule.offers.earnings[at.output], values.output_keep[at.output]
+    return measures | {"commit": committed, "output_worth": np.maximum(offer, keep), "commit_gain": offer - keep}
 
 
 def _stock_edge(case: Case, t: int, stock: float, rule: Rule, values: Values) -> Floats:

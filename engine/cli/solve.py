@@ -10,46 +10,37 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..base.errors import InputError
-from .solving_options import (
-    STANDARD,
-    AccuracyOption,
-    Announcer,
-    DecimalCommaOption,
-    ScenarioFile,
-    SeedOption,
-    load_with_warnings,
-)
+from ..base.file_names import file_name
+from . import solving_options as options
 
 if TYPE_CHECKING:
-    from ..analysis.plan import Plan
     from ..library import Result
+    from ..reports.plan import Plan
 
 _WIDTH = 100
 
 
 def solve(
-    file: ScenarioFile,
+    file: options.ScenarioFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
-    seed: SeedOption = 0,
+    seed: options.SeedOption = 0,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write every table to this folder as CSV.")] = None,
-    accuracy: AccuracyOption = STANDARD,
-    decimal_comma: DecimalCommaOption = False,
+    accuracy: options.AccuracyOption = options.STANDARD,
+    decimal_comma: options.DecimalCommaOption = False,
 ) -> None:
     """Print what to buy, process and commit today, and how the policies compare."""
-    scenario = load_with_warnings(file)
+    scenario = options.load_with_warnings(file)
     if out:
         _write(out, {})
 
-    from ..analysis.comparison import gap_warning
     from ..library import solve_plan
+    from ..reports.csv_file import csv_bytes
+    from ..reports.plan.profit import gap_warning
 
-    plan, result = solve_plan(scenario, seed, accuracy.value, Announcer())
+    plan, result = solve_plan(scenario, seed, accuracy.value, options.Announcer())
     if wide := gap_warning(plan):
         print(f"Warning: {wide}" + " Try --accuracy precise." * (accuracy != "precise"), file=sys.stderr)
     if out:
-        from ..base.file_names import file_name
-        from ..reports.csv_file import csv_bytes
-
         tables = result.tables().items()
         _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
         print(f"Wrote {len(tables)} tables to {out}.", file=sys.stderr)
@@ -74,10 +65,10 @@ def _as_json(result: "Result") -> str:
 
 
 def _as_text(plan: "Plan") -> str:
-    from ..analysis.commitments import next_commitment
-    from ..analysis.comparison import headline, policies_table
-    from ..analysis.ticket import orders
-    from ..base.formatting import decimals_for, number
+    from ..reports.plan.limits import next_commitment
+    from ..reports.plan.profit import headline, policies_table
+    from ..reports.plan.ticket import orders
+    from ..reports.table import as_text
 
     def wrapped(text: str, indent: str = "") -> str:
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
@@ -89,9 +80,4 @@ def _as_text(plan: "Plan") -> str:
         lines.append(wrapped(f"{order.reason} {order.close_call}", "    "))
     profit, sureness = headline(plan)
     lines += ["", wrapped(next_commitment(plan)), "", f"Expected profit: {profit}", wrapped(sureness, "    "), ""]
-
-    table = policies_table(plan).iloc[:, :4]
-    places = decimals_for(table.iloc[:, 1])
-    for header in table.columns[1:]:
-        table[header] = [number(value, 3 if "%" in header else places) for value in table[header]]
-    return "\n".join([*lines, table.to_string(index=False, col_space=18)])
+    return "\n".join([*lines, as_text(policies_table(plan, brief=True)).to_string(index=False, col_space=18)])

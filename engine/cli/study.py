@@ -19,13 +19,13 @@ def study(
     """Recompute the paper's Tables EC.2, EC.3 and EC.4 beside the published figures."""
     import pandas as pd
 
+    from ..reports import study as findings
     from ..reports.csv_file import csv_text
     from ..scenario import to_problem
-    from ..study import findings
-    from ..study.cases import paper
-    from ..whatif.figures import Job, figures_of
+    from ..study.cases import paper, study_scenarios
+    from ..whatif.sweep import Job, figures_of
 
-    announce, scenarios, solved = Announcer(), findings.study_scenarios(), {}
+    announce, scenarios, solved = Announcer(), study_scenarios(), {}
     for index, scenario in enumerate(scenarios, start=1):
         announce(0.0, f"Case {index} of {len(scenarios)}")
         solved[scenario] = figures_of(Job(to_problem(scenario), accuracy.value, seed), announce)

@@ -8,20 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..base.errors import InputError
-from .solving_options import (
-    STANDARD,
-    AccuracyOption,
-    Announcer,
-    DecimalCommaOption,
-    ScenarioFile,
-    SeedOption,
-    load_with_warnings,
-)
+from . import solving_options as options
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
-    from ..whatif.figures import Figures
-    from ..whatif.levers import Move
+    from ..whatif.levers import LeverMove
+    from ..whatif.sweep import Figures
 
 _MEANS = ("full_commitment", "heuristic", "optimized", "certified", "rolling_intrinsic")
 _VARY_HELP = (
@@ -31,11 +23,11 @@ _VARY_HELP = (
 
 
 def sweep(
-    file: ScenarioFile,
+    file: options.ScenarioFile,
     vary: Annotated[list[str], typer.Option(metavar="KEY=V1,V2,...", help=_VARY_HELP)],
-    seed: SeedOption = 0,
-    accuracy: AccuracyOption = STANDARD,
-    decimal_comma: DecimalCommaOption = False,
+    seed: options.SeedOption = 0,
+    accuracy: options.AccuracyOption = options.STANDARD,
+    decimal_comma: options.DecimalCommaOption = False,
 ) -> None:
     """Print CSV of each policy's expected profit and the bound, a row for each value of an input.
 
@@ -44,10 +36,9 @@ def sweep(
     import pandas as pd
 
     from ..reports.csv_file import csv_text
-    from ..whatif.figures import figures_of
-    from ..whatif.sweep import grid, points_of
+    from ..whatif.sweep import figures_of, grid, points_of
 
-    scenario = load_with_warnings(file)
+    scenario = options.load_with_warnings(file)
     axes = [_axis(text) for text in vary]
     _check_keys(file, scenario, axes)
     points = points_of(scenario, grid(axes), accuracy.value, seed)
@@ -55,7 +46,7 @@ def sweep(
         if point.fault:
             raise InputError(f"{file} with {_named(point.moves)}: {point.fault}")
 
-    announce = Announcer()
+    announce = options.Announcer()
     for index, point in enumerate(points):
         assert point.job
         announce(0.0, f"Point {index + 1} of {len(points)}")
@@ -75,8 +66,8 @@ def _columns(figures: "Figures") -> dict[str, float]:
     )
 
 
-def _axis(text: str) -> list["Move"]:
-    from ..whatif.levers import Move
+def _axis(text: str) -> list["LeverMove"]:
+    from ..whatif.levers import LeverMove
 
     key, _, values = (part.strip() for part in text.rpartition("="))
     if not key or not values:
@@ -90,11 +81,11 @@ def _axis(text: str) -> list["Move"]:
                 f'--vary {key}: "{word}" is not a number. Put commas between values only, as in 0.25,800000, '
                 "or write x0.9 for nine tenths of the present value."
             )
-        moves.append(Move(key, float(found[2]), scaled=bool(found[1])))
+        moves.append(LeverMove(key, float(found[2]), scaled=bool(found[1])))
     return moves
 
 
-def _check_keys(file: Path, scenario: "Scenario", axes: list[list["Move"]]) -> None:
+def _check_keys(file: Path, scenario: "Scenario", axes: list[list["LeverMove"]]) -> None:
     """Refuse unknown and repeated keys, and warn where one number will flatten a schedule."""
     from ..scenario import ScenarioError, picked_keys, value_at
 
@@ -117,9 +108,9 @@ def _check_keys(file: Path, scenario: "Scenario", axes: list[list["Move"]]) -> N
             )
 
 
-def _as_typed(move: "Move") -> str:
+def _as_typed(move: "LeverMove") -> str:
     return f"{'x' * move.scaled}{move.value:.12g}"
 
 
-def _named(moves: tuple["Move", ...]) -> str:
+def _named(moves: tuple["LeverMove", ...]) -> str:
     return " and ".join(f"{move.key}={_as_typed(move)}" for move in moves)

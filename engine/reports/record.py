@@ -1,17 +1,40 @@
-"""What an export records so that its figures can be worked out again, and the workbook of a whole plan."""
+"""A whole plan for export: every table, what it takes to work the figures out again, and the workbook of both."""
+
+from collections.abc import Callable
 
 import pandas as pd
 
-from ..analysis.comparison import gap_warning, headline
-from ..analysis.plan import Plan
 from ..model.accuracy import ACCURACIES
 from ..scenario import dump_scenario, scenario_warnings
 from ..version import VERSION
-from ..whatif.compare import Comparison
-from .tables import all_tables
-from .workbook import workbook_bytes
+from .comparison import Comparison
+from .plan import Plan
+from .plan.hedge import hedge_table, risk_table
+from .plan.limits import bids_table, board_crush_table, triggers_table
+from .plan.profit import bounds_table, capacity_table, gap_warning, headline, policies_table, value_table
+from .plan.schedule import bands_table, intrinsic_table, price_series, quantity_series
+from .plan.ticket import today_table
 
 SCENARIO_FILE, BASE_FILE = "Scenario file", "Base case file"
+TABLES: dict[str, Callable[[Plan], pd.DataFrame]] = {
+    "Today": today_table,
+    "Bids": bids_table,
+    "Trigger prices": triggers_table,
+    "Board crush": lambda plan: board_crush_table(plan.scenario),
+    "Hedge": hedge_table,
+    "Risk": risk_table,
+    "Value": value_table,
+    "Capacity": capacity_table,
+    "Schedule": lambda plan: bands_table(plan, quantity_series(plan)),
+    "Policies": policies_table,
+    "Bounds": bounds_table,
+    "Intrinsic plan": intrinsic_table,
+    "Prices": lambda plan: bands_table(plan, price_series(plan)),
+}
+
+
+def all_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    return {name: build(plan) for name, build in TABLES.items()}
 
 
 def settings_of(plan: Plan) -> dict[str, str]:
@@ -39,6 +62,8 @@ def cautions_of(plan: Plan) -> list[str]:
 
 def plan_workbook(plan: Plan, comparison: Comparison | None = None) -> bytes:
     """A summary, every table, and the inputs."""
+    from .workbook import workbook_bytes  # openpyxl is slow to import
+
     about = [
         ("Scenario", plan.scenario.name),
         ("Notes", plan.scenario.notes),

@@ -13,7 +13,7 @@ _SHORT_HORIZON = 10
 
 
 @dataclass(frozen=True)
-class Row:
+class PaperRow:
     """`published` has "full_commitment", "heuristic" and "published", which is the paper's upper bound."""
 
     setting: int
@@ -22,19 +22,19 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     """`varies` is one word, and `heading` stands over the rows' settings."""
 
     name: str
     varies: str
     heading: str
-    rows: tuple[Row, ...]
+    rows: tuple[PaperRow, ...]
 
 
 @dataclass(frozen=True)
 class Paper:
     credit: str
-    tables: tuple[Table, ...]
+    tables: tuple[PaperTable, ...]
 
 
 @functools.cache
@@ -44,11 +44,22 @@ def paper() -> Paper:
     for table in printed["tables"]:
         heading, build = _SETTINGS[table["varies"]]
         rows = (
-            Row(setting, dict(zip(("full_commitment", "heuristic", "published"), figures, strict=True)), build(setting))
+            PaperRow(
+                setting, dict(zip(("full_commitment", "heuristic", "published"), figures, strict=True)), build(setting)
+            )
             for setting, *figures in table["rows"]
         )
-        tables.append(Table(table["name"], table["varies"], heading, tuple(rows)))
+        tables.append(PaperTable(table["name"], table["varies"], heading, tuple(rows)))
     return Paper(printed["credit"], tuple(tables))
+
+
+def published_rows() -> list[PaperRow]:
+    return [row for table in paper().tables for row in table.rows]
+
+
+def study_scenarios() -> list[Scenario]:
+    """All that the study solves, each once."""
+    return list(dict.fromkeys([*(row.scenario for row in published_rows()), level_forwards()]))
 
 
 @functools.cache

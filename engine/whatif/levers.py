@@ -1,11 +1,11 @@
-"""The inputs that a sweep can move, and the scenario after moving them."""
+"""The inputs that a sweep or a shock can move, and the scenario after moving them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..base.formatting import percent
+from ..base.errors import InputError
 from ..scenario import (
     Scenario,
     ScenarioError,
@@ -15,12 +15,12 @@ from ..scenario import (
     numeric_keys,
     per_period,
     picked_keys,
-    plain_number,
     scale_correlations,
     scale_prices,
     scale_volatilities,
     tidy,
     value_at,
+    with_outage,
 )
 
 # These levers move many keys at once, so they can be scaled but not set. No key of the file has a colon.
@@ -30,20 +30,12 @@ HORIZON = "horizon.periods"
 
 
 @dataclass(frozen=True)
-class Move:
+class LeverMove:
     """Set a key to `value`, in every period of a schedule. If `scaled`, multiply each of its numbers by `value`."""
 
     key: str
     value: float
     scaled: bool = False
-
-    @property
-    def text(self) -> str:
-        """Such as "−10%" or "800,000"."""
-        if not self.scaled:
-            return plain_number(self.value)
-        change = 100 * (self.value - 1)
-        return percent(self.value - 1, 0 if abs(change - round(change)) < 1e-9 else 1, signed=True)
 
 
 def prices_key(commodity: int) -> str:
@@ -73,7 +65,7 @@ def is_scalable(lever: Setting) -> bool:
     return is_group(lever.key) or any(lever.value if isinstance(lever.value, tuple) else [lever.value])
 
 
-def moved(scenario: Scenario, moves: Sequence[Move]) -> Scenario:
+def moved(scenario: Scenario, moves: Sequence[LeverMove]) -> Scenario:
     """The scenario after these moves, or `InputError`. Single keys move together: only the outcome must be valid."""
     changes: dict[str, Any] = {}
     # The horizon goes first, as it resizes the schedules and curves that the others reach into.
@@ -87,7 +79,7 @@ def moved(scenario: Scenario, moves: Sequence[Move]) -> Scenario:
     return edit(scenario, changes)
 
 
-def _scaled_group(scenario: Scenario, move: Move) -> Scenario:
+def _scaled_group(scenario: Scenario, move: LeverMove) -> Scenario:
     if move.key == VOLATILITIES:
         return scale_volatilities(scenario, move.value)
     if move.key == CORRELATIONS:
@@ -95,7 +87,7 @@ def _scaled_group(scenario: Scenario, move: Move) -> Scenario:
     return scale_prices(scenario, int(move.key.removeprefix(_GROUP)), move.value)
 
 
-def _changes(scenario: Scenario, move: Move) -> dict[str, Any]:
+def _changes(scenario: Scenario, move: LeverMove) -> dict[str, Any]:
     if not move.scaled:
         return {move.key: move.value}
     return {key: _times(value_at(scenario, key), move.value, key) for key in picked_keys(scenario, move.key)}
@@ -107,6 +99,19 @@ def _times(value: Any, factor: float, key: str) -> Any:
     if not isinstance(value, int | float):
         raise ScenarioError("Holds no number to multiply. Give the values themselves, or another key.", key)
     return tidy(value * factor)
+
+
+def shut_from_today(scenario: Scenario, periods: int) -> Scenario:
+    """No processing for so many periods, or to the end of the plan if that comes first."""
+    return with_outage(scenario, 1, min(periods, scenario.horizon.periods - 1))
+
+
+def more_storage(scenario: Scenario, share: float) -> Scenario:
+    storage = scenario.plant.storage_capacity
+    if not storage:
+        state = "has no limit" if storage is None else "is zero"
+        raise InputError(f"Storage {state}, so a percentage adds nothing. Set the capacity on the Plant page.")
+    return edit(scenario, {"plant.storage_capacity": tidy(storage * (1 + share))})
 
 
 def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..scenario import Scenario, Setting
 from ..solving.estimate import Estimate
-from .levers import Move, is_scalable, levers
+from .levers import LeverMove, is_scalable, levers
 from .sweep import Point
 
 # The groups cover single prices, volatilities and correlations. Opening stocks are known, and tiers are detail.
@@ -17,7 +17,7 @@ _DETAIL = re.compile(r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|pric
 class Bar:
     """The change in expected profit. A side is None until it is solved, and for good if it is invalid."""
 
-    label: str
+    lever: Setting
     down: Estimate | None
     up: Estimate | None
 
@@ -31,14 +31,14 @@ def main_levers(scenario: Scenario) -> list[Setting]:
     return [lever for lever in levers(scenario) if is_scalable(lever) and not _DETAIL.search(lever.key)]
 
 
-def tornado_moves(chosen: Sequence[Setting], share: float) -> list[tuple[Move, ...]]:
+def tornado_moves(chosen: Sequence[Setting], share: float) -> list[tuple[LeverMove, ...]]:
     """No move at all, and then each lever down and up by `share`."""
-    return [(), *((Move(lever.key, 1 + sign * share, scaled=True),) for lever in chosen for sign in (-1, 1))]
+    return [(), *((LeverMove(lever.key, 1 + sign * share, scaled=True),) for lever in chosen for sign in (-1, 1))]
 
 
 def bars_of(chosen: Sequence[Setting], points: Sequence[Point], *, net: bool) -> list[Bar]:
     """From the points of `tornado_moves`, as far as they are solved. The longest comes first."""
     base = points[0].figures
     changes = [point.figures.change_from(base, net=net) if base and point.figures else None for point in points[1:]]
-    bars = [Bar(lever.label, *sides) for lever, *sides in zip(chosen, changes[::2], changes[1::2], strict=True)]
+    bars = [Bar(lever, *sides) for lever, *sides in zip(chosen, changes[::2], changes[1::2], strict=True)]
     return sorted((bar for bar in bars if bar.down or bar.up), key=lambda bar: -bar.reach)

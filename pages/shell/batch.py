@@ -12,8 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.base.errors import InputError
 from engine.base.parallel import Progress
 from engine.solving.warm_up import COMPILING
-from engine.whatif.figures import Shelf
-from engine.whatif.sweep import Point
+from engine.whatif.sweep import Point, Shelf
 from pages.shell import solving
 
 # A point takes at most 130 kB, and none of the cached solve's places.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from engine.analysis.comparison import gap_warning
-from engine.analysis.plan import Plan
 from engine.base.parallel import Progress
+from engine.reports.plan import Plan
+from engine.reports.plan.profit import gap_warning
 from engine.scenario import Scenario, to_problem
 from engine.solving.scoring import Scores
 from engine.solving.warm_up import warm_up

@@ -5,7 +5,6 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.methods.policies.names import POLICY_NAMES
 from pages.widgets.text import chart_text
 
 POLICY_COLORS = {
@@ -13,9 +12,9 @@ POLICY_COLORS = {
     "rolling_intrinsic": "#CC79A7",
     "heuristic": "#009E73",
     "optimized": "#1F83C4",
+    "certified": "#8C8C8C",
     "bound": "#8C8C8C",
 }
-POLICY_LABELS = POLICY_NAMES | {"bound": "Upper bound"}
 # For commodities and other series that are not policies.
 SERIES_COLORS = ("#56B4E9", "#D55E00", "#8F7AD6", "#B8A800", "#44AA99", "#AA6F73")
 GAIN_COLOR, LOSS_COLOR = "#1F83C4", "#D55E00"

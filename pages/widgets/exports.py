@@ -1,10 +1,13 @@
 """The two downloads of a whole plan. Neither is built, nor its libraries loaded, until it is clicked."""
 
+import functools
+
 import streamlit as st
 
-from engine.analysis.plan import Plan
 from engine.base.file_names import file_name
-from engine.whatif.compare import Comparison
+from engine.reports.comparison import Comparison
+from engine.reports.plan import Plan
+from engine.reports.record import plan_workbook
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -17,11 +20,7 @@ def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
 
         return report_html(plan, comparison).encode()
 
-    def workbook() -> bytes:
-        from engine.reports.record import plan_workbook
-
-        return plan_workbook(plan, comparison)
-
+    workbook = functools.partial(plan_workbook, plan, comparison)
     also = ", the comparison with the base case" if comparison else ""
     downloads = (
         ("report", report, "html", "text/html", "print", f"Today's plan with charts{also} and the inputs, to print."),

@@ -1,24 +1,26 @@
-"""The figures of a plan. They draw nothing themselves, so a report can use them too."""
+"""The figures of a plan. The pages and the report share them."""
 
 import math
 
 import numpy as np
 import plotly.graph_objects as go
+import streamlit as st
 
 from engine.analysis.commitments import commitments_of
-from engine.analysis.comparison import CONFIDENCE, policies_table
 from engine.analysis.ladders import ladders_of
-from engine.analysis.plan import Plan
-from engine.analysis.risk import path_profits
-from engine.analysis.schedule import BAND, Series, quantity_series
-from engine.analysis.value import value_parts
+from engine.analysis.profit import CONFIDENCE, net_bounds, net_profit, value_parts
+from engine.analysis.risk import band_of, path_profits
 from engine.base.arrays import Floats
 from engine.base.formatting import decimals_for, money, with_unit
 from engine.methods.policies.names import POLICY_NAMES
-from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, series_color, translucent
-from pages.widgets.text import chart_text, distinct
+from engine.reports.plan import Plan
+from engine.reports.plan.profit import VALUE_PARTS
+from engine.reports.plan.schedule import PathSeries, quantity_series
+from engine.reports.sweeps import LINES
+from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, series_color, show_chart, translucent
+from pages.widgets.text import chart_text, distinct, md
 
-_GREY = POLICY_COLORS["bound"]
+_GREY = POLICY_COLORS["certified"]
 _DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
 _BINS = 40
 # The histogram's range leaves out this share of paths at each end, which would flatten the rest.
@@ -56,13 +58,12 @@ def trigger_chart(plan: Plan, output: int) -> go.Figure:
 
 def hedge_chart(plan: Plan) -> go.Figure:
     """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such spreads."""
-    case, scores, currency = plan.solver.case, plan.solver.scores(), plan.units.currency.strip()
-    samples = [path_profits(case, scores, hedged=hedged) for hedged in (False, True)]
+    samples = [path_profits(plan.solver.case, plan.solver.scores(), hedged=hedged) for hedged in (False, True)]
     figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
     for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
         name = f"Middle {1 - 2 * tail:.0%} of paths"
         lows, highs = np.quantile(samples, [tail, 1 - tail], axis=1)
-        ends = [[money(end, currency, compact=True) for end in pair] for pair in zip(lows, highs, strict=True)]
+        ends = [[_amount(plan, end) for end in pair] for pair in zip(lows, highs, strict=True)]
         figure.add_bar(
             y=["Unhedged", "Hedged"],
             base=lows,
@@ -70,7 +71,7 @@ def hedge_chart(plan: Plan) -> go.Figure:
             orientation="h",
             name=name,
             marker={"color": translucent(POLICY_COLORS["optimized"], opacity)},
-            hovertext=[chart_text(f"{name}: {low} to {high}") for low, high in ends],
+            hovertext=[f"{name}: {low} to {high}" for low, high in ends],
             hoverinfo="text",
         )
     figure.update_xaxes(showgrid=True, rangemode="tozero", zeroline=True, zerolinecolor=_GREY)
@@ -98,13 +99,13 @@ def _bin_edges(profits: Floats) -> Floats:
 
 def value_chart(plan: Plan) -> go.Figure:
     """Opening stock, intrinsic margin and option value, adding up to the total."""
-    parts = value_parts(plan)
+    parts = value_parts(plan.solver)
     figure = new_chart("", plan.in_money("Value"), height=320)
     figure.add_waterfall(
-        x=list(parts),
-        y=[part.mean for part in parts.values()],
+        x=list(VALUE_PARTS),
+        y=[part.mean for part in parts],
         measure=["relative"] * (len(parts) - 1) + ["total"],
-        text=[_amount(plan, part.mean) for part in parts.values()],
+        text=[_amount(plan, part.mean) for part in parts],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
@@ -118,18 +119,19 @@ def value_chart(plan: Plan) -> go.Figure:
 
 def policies_chart(plan: Plan) -> go.Figure:
     """Each policy's expected profit and the bound, with 95% confidence intervals."""
-    table = policies_table(plan)
+    case, scores = plan.solver.case, plan.solver.scores()
+    profits = {name: net_profit(case, scores, name) for name in POLICY_NAMES}
     figure = new_chart(plan.in_money("Expected profit, net of opening stock"), "", height=280, showlegend=False)
-    for key, (label, mean, stderr, *_) in zip([*POLICY_NAMES, "bound"], table.itertuples(index=False), strict=True):
-        reach, color = CONFIDENCE * stderr, POLICY_COLORS[key]
+    for key, profit in (profits | {"certified": net_bounds(case, scores)["certified"]}).items():
+        reach = CONFIDENCE * profit.stderr
         figure.add_bar(
-            x=[mean],
-            y=[label],
+            x=[profit.mean],
+            y=[LINES[key]],
             orientation="h",
-            marker_color=color,
+            marker_color=POLICY_COLORS[key],
             insidetextfont_color="#000000",
             error_x={"array": [reach], "color": _GREY},
-            text=f"{_amount(plan, mean)} ± {_amount(plan, reach)}",
+            text=f"{_amount(plan, profit.mean)} ± {_amount(plan, reach)}",
             insidetextanchor="middle",
             hoverinfo="text",
         )
@@ -144,25 +146,24 @@ def schedule_chart(plan: Plan) -> go.Figure:
     return _by_period(figure, plan)
 
 
-def fan_chart(plan: Plan, series: Series, color: str, *, sample_paths: int = 0, height: int = 340) -> go.Figure:
-    """One figure's mean and band over time, under a few single paths if asked."""
-    figure = new_chart("", series.unit, height=height, hovermode="x unified", showlegend=False, margin_t=10)
-    _add_fan(figure, plan, series, color, "Expected")
-    # Every second path mirrors the one before it.
-    for path in series.paths.T[: 2 * sample_paths : 2]:
-        figure.add_scatter(
-            x=_periods(plan, series),
-            y=path,
-            mode="lines",
-            line={"color": translucent(_GREY, 0.7), "width": 1},
-            hoverinfo="skip",
-        )
-    return _by_period(figure, plan)
+def show_fans(plan: Plan, series: list[PathSeries], key: str, color: str | None = None, sample_paths: int = 0) -> None:
+    """Each figure's mean and band over time, by default in its commodity's colour, under any sample paths."""
+    columns, thin = st.columns(2), {"color": translucent(_GREY, 0.7), "width": 1}
+    for index, each in enumerate(series):
+        height = 260 if sample_paths else 220
+        figure = new_chart("", each.unit, height=height, hovermode="x unified", showlegend=False, margin_t=10)
+        _add_fan(figure, plan, each, color or series_color(each.commodity), "Expected")
+        # Paths come in antithetic pairs, of which one is enough.
+        for path in each.paths.T[: 2 * sample_paths : 2]:
+            figure.add_scatter(x=_periods(plan, each), y=path, mode="lines", line=thin, hoverinfo="skip")
+        with columns[index % 2]:
+            st.markdown(f"**{md(each.name)}**")
+            show_chart(_by_period(figure, plan), each.name, key=f"{key}-{index}")
 
 
-def _add_fan(figure: go.Figure, plan: Plan, series: Series, color: str, name: str) -> None:
-    periods, mean = _periods(plan, series), series.paths.mean(axis=1)
-    low, high = np.quantile(series.paths, BAND, axis=1)
+def _add_fan(figure: go.Figure, plan: Plan, series: PathSeries, color: str, name: str) -> None:
+    means, (low, high) = band_of(series.paths)
+    periods, mean = _periods(plan, series), [each.mean for each in means]
     figure.add_scatter(
         x=[*periods, *periods[::-1]],
         y=[*low, *high[::-1]],
@@ -186,7 +187,7 @@ def _add_fan(figure: go.Figure, plan: Plan, series: Series, color: str, name: st
     )
 
 
-def _periods(plan: Plan, series: Series) -> list:
+def _periods(plan: Plan, series: PathSeries) -> list:
     return list(plan.units.dates or range(1, len(series.paths) + 1))[: len(series.paths)]
 
 
@@ -198,4 +199,4 @@ def _by_period(figure: go.Figure, plan: Plan) -> go.Figure:
 
 
 def _amount(plan: Plan, value: float) -> str:
-    return chart_text(money(value, plan.units.currency.strip(), compact=True))
+    return chart_text(money(value, plan.currency, compact=True))

@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,19 +11,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from engine.analysis.bids import BID_CONDITION, bids_table, stop_margin_text
-from engine.analysis.commitments import commitments_of, next_commitment, trigger_text
-from engine.analysis.comparison import headline, policies_table
-from engine.analysis.hedge import hedge_notes, hedge_table, risk_table
-from engine.analysis.plan import Plan
-from engine.analysis.schedule import BAND
-from engine.analysis.ticket import orders
-from engine.analysis.value import CAPACITY_CONDITION, capacity_table, value_table
-from engine.base.formatting import decimals_for, number
+from engine.analysis.commitments import commitments_of
 from engine.quotes.calendar import date_label
+from engine.reports.comparison import Comparison
+from engine.reports.plan import Plan, hedge, limits, profit, schedule, ticket
 from engine.reports.record import cautions_of, files_of, settings_of
-from engine.whatif.compare import Comparison
-from pages.sections.today.details import RISK_MEANING
+from engine.reports.table import as_text
 from pages.widgets import plan_charts
 
 # Fits both A4 and Letter inside the template's margins.
@@ -31,17 +24,10 @@ _CHART_SIZE = {"width": 680, "height": 250}
 
 
 @dataclass(frozen=True)
-class _Table:
-    headers: list[str]
-    rows: list[tuple[str, ...]]
-    numeric: list[bool]
-
-
-@dataclass(frozen=True)
-class _Section:
+class _Chapter:
     title: str
     sentences: list[str]
-    tables: list[_Table] = field(default_factory=list)
+    tables: list[pd.DataFrame] = field(default_factory=list)
     chart: go.Figure | None = None
 
 
@@ -50,15 +36,16 @@ def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters |= {"on_paper": _on_paper, "base64": lambda text: base64.b64encode(text.encode()).decode()}
+    environment.filters |= {"as_text": as_text, "is_numeric": pd.api.types.is_numeric_dtype}
     return environment.get_template("report.html").render(
         scenario=plan.scenario,
         period=plan.units.period_text(1),
         made_on=date_label(datetime.date.today()),
         is_what_if=comparison is not None,
         cautions=cautions_of(plan),
-        orders=orders(plan),
-        next_commitment=next_commitment(plan),
-        headline=headline(plan),
+        orders=ticket.orders(plan),
+        next_commitment=limits.next_commitment(plan),
+        headline=profit.headline(plan),
         sections=[*_compared(comparison), *_sections(plan)],
         settings=settings_of(plan),
         files=files_of(plan, comparison),
@@ -66,51 +53,29 @@ def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
     )
 
 
-def _compared(comparison: Comparison | None) -> Iterator[_Section]:
+def _compared(comparison: Comparison | None) -> Iterator[_Chapter]:
     if comparison:
         sentences = [" ".join(comparison.sentences()), "Profit and risk are given ± their standard errors."]
         tables = [comparison.inputs_table(), comparison.advice_table(), comparison.figures_text()]
-        yield _Section(f"Against the base case: {comparison.base.scenario.name}", sentences, [*map(_table, tables)])
+        yield _Chapter(f"Against the base case: {comparison.base.scenario.name}", sentences, tables)
 
 
-def _sections(plan: Plan) -> Iterator[_Section]:
-    bids, hedge, prices = bids_table(plan), hedge_table(plan), plan.price_decimals()
-    limits = [stop_margin_text(plan)]
-    limits += [trigger_text(plan, n) for n in range(len(plan.scenario.outputs)) if commitments_of(plan.solver, n)]
-    yield _Section("When to stop, and when to commit", limits)
-    if not bids.empty:
-        table = _table(bids, dict.fromkeys(bids.columns[2:], prices))
-        yield _Section("The most to bid", [BID_CONDITION], [table], plan_charts.bid_chart(plan))
-    if not hedge.empty:
-        lots = 1 if "Lots" in hedge and hedge["Lots"].max() < 20 else 0
-        places = dict.fromkeys(hedge.columns, decimals_for(hedge["Quantity"]))
-        table = _table(hedge, places | {"Lots": lots, "Standard error (lots)": lots + 1})
-        yield _Section("Futures to hold", [" ".join(hedge_notes(plan))], [table])
-    risk = _in_money(risk_table(plan, ("optimized",)))
-    yield _Section("Risk", [RISK_MEANING], [risk], plan_charts.hedge_chart(plan))
-    yield _Section("Where the value comes from", [], [_in_money(value_table(plan))], plan_charts.value_chart(plan))
-    capacity = capacity_table(plan)
-    yield _Section("More capacity", [CAPACITY_CONDITION], [_table(capacity, dict.fromkeys(capacity.columns, prices))])
-    bands = f"Lines are averages over simulated prices, and {BAND[1] - BAND[0]:.0%} of paths stay in each band."
-    yield _Section("Expected schedule", [bands], chart=plan_charts.schedule_chart(plan))
+def _sections(plan: Plan) -> Iterator[_Chapter]:
+    due = [output for output in range(len(plan.scenario.outputs)) if commitments_of(plan.solver, output)]
+    triggers = [limits.trigger_text(plan, output) for output in due]
+    yield _Chapter("When to stop, and when to commit", [limits.stop_margin_text(plan), *triggers])
+    if not (bids := limits.bids_table(plan)).empty:
+        yield _Chapter("The most to bid", [limits.BID_CONDITION], [bids], plan_charts.bid_chart(plan))
+    if not (futures := hedge.hedge_table(plan)).empty:
+        yield _Chapter("Futures to hold", [" ".join(hedge.hedge_notes(plan))], [futures])
+    risk = hedge.risk_table(plan, ("optimized",))
+    yield _Chapter("Risk", [hedge.RISK_MEANING], [risk], plan_charts.hedge_chart(plan))
+    yield _Chapter("Where the value comes from", [], [profit.value_table(plan)], plan_charts.value_chart(plan))
+    yield _Chapter("More capacity", [profit.CAPACITY_CONDITION], [profit.capacity_table(plan)])
+    bands = f"Lines are averages over simulated prices, and {schedule.BAND_SHARE} of paths stay in each band."
+    yield _Chapter("Expected schedule", [bands], chart=plan_charts.schedule_chart(plan))
     intervals = "The chart gives 95% confidence intervals."
-    yield _Section(
-        "Policies compared", [intervals], [_in_money(policies_table(plan))], plan_charts.policies_chart(plan)
-    )
-
-
-def _in_money(frame: pd.DataFrame) -> _Table:
-    """For a table of amounts and percentages, whose second column sets the scale."""
-    places = decimals_for(frame.iloc[:, 1])
-    return _table(frame, {header: 2 if "(%)" in header else places for header in frame.columns})
-
-
-def _table(frame: pd.DataFrame, decimals: Mapping[str, int] | None = None) -> _Table:
-    numeric, columns = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes], []
-    for (header, values), is_numeric in zip(frame.items(), numeric, strict=True):
-        places = (decimals or {}).get(str(header), decimals_for(values)) if is_numeric else None
-        columns.append([number(value, places) if is_numeric else str(value) for value in values])
-    return _Table(list(frame.columns), list(zip(*columns, strict=True)), numeric)
+    yield _Chapter("Policies compared", [intervals], [profit.policies_table(plan)], plan_charts.policies_chart(plan))
 
 
 def _on_paper(figure: go.Figure) -> str:

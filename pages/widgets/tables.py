@@ -25,11 +25,12 @@ def show_table(
     """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`."""
     table = flat_table(frame)
     shown = table.set_axis(distinct(list(table.columns)), axis="columns")
+    decimals, about = decimals or frame.attrs.get("decimals", {}), column_help or frame.attrs.get("about", {})
     columns = {}
     for header in shown.columns:
         if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
             shown[header] = shown[header].map(_as_text)
-        columns[header] = _column(shown[header], (decimals or {}).get(header), (column_help or {}).get(header))
+        columns[header] = _column(shown[header], decimals.get(header), about.get(header))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
     download_csv(frame, name, key=key)
 

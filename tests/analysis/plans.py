@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from engine.analysis.plan import Plan
+from engine.reports.plan import Plan
 from engine.scenario import build_scenario, edit, to_problem
 from engine.solving.solver import Solver
 

@@ -10,11 +10,10 @@ import pytest
 
 import engine
 from engine import InputError, solve
-from engine.analysis.comparison import gap_warning, headline
-from engine.analysis.plan import Plan
-from engine.analysis.profit import gap_of
-from engine.analysis.value import capacity_table, uncertain_capacity_table, value_parts
-from engine.reports.tables import all_tables
+from engine.analysis.profit import gap_of, value_parts
+from engine.reports.plan import Plan
+from engine.reports.plan.profit import capacity_table, gap_warning, headline, uncertain_capacity_table
+from engine.reports.record import all_tables
 from engine.scenario import edit, load_example, to_problem, with_units
 from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING, STILL, plan_of, scenario_of_problem
@@ -136,10 +135,10 @@ def test_capacity_is_worth_what_it_adds_on_paper():
 
 def test_uncertain_prices_give_value_to_a_plant_that_has_none_at_expected_prices():
     plan = plan_of(edit(MOVING, {"plant.processing_cost": 30.5, "input.expected_prices": [100] * 4}))
-    parts, (gain, error) = value_parts(plan), uncertain_capacity_table(plan).iloc[1, 2:]
-    assert parts["Intrinsic margin"].mean == 0 == capacity_table(plan).iloc[1, 2]
+    (_, intrinsic, options, _), (gain, error) = value_parts(plan.solver), uncertain_capacity_table(plan).iloc[1, 2:]
+    assert intrinsic.mean == 0 == capacity_table(plan).iloc[1, 2]
     assert gain > 10 * error
-    assert gain == pytest.approx(parts["Option value"].mean / 3, rel=0.05)
+    assert gain == pytest.approx(options.mean / 3, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.analysis.hedge import hedge_notes, hedge_table, policy_risk, positions_of
-from engine.analysis.risk import risk_of
+from engine.analysis.hedge import positions_of
+from engine.analysis.risk import policy_risk, risk_of
+from engine.reports.plan.hedge import hedge_notes, hedge_table
 from engine.scenario import edit, load_example
 from engine.solving.estimate import estimate
 from engine.solving.solver import Solver
@@ -14,20 +15,20 @@ from tests.analysis.plans import MOVING, STILL, plan_of
 SOY = edit(load_example(), {"horizon.periods": 14})
 
 
-def mirrored_normals(seed, pairs):
+def antithetic_normals(seed, pairs):
     draws = np.random.default_rng(seed).standard_normal(pairs)
     return np.column_stack([draws, -draws]).ravel()
 
 
 def test_risk_of_a_normal_profit_matches_its_closed_forms():
-    risk = risk_of(10 + 8 * mirrored_normals(0, 100_000))
+    risk = risk_of(10 + 8 * antithetic_normals(0, 100_000))
     exact = {"spread": 8, "loss_chance": norm.cdf(-10 / 8), "cvar": 10 - 8 * norm.pdf(norm.ppf(0.05)) / 0.05}
     for name, value in exact.items():
         assert getattr(risk, name).mean == pytest.approx(value, abs=3.5 * getattr(risk, name).stderr)
 
 
-def test_standard_errors_match_the_scatter_between_seeds_of_mirrored_paths():
-    risks = [risk_of(30 * np.exp(0.2 * mirrored_normals(seed, 1024)) - 26) for seed in range(400)]
+def test_standard_errors_match_the_scatter_between_seeds_of_antithetic_paths():
+    risks = [risk_of(30 * np.exp(0.2 * antithetic_normals(seed, 1024)) - 26) for seed in range(400)]
     for name in ("spread", "loss_chance", "cvar"):
         means, errors = np.transpose([(getattr(risk, name).mean, getattr(risk, name).stderr) for risk in risks])
         assert errors.mean() == pytest.approx(means.std(), rel=0.12)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from engine.analysis.surfaces import Standpoint, policy_map
+from engine.analysis.surfaces import Standpoint
 from engine.methods.policies.names import POLICY_NAMES
+from engine.reports.plan.policy_map import policy_map
 from engine.scenario import edit, load_example
 from tests.analysis.plans import MOVING, STILL, plan_of
 

@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import pytest
 
-from engine.analysis.bids import bids_table, stop_margin_text, stop_margins
-from engine.analysis.commitments import commitments_of, next_commitment, trigger_text, triggers_table
-from engine.analysis.ladders import ladders_of
-from engine.analysis.ticket import orders
+from engine.analysis.commitments import commitments_of
+from engine.analysis.ladders import ladders_of, stop_margins
 from engine.methods.intrinsic.plan import intrinsic_plan
 from engine.model.case import Case
+from engine.reports.plan.limits import bids_table, next_commitment, stop_margin_text, trigger_text, triggers_table
+from engine.reports.plan.ticket import orders
 from engine.scenario import edit, load_example
 from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING, STILL, contract, plan_of
@@ -127,7 +127,7 @@ def test_the_run_is_cut_and_stopped_at_the_stated_margins():
     premium = [{"above": 2, "premium": 6}]
     scenario = edit(STILL, {"outputs[0].sale": "prompt", "plant.procurement_premiums": premium})
     scenario = edit(scenario, {"plant.storage_capacity": 0, "plant.minimum_processing": 1})
-    cut, stop = stop_margins(plan_of(scenario))
+    cut, stop = stop_margins(plan_of(scenario).solver)
     assert "Below 16.00, start cutting back. Below 10.00, cut the run to 1 unit" in stop_margin_text(plan_of(scenario))
     for margin, run in ((cut + 0.1, 3), (cut - 0.1, 2), (stop + 0.1, 2), (stop - 0.1, 1)):
         moved = edit(scenario, {"outputs[0].contracts[0].price": (100 + margin) / 2})

@@ -6,7 +6,7 @@ import pytest
 
 from engine.analysis import profit
 from engine.cli import main
-from engine.reports.tables import TABLES
+from engine.reports.record import TABLES
 from engine.scenario import edit, load_example, save_scenario
 from tests.analysis.plans import MOVING, STILL
 

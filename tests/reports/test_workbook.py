@@ -9,12 +9,11 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from engine import solve
-from engine.reports.record import plan_workbook
-from engine.reports.tables import TABLES
+from engine.reports.comparison import compare
+from engine.reports.record import TABLES, plan_workbook
 from engine.reports.workbook import workbook_bytes
 from engine.scenario import parse_scenario, scale_prices
 from engine.version import VERSION
-from engine.whatif.compare import compare
 from tests.whatif.plants import NAMES, awkward_plant, plan_of
 
 

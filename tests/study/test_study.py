@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from engine.reports.study import GAP, why_no_guarantee
 from engine.scenario import edit, to_problem
 from engine.study.cases import level_forwards, paper
-from engine.study.findings import GAP, why_no_guarantee
-from engine.whatif.figures import Job, figures_of
+from engine.whatif.sweep import Job, figures_of
 from tests.cli.running import printed_by
 from tests.whatif.plants import reference
 

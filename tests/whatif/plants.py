@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.analysis.plan import Plan
+from engine.reports.plan import Plan
 from engine.scenario import edit, load_example, load_scenario, to_problem, with_contracts
 from engine.solving.solver import Solver
 

@@ -4,9 +4,8 @@ import pytest
 
 from engine.base.errors import InputError, StoppedError
 from engine.scenario import examples, load_example, to_problem
-from engine.whatif.figures import Job, Shelf, figures_of
-from engine.whatif.levers import VOLATILITIES, Move, is_group, is_scalable, levers, moved, prices_key, usual_range
-from engine.whatif.sweep import grid, points_of
+from engine.whatif.levers import VOLATILITIES, LeverMove, is_group, is_scalable, levers, moved, prices_key, usual_range
+from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of
 from engine.whatif.tornado import bars_of, tornado_moves
 from tests.whatif.plants import reference, short_plant
 
@@ -14,29 +13,29 @@ CAPACITY = "plant.processing_capacity"
 
 
 def test_scaling_keeps_a_schedules_shape_and_setting_replaces_it():
-    assert moved(short_plant(), [Move(CAPACITY, 1.5, scaled=True)]).plant.processing_capacity == (
+    assert moved(short_plant(), [LeverMove(CAPACITY, 1.5, scaled=True)]).plant.processing_capacity == (
         *[1_200_000] * 3,
         0,
         1_200_000,
     )
-    assert moved(short_plant(), [Move(CAPACITY, 500_000)]).plant.processing_capacity == 500_000
+    assert moved(short_plant(), [LeverMove(CAPACITY, 500_000)]).plant.processing_capacity == 500_000
 
 
 def test_a_key_that_picks_several_scales_each_from_its_own_value():
     plant = short_plant()
-    by_key = moved(plant, [Move("outputs.Oil.contracts[].price", 1.1, scaled=True)])
-    assert by_key == moved(plant, [Move(prices_key(2), 1.1, scaled=True)]) != plant
+    by_key = moved(plant, [LeverMove("outputs.Oil.contracts[].price", 1.1, scaled=True)])
+    assert by_key == moved(plant, [LeverMove(prices_key(2), 1.1, scaled=True)]) != plant
 
 
 def test_only_the_outcome_of_two_moves_must_be_valid():
-    plant, supply = short_plant(), Move("plant.procurement_capacity", 10_000)
+    plant, supply = short_plant(), LeverMove("plant.procurement_capacity", 10_000)
     with pytest.raises(InputError):
         moved(plant, [supply])
-    assert moved(plant, [supply, Move("plant.minimum_processing", 0)]).plant.procurement_capacity == 10_000
+    assert moved(plant, [supply, LeverMove("plant.minimum_processing", 0)]).plant.procurement_capacity == 10_000
 
 
 def test_a_schedule_is_scaled_over_the_new_horizon():
-    shorter = moved(short_plant(), [Move(CAPACITY, 0.5, scaled=True), Move("horizon.periods", 5)])
+    shorter = moved(short_plant(), [LeverMove(CAPACITY, 0.5, scaled=True), LeverMove("horizon.periods", 5)])
     assert shorter.plant.processing_capacity == (400_000, 400_000, 400_000, 0)
 
 
@@ -44,15 +43,15 @@ def test_a_schedule_is_scaled_over_the_new_horizon():
 def test_every_input_offered_can_be_moved_and_changes_the_problem(key):
     scenario = load_example(key)
     for lever in (lever for lever in levers(scenario) if "contracts[" not in lever.key or "contracts[0]" in lever.key):
-        moves = [] if is_group(lever.key) else [Move(lever.key, end) for end in usual_range(scenario, lever)]
-        moves += [Move(lever.key, 0.999, scaled=True)] * is_scalable(lever)
+        moves = [] if is_group(lever.key) else [LeverMove(lever.key, end) for end in usual_range(scenario, lever)]
+        moves += [LeverMove(lever.key, 0.999, scaled=True)] * is_scalable(lever)
         jobs = [point.job for point in points_of(scenario, grid([moves]), "quick", 0) if point.job]
         assert {job.problem for job in jobs} - {to_problem(scenario)}, lever.key
 
 
 def test_an_invalid_point_has_its_message_and_spares_the_others():
     points = points_of(
-        short_plant(), grid([[Move("plant.processing_capacity", size) for size in (-1, 5e5)]]), "quick", 0
+        short_plant(), grid([[LeverMove("plant.processing_capacity", size) for size in (-1, 5e5)]]), "quick", 0
     )
     assert "zero or more" in str(points[0].fault)
     assert [point.is_waiting for point in points] == [False, True]
@@ -60,7 +59,7 @@ def test_an_invalid_point_has_its_message_and_spares_the_others():
 
 def test_too_large_a_grid_is_refused():
     with pytest.raises(InputError, match="1,600 points"):
-        grid([[Move(CAPACITY, 1)] * 40] * 2)
+        grid([[LeverMove(CAPACITY, 1)] * 40] * 2)
 
 
 def test_scoring_the_optimized_policy_alone_gives_the_same_figure():

@@ -3,8 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.analysis.surfaces import PolicyMap, Surface
 from engine.base.formatting import decimals_for, with_unit
+from engine.reports.plan.policy_map import PolicyMap, Surface
 from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart
 from pages.widgets.text import chart_text
 

@@ -5,23 +5,25 @@ from typing import Any
 
 import streamlit as st
 
-from engine.analysis.comparison import gap_warning
 from engine.base.errors import InputError
-from engine.base.formatting import money, quantity
+from engine.base.formatting import money, percent, quantity
+from engine.reports.comparison import PROFIT, Comparison, changed_inputs_table, compare
+from engine.reports.plan.hedge import RISK_MEANING
+from engine.reports.plan.profit import gap_warning
+from engine.reports.plan.ticket import orders
 from engine.scenario import Scenario, differences, units_of
-from engine.whatif import compare
-from engine.whatif.levers import CORRELATIONS, VOLATILITIES, Move, moved, prices_key
-from engine.whatif.shocks import more_storage, shut_from_today
-from pages.sections.today.details import RISK_MEANING
+from engine.whatif.compare import Verdict
+from engine.whatif.levers import CORRELATIONS, VOLATILITIES, LeverMove, more_storage, moved, prices_key, shut_from_today
 from pages.shell import solving, state
 from pages.shell.base_case import pin, pinned, show_ways_out
 from pages.shell.workspace import Edit, reason
+from pages.widgets.choices import lasting
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 
 _VERDICT_HELP = (
-    f"{compare.NOISE}: under two standard errors, so it may be chance. {compare.WITHIN_GAP}: smaller than what the "
+    f"{Verdict.NOISE}: under two standard errors, so it may be chance. {Verdict.WITHIN_GAP}: smaller than what the "
     "poorer case's plan may be short of its own optimum."
 )
 
@@ -36,13 +38,13 @@ def show_compare() -> None:
     with solving.fresh_figures():
         outcome = st.container(key="outcome")
         st.subheader("What was changed", anchor=False)
-        changed = compare.changed_inputs_table(base, scenario)
+        changed = changed_inputs_table(base, scenario)
         show_table(changed, "What was changed", height="content" if len(changed) <= 5 else 230)
         with outcome:
             plans = solving.advised(base), solving.advised()
             for plan in plans:
                 solving.scored(plan)
-            comparison = compare.compare(*plans)
+            comparison = compare(*plans)
             _show_outcome(comparison)
         _show_tables(comparison)
         show_exports(comparison.now, comparison)
@@ -77,9 +79,9 @@ def _show_shocks(scenario: Scenario) -> None:
         with st.container(horizontal=True, gap="xsmall", key="shocks"):
             for index, commodity in enumerate(scenario.commodities):
                 for sign in (-1, 1):
-                    _scaling(commodity.name, Move(prices_key(index), 1 + sign * prices, scaled=True))
-            _scaling("Volatilities", Move(VOLATILITIES, 1 + volatility, scaled=True))
-            _scaling("Correlations", Move(CORRELATIONS, 1 - correlation, scaled=True))
+                    _scaling(commodity.name, LeverMove(prices_key(index), 1 + sign * prices, scaled=True))
+            _scaling("Volatilities", LeverMove(VOLATILITIES, 1 + volatility, scaled=True))
+            _scaling("Correlations", LeverMove(CORRELATIONS, 1 - correlation, scaled=True))
             shut = f"Shut for {outage} {word}{'s' * (outage > 1)}"
             _shock(shut, "outage", functools.partial(shut_from_today, periods=outage))
             _shock(f"Storage +{storage:.0%}", "storage", functools.partial(more_storage, share=storage))
@@ -88,12 +90,15 @@ def _show_shocks(scenario: Scenario) -> None:
 
 
 def _size(label: str, default: int, most: int, help_text: str) -> int:
-    key = f"shock-size-{label.split()[0]}"
-    return st.number_input(label, 1, most, default, key=key, persist_state="session", help=help_text)
+    return st.number_input(label, 1, most, default, help=help_text, **lasting(f"shock-size-{label.split()[0]}"))
 
 
-def _scaling(name: str, move: Move) -> None:
-    _shock(f"{name} {move.text}", f"{move.key}-{move.value > 1}", functools.partial(moved, moves=[move]))
+def _scaling(name: str, move: LeverMove) -> None:
+    _shock(
+        f"{name} {percent(move.value - 1, 0, signed=True)}",
+        f"{move.key}-{move.value > 1}",
+        functools.partial(moved, moves=[move]),
+    )
 
 
 def _shock(label: str, key: str, make: Edit) -> None:
@@ -111,7 +116,7 @@ def _apply(make: Edit) -> None:
         pin(pinned() or before)
 
 
-def _show_outcome(comparison: compare.Comparison) -> None:
+def _show_outcome(comparison: Comparison) -> None:
     for name, plan in (("Base", comparison.base), ("Now", comparison.now)):
         if warning := gap_warning(plan):
             st.warning(f"{name}: {md(warning)}")
@@ -119,7 +124,7 @@ def _show_outcome(comparison: compare.Comparison) -> None:
     st.markdown(md(" ".join(comparison.sentences())))
 
 
-def _show_tables(comparison: compare.Comparison) -> None:
+def _show_tables(comparison: Comparison) -> None:
     st.subheader("Today's advice", anchor=False)
     show_table(comparison.advice_table(), "Advice against base")
     st.subheader("Profit and risk", anchor=False, help=RISK_MEANING)
@@ -132,24 +137,22 @@ def _show_tables(comparison: compare.Comparison) -> None:
     download_csv(comparison.figures_table(), "Profit and risk against base")
 
 
-def _show_metrics(comparison: compare.Comparison) -> None:
-    profit, currency = comparison.changes[compare.PROFIT], comparison.now.units.currency.strip()
+def _show_metrics(comparison: Comparison) -> None:
+    profit, currency = comparison.changes[PROFIT], comparison.now.currency
     columns = st.columns(3)
     change = money(profit.difference.mean, currency, compact=True, signed=True)
     _metric(
         columns[0],
         "Expected profit, net of opening stock",
         money(profit.now.mean, currency, compact=True),
-        None if profit.verdict == compare.UNCHANGED else change,
-        colored=profit.verdict in (compare.BETTER, compare.WORSE),
+        None if profit.verdict == Verdict.UNCHANGED else change,
+        colored=profit.verdict in (Verdict.BETTER, Verdict.WORSE),
     )
-    units, today = comparison.now.units.input, comparison.now.solver.today()
-    advice = comparison.advice_table()
-    for column, action, amount in zip(columns[1:], ("Buy", "Process"), (today.buy, today.process), strict=True):
-        # With another input or unit there are two rows, and no change to give.
-        moved_by, *others = advice.loc[advice["Action"] == action, "Change"]
-        delta = quantity(moved_by, units.quantity, signed=True) if not others and abs(moved_by) > 1e-6 else None
-        _metric(column, f"{action} today", units.quantity_text(amount), delta)
+    for column, was, now in zip(columns[1:], orders(comparison.base), orders(comparison.now), strict=False):
+        # With another input or unit there is no change to give.
+        by = now.quantity - was.quantity if (was.commodity, was.unit) == (now.commodity, now.unit) else 0.0
+        delta = quantity(by, now.unit, signed=True) if abs(by) > 1e-6 else None
+        _metric(column, f"{now.action} today", now.quantity_text, delta)
 
 
 def _metric(place: Any, label: str, value: str, delta: str | None, *, colored: bool = False) -> None:

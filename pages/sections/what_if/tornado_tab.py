@@ -1,22 +1,21 @@
 """What matters most to the optimized plan's profit."""
 
-import zlib
 from collections.abc import Sequence
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.base.formatting import number, with_unit
+from engine.base.formatting import number
+from engine.reports.sweeps import tornado_table
 from engine.scenario import Scenario, Setting, units_of
-from engine.whatif.compare import NOISE, is_noise
 from engine.whatif.levers import is_scalable, levers
-from engine.whatif.sweep import Point, points_of
+from engine.whatif.sweep import points_of
 from engine.whatif.tornado import Bar, bars_of, main_levers, tornado_moves
-from pages.sections.what_if.choices import choose_profit, fault_text, notes_last, show_faults
+from pages.sections.what_if.choices import choose_profit, lever_labels, show_faults
 from pages.shell import state
 from pages.shell.batch import run_points
 from pages.widgets.charts import SERIES_COLORS, new_chart, show_chart
+from pages.widgets.choices import lasting
 from pages.widgets.tables import show_table
 from pages.widgets.text import chart_text, distinct, md
 
@@ -25,16 +24,8 @@ def show_tornado() -> None:
     st.caption("Rank the inputs by how far each one moves the profit. Your scenario stays as it is.")
     scenario = state.scenario()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        size = st.number_input(
-            "Move each input by (%)",
-            min_value=1,
-            max_value=90,
-            value=5,
-            width=220,
-            key="tornado-size",
-            persist_state="session",
-            help="Down and up by this share of its own value, one input at a time. Schedules keep their shape.",
-        )
+        about = "Down and up by this share of its own value, one input at a time. Schedules keep their shape."
+        size = st.number_input("Move each input by (%)", 1, 90, 5, width=220, help=about, **lasting("tornado-size"))
         with st.popover("Inputs to move"):
             chosen = _choose_levers(scenario)
     if not chosen:
@@ -55,31 +46,29 @@ def show_tornado() -> None:
         left_out = f" Left out, for the reason in the table: {impossible}." * bool(impossible)
         st.caption(md(f"The same percentage is not equally likely for every input.{left_out}"))
         if key == "tornado":
-            currency = units_of(scenario).currency.strip()
-            show_table(_table(chosen, points, net, change_label, currency), "What matters most")
+            show_table(tornado_table(chosen, points, net, change_label, units_of(scenario)), "What matters most")
 
     run_points("tornado", "Find what matters", points, draw)
 
 
 def _choose_levers(scenario: Scenario) -> list[Setting]:
     known = {lever.key: lever for lever in levers(scenario) if is_scalable(lever)}
-    labels = dict(zip(known, distinct([lever.label for lever in known.values()]), strict=True))
+    labels = lever_labels(known)
     keys = st.multiselect(
         "Inputs",
         list(known),
         [lever.key for lever in main_levers(scenario)],
         format_func=labels.__getitem__,
         width=560,
-        key=f"tornado-levers-{zlib.crc32(repr(labels).encode())}",
-        persist_state="session",
         help="Each takes two solves. One that is zero cannot move by a percentage, and is not listed.",
+        **lasting("tornado-levers", labels),
     )
     return [known[key] for key in keys]
 
 
 def _chart(bars: Sequence[Bar], sides: tuple[str, str], change_label: str) -> go.Figure:
     figure = new_chart(change_label, height=110 + 32 * len(bars), barmode="group", bargap=0.25, hovermode="y unified")
-    labels = distinct([chart_text(bar.label) for bar in bars])
+    labels = distinct([chart_text(bar.lever.label) for bar in bars])
     for name, color, changes in zip(
         sides, SERIES_COLORS[:2], ([bar.down for bar in bars], [bar.up for bar in bars]), strict=True
     ):
@@ -95,19 +84,3 @@ def _chart(bars: Sequence[Bar], sides: tuple[str, str], change_label: str) -> go
             marker_color=color,
         )
     return figure.update_yaxes(type="category", autorange="reversed").update_xaxes(showgrid=True, zeroline=True)
-
-
-def _table(
-    chosen: Sequence[Setting], points: Sequence[Point], net: bool, change_label: str, currency: str
-) -> pd.DataFrame:
-    labels, base, rows = {lever.key: lever.label for lever in chosen}, points[0].figures, []
-    for point in (point for point in points[1:] if not point.is_waiting):
-        move = point.moves[0]
-        row: dict[str, float | str] = {"Input": labels[move.key], "Moved by (%)": round(100 * (move.value - 1), 6)}
-        if base and point.figures:
-            change = point.figures.change_from(base, net=net)
-            row |= {change_label: change.mean, with_unit("Standard error", currency): change.stderr}
-            if change.mean and is_noise(change):
-                row["Note"] = NOISE
-        rows.append(row | {"Note": fault_text(point)} if point.fault else row)
-    return notes_last(rows)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from ..analysis.comparison import BOUND_NAMES, CONFIDENCE
+from ..analysis.profit import CONFIDENCE
 from ..base.formatting import number, percent
 from ..methods.policies.names import POLICY_NAMES
 from ..scenario import Scenario, load_example
-from ..whatif.figures import Figures
-from .cases import Row, Table, level_forwards, paper
+from ..study.cases import PaperRow, PaperTable, level_forwards, paper, published_rows
+from ..whatif.sweep import Figures
+from .plan.profit import BOUND_NAMES
 
 Solved = Mapping[Scenario, Figures]
 
@@ -22,12 +23,7 @@ LABELS = {name: POLICY_NAMES[name] for name in ("full_commitment", "heuristic")}
 GAP = "Certified gap (%)"
 
 
-def study_scenarios() -> list[Scenario]:
-    """All that the study solves, each once."""
-    return list(dict.fromkeys([*(row.scenario for row in _rows()), level_forwards()]))
-
-
-def numbers_table(table: Table, solved: Solved) -> pd.DataFrame:
+def numbers_table(table: PaperTable, solved: Solved) -> pd.DataFrame:
     """A row for each setting that is solved, with every figure and standard error in a column of its own."""
     rows = []
     for row in (row for row in table.rows if row.scenario in solved):
@@ -44,7 +40,7 @@ def numbers_table(table: Table, solved: Solved) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def reading_table(table: Table, solved: Solved) -> pd.DataFrame:
+def reading_table(table: PaperTable, solved: Solved) -> pd.DataFrame:
     """The same as text, narrow enough for a screen: the paper's line, and ours below it once solved."""
     lines = []
     for row in table.rows:
@@ -78,22 +74,23 @@ def fitted_inputs() -> list[str]:
 def where_we_differ(solved: Solved) -> list[str]:
     """`solved` must hold all of `study_scenarios`."""
 
-    def excesses(rows: Iterable[Row], name: str) -> list[float]:
+    def excesses(rows: Iterable[PaperRow], name: str) -> list[float]:
         return [solved[row.scenario].means[name].mean / row.published[name] - 1 for row in rows]
 
     def span(shares: list[float]) -> str:
         return " to ".join(percent(end, signed=True) for end in (min(shares), max(shares)))
 
     heuristic = "; ".join(f"{span(excesses(t.rows, 'heuristic'))} by {t.varies}" for t in paper().tables)
-    ours = [solved[row.scenario] for row in _rows()]
+    rows = published_rows()
+    ours = [solved[row.scenario] for row in rows]
     gains = [each.means["optimized"].mean / each.means["heuristic"].mean - 1 for each in ours]
     slack = [each.means["published"].mean / each.means["heuristic"].mean - 1 for each in ours]
     return [
-        f"Full commitment is within {percent(max(map(abs, excesses(_rows(), 'full_commitment'))), 2)} of the published "
+        f"Full commitment is within {percent(max(map(abs, excesses(rows, 'full_commitment'))), 2)} of the published "
         "figure in every row.",
         f"Our heuristic differs from the published one by {heuristic}. A coarser lattice in the paper could explain "
         "that, and so could the fitted inputs; neither has been shown.",
-        f"We do not reproduce the paper's upper bound. With its penalty we get {span(excesses(_rows(), 'published'))} "
+        f"We do not reproduce the paper's upper bound. With its penalty we get {span(excesses(rows, 'published'))} "
         f"against the printed figure, and never more than {percent(max(map(abs, slack)), 2)} from our heuristic's own "
         "profit.",
         f"The optimized policy, which the paper does not have, earns {span(gains)} against our heuristic. The "
@@ -123,10 +120,6 @@ def why_no_guarantee(solved: Solved) -> list[str]:
         f"The certified bound there is {_with_error(figures, 'certified')}. Its penalty averages zero given all prices "
         "so far, and is fitted on other paths than those that score it.",
     ]
-
-
-def _rows() -> list[Row]:
-    return [row for table in paper().tables for row in table.rows]
 
 
 def _gap(figures: Figures) -> float:

@@ -1,18 +1,13 @@
-"""A scenario together with its solver: what every table and sentence is made from."""
+"""One plan's tables and sentences. All of it is plain text, and may hold users' names."""
 
-import functools
 import math
-import weakref
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
 
-from ..base.formatting import quantity, with_unit
-from ..base.parallel import serial_blas
-from ..scenario import Scenario, Units, units_of
-from ..solving.solver import Solver
-
-Work = TypeVar("Work", bound=Callable[..., Any])
+from ...base.formatting import quantity, with_unit
+from ...scenario import Scenario, Units, units_of
+from ...solving.solver import Solver
+from ..table import Column
 
 _SPELLED_OUT = {"bu": "bushel", "lb": "pound", "gal": "gallon", "bbl": "barrel", "kg": "kilogram"}
 
@@ -33,9 +28,13 @@ class Plan:
         """The input's unit as a word in a sentence: "bushel", not "bu"."""
         return _SPELLED_OUT.get(self.units.input.one, self.units.input.one)
 
+    @property
+    def currency(self) -> str:
+        return self.units.currency.strip()
+
     def in_money(self, label: str) -> str:
         """A header or an axis title for amounts of money."""
-        return with_unit(label, self.units.currency.strip())
+        return with_unit(label, self.currency)
 
     def price_decimals(self, commodity: int = 0) -> int:
         """Enough for four figures of its price, and at least two. Commodity 0 is the input, and the outputs follow."""
@@ -49,25 +48,7 @@ class Plan:
         unit = units.price if "/" in units.price else None
         return quantity(money_per_unit * units.to_quoted, unit, self.price_decimals(commodity))
 
-    def period_columns(self, count: int) -> dict[str, Any]:
-        """The leading columns of a table with a row for each of the first periods."""
-        units = self.units
-        return {units.period_word.title(): range(1, count + 1)} | ({"Date": units.dates[:count]} if units.dates else {})
-
-
-def kept(work: Work) -> Work:
-    """Keep `work(solver, *arguments)` as long as the solver lives. Its answer must not refer to the solver.
-
-    Keywords are for what does not change the answer, such as `progress`.
-    """
-    answers: weakref.WeakKeyDictionary[Solver, dict[tuple, Any]] = weakref.WeakKeyDictionary()
-
-    @functools.wraps(work)
-    def remembering(solver: Solver, *arguments: Any, **keywords: Any) -> Any:
-        known = answers.setdefault(solver, {})
-        if arguments not in known:
-            with serial_blas():
-                known[arguments] = work(solver, *arguments, **keywords)
-        return known[arguments]
-
-    return cast(Work, remembering)
+    def price_column(self, label: str, money_per_unit: Iterable[float]) -> Column:
+        """Prices or margins of the input, as they are quoted."""
+        units = self.units.input
+        return Column(label, [each * units.to_quoted for each in money_per_unit], units.price, self.price_decimals())

@@ -1,13 +1,13 @@
-"""Today's orders, each with its reason in plain words. All of it is plain text, and may hold users' names."""
+"""Today's orders, each with its reason in plain words."""
 
 import math
 from dataclasses import dataclass
 
 import pandas as pd
 
-from .commitments import commitments_of
-from .ladders import CLOSE_CALL, Rung, either_side, ladders_of
-from .plan import Plan
+from ...analysis.commitments import commitments_of
+from ...analysis.ladders import CLOSE_CALL, Rung, either_side, ladders_of
+from . import Plan
 
 _USES = {"plant": "processed today", "stock": "kept in stock"}
 

@@ -1,0 +1,127 @@
+"""The limits to trade on: the most to bid, when to stop processing, when to commit, and the board crush."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.commitments import commitments_of
+from ...analysis.ladders import Rung, ladders_of, stop_margins
+from ...quotes.calendar import date_label
+from ...scenario import Scenario, board_crush, units_of
+from ..table import Column, table_of
+from . import Plan
+
+BID_CONDITION = "The limits are for today's cash price alone, with futures and later prices where they are now."
+TRIGGER_CONDITION = (
+    "Each trigger holds while the later contracts stand at today's prices. As they move it moves with them, "
+    "so for a later date watch its spread to the next contract."
+)
+
+
+def bids_table(plan: Plan) -> pd.DataFrame:
+    """A row for each further slice of today's purchase that there is room for. One that is a must has no limit."""
+    units, market = plan.units.input, plan.solver.case.market
+    rungs = [rung for rung in ladders_of(plan.solver).buying if rung.worth > -math.inf]
+    worth = np.array([rung.worth if rung.worth < math.inf else math.nan for rung in rungs])
+    return table_of(
+        Column("From", [rung.start for rung in rungs], units.quantity),
+        Column("To", [rung.end for rung in rungs], units.quantity),
+        plan.price_column("Most to bid", worth),
+        plan.price_column("As basis", worth - market.today[market.input_row[0]]) if market.input else None,
+        plan.price_column("Price with premium", [rung.cost for rung in rungs]),
+        Column("Advice", map(_advice, rungs)),
+    )
+
+
+def _advice(rung: Rung) -> str:
+    if rung.worth == math.inf:
+        return "Buy at any price, for a minimum run"
+    return "Leave" if not rung.taken else "Buy to process" if rung.route == "plant" else "Buy for stock"
+
+
+def stop_margin_text(plan: Plan) -> str:
+    ladders, case, price = ladders_of(plan.solver), plan.solver.case, plan.price_text
+    margin = ladders.net_value + case.processing_cost - ladders.cash_price
+    today = (
+        f"Today's margin is {price(margin)}: what the outputs are worth, less the cash price, "
+        f"before the processing cost of {price(case.processing_cost)}."
+    )
+    margins = stop_margins(plan.solver)
+    if margins is None:
+        return f"{today} The plant's limits fix today's run, whatever the margin."
+    least = next(rung.start for rung in ladders.processing if math.isfinite(rung.cost))
+    stop = f"cut the run to {plan.units.input.quantity_text(least)}, the least allowed" if least else "stop processing"
+    cut, lowest = map(price, margins)
+    sooner = f" Below {cut}, start cutting back." if cut != lowest else ""
+    return f"{today}{sooner} Below {lowest}, {stop}. That is with later margins where they are now."
+
+
+def next_commitment(plan: Plan) -> str:
+    """A sentence on the first commitment date after today."""
+    units = plan.units
+    dates = [
+        (commitment.period, output.name, output.contracts[commitment.contract])
+        for index, output in enumerate(units.outputs)
+        for commitment in commitments_of(plan.solver, index)
+    ]
+    if not dates:
+        return "Every output is sold as it is made, so there is no commitment date."
+    later = min((period for period, _, _ in dates if period > 1), default=None)
+    if later is None:
+        return "Today is the plan's last commitment date."
+    due = [
+        f"{name} {contract.name}" + (f" (last day {date_label(contract.deadline)})" if contract.deadline else "")
+        for period, name, contract in dates
+        if period == later
+    ]
+    return f"The next commitment date is {units.period_text(later)}, for {' and '.join(due)}."
+
+
+def trigger_text(plan: Plan, output: int) -> str:
+    """A sentence on the price at which to commit this output on its first date."""
+    units, dates = plan.units.outputs[output], commitments_of(plan.solver, output)
+    if not dates:
+        return f"{units.name} is sold as it is made, at whatever its nearest contract fetches."
+    first = dates[0]
+    when = "today" if first.period == 1 else f"in {plan.units.period_text(first.period)}"
+    if first.trigger is None:
+        return f"Commit {units.name} {when}. That is the last date, and what is left after it earns nothing."
+    condition = "" if first.period == 1 else ", provided that the later contracts have not moved"
+    return (
+        f"Commit {units.name} {when} if {units.contracts[first.contract].name} is at or above "
+        f"{plan.price_text(first.trigger, output + 1)}{condition}. "
+        f"It is now {plan.price_text(first.price, output + 1)}."
+    )
+
+
+def triggers_table(plan: Plan, only: int | None = None) -> pd.DataFrame:
+    """A row for each commitment date, of `only` one output if asked. Prices are before basis."""
+    units, case, rows = plan.units, plan.solver.case, []
+    for index in range(len(units.outputs)) if only is None else [only]:
+        output, curve = units.outputs[index], [*case.market.today[case.market.outputs[index].rows], np.nan]
+        for each in commitments_of(plan.solver, index):
+            trigger = np.nan if each.trigger is None else each.trigger
+            named = (output.name, output.contracts[each.contract].name, units.period_labels[each.period - 1])
+            prices = np.array([each.price, trigger, trigger - curve[each.contract + 1]]) * output.to_quoted
+            advice = ("Commit" if each.earns >= each.keep else "Keep") + ": last date" * (each.period == case.steps)
+            rows.append((*named, output.price, *prices, advice))
+    headers = ["Output", "Contract", "Decide in", "Unit", "Price now", "Commit at or above", "Over the next contract"]
+    table = pd.DataFrame(rows, columns=[*headers, "At today's prices"])
+    table.attrs["decimals"] = {} if only is None else dict.fromkeys(headers, plan.price_decimals(only + 1))
+    table.attrs["about"] = {"Over the next contract": "The price at which to commit, less the next contract's price."}
+    return table
+
+
+def board_crush_table(scenario: Scenario) -> pd.DataFrame:
+    """A row for each delivery, before basis."""
+    units, rows = units_of(scenario).input, board_crush(scenario)
+    crush = [row.crush * units.to_quoted for row in rows]
+    return table_of(
+        Column("Delivery", [row.name for row in rows]),
+        Column("Input contract", [row.input_contract for row in rows]),
+        Column("Outputs", [row.output_value * units.to_quoted for row in rows], units.price),
+        Column("Input", [row.input_price * units.to_quoted for row in rows], units.price),
+        Column("Board crush", crush, units.price),
+        Column("After processing", [margin - scenario.plant.processing_cost for margin in crush], units.price),
+    )

@@ -1,0 +1,71 @@
+"""A policy's surfaces with their titles, in quoted units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.surfaces import PriceAxis, Standpoint, policy_surfaces
+from ...base.arrays import Floats
+from ...base.formatting import with_unit
+from . import Plan
+
+
+@dataclass(frozen=True)
+class Surface:
+    """`heights` is (up, across), and NaN where there is nothing to show. A `signed` one has a zero."""
+
+    title: str
+    unit: str
+    heights: Floats
+    signed: bool = False
+
+
+@dataclass(frozen=True)
+class PolicyMap:
+    """The axes are prices before basis, as quoted. `today` has today's price on each."""
+
+    across_title: str
+    up_title: str
+    across: Floats
+    up: Floats
+    today: tuple[float, float]
+    surfaces: dict[str, Surface]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each point that is shown."""
+        across, up = np.meshgrid(self.across, self.up)
+        table = {self.across_title: across.ravel(), self.up_title: up.ravel()}
+        table |= {with_unit(each.title, each.unit): each.heights.ravel() for each in self.surfaces.values()}
+        return pd.DataFrame(table)[np.isfinite(self.surfaces["buy"].heights.ravel())]
+
+
+def policy_map(plan: Plan, at: Standpoint) -> PolicyMap:
+    source, product = plan.units.input, plan.units.commodities[at.commodity]
+    axes, heights = policy_surfaces(plan.solver, at)
+    terms = {
+        "buy": ("Buy", source.quantity, 1.0, False),
+        "process": ("Process", source.quantity, 1.0, False),
+        "input_worth": (f"Worth of {source.name} in stock", source.price, source.to_quoted, False),
+        "input_edge": ("Stock's worth over its price", source.price, source.to_quoted, True),
+        "commit": (f"Commit {product.name}", product.quantity, 1.0, False),
+        "output_worth": (f"Worth of {product.name}", product.price, product.to_quoted, False),
+        "commit_gain": ("Committing over keeping", product.price, product.to_quoted, True),
+    }
+    surfaces = {
+        key: Surface(title, unit, heights[key] * scale, signed)
+        for key, (title, unit, scale, signed) in terms.items()
+        if key in heights
+    }
+    (across_title, across, x), (up_title, up, y) = (_quoted(plan, *each) for each in axes)
+    return PolicyMap(across_title, up_title, across, up, (x, y), surfaces)
+
+
+def _quoted(plan: Plan, axis: PriceAxis, levels: Floats) -> tuple[str, Floats, float]:
+    """The axis's title, its levels and today's level. A ratio is shown as a percentage over 1."""
+    units, today = plan.units.commodities[axis.commodity or 0], float(axis.level(plan.solver.case.market.today))
+    months = [contract.name for contract in units.contracts[axis.contract :]] or ["spot"]
+    if axis.over is not None:
+        return f"{months[1]} over {months[0]} (%)", 100 * (levels - 1), 100 * (today - 1)
+    name = "All outputs, nearest months" if axis.commodity is None else f"{units.name} {months[0]} price"
+    return with_unit(name, units.price), levels * units.to_quoted, today * units.to_quoted

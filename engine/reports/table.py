@@ -1,0 +1,36 @@
+"""Tables as pandas frames that know how they are shown, so that a page, a report and a terminal agree."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..base.formatting import decimals_for, number, with_unit
+
+
+class Column(NamedTuple):
+    """Without `decimals`, the values decide. `about` explains the header."""
+
+    label: str
+    values: Iterable[object]
+    unit: str = ""
+    decimals: int | None = None
+    about: str | None = None
+
+
+def table_of(*columns: Column | None) -> pd.DataFrame:
+    """A None is left out. The frame's `attrs` hold "decimals" and "about", each by header."""
+    named = {with_unit(column.label, column.unit): column for column in columns if column}
+    table = pd.DataFrame({header: list(column.values) for header, column in named.items()})
+    table.attrs["decimals"] = {header: each.decimals for header, each in named.items() if each.decimals is not None}
+    table.attrs["about"] = {header: each.about for header, each in named.items() if each.about}
+    return table
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its numbers written out."""
+    text = table.copy()
+    for header, values in table.select_dtypes("number").items():
+        places = table.attrs.get("decimals", {}).get(header, decimals_for(values))
+        text[header] = [number(value, places) for value in values]
+    return text
