@@ -138,7 +138,7 @@ def test_uncertain_prices_give_value_to_a_plant_that_has_none_at_expected_prices
     (_, intrinsic, options, _), (gain, error) = value_parts(plan.solver), uncertain_capacity_table(plan).iloc[1, 2:]
     assert intrinsic.mean == 0 == capacity_table(plan).iloc[1, 2]
     assert gain > 10 * error
-    assert gain == pytest.approx(options.mean / 3, rel=0.05)
+    assert gain == pytest.approx(options.mean / 3, abs=4 * (error + options.stderr / 3))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -23,10 +23,10 @@ def test_a_renamed_scenario_changes_nothing():
 
 
 def test_a_cost_too_small_to_see_in_either_figure_is_clear_in_their_difference():
-    # The margin is so wide that the plant nearly always runs flat out: 5 units in each of 9 periods.
-    base = reference("level-forwards")
+    # The plant must run flat out: 5 units in each of 9 periods.
+    base = edit(reference("level-forwards"), {"plant.minimum_processing": 5})
     profit = compared(base, edit(base, {"plant.processing_cost": 10.001})).changes[PROFIT]
-    assert profit.difference.mean == pytest.approx(-0.045, rel=0.03)
+    assert profit.difference.mean == pytest.approx(-0.045, abs=4 * profit.difference.stderr + 1e-9)
     assert profit.difference.stderr < profit.base.stderr / 20
     assert not is_noise(profit.difference)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.base.errors import InputError, StoppedError
-from engine.scenario import examples, load_example, to_problem
+from engine.scenario import edit, examples, expected_input_prices, load_example, to_problem
 from engine.whatif.levers import VOLATILITIES, LeverMove, is_group, is_scalable, levers, moved, prices_key, usual_range
 from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of
 from engine.whatif.tornado import bars_of, tornado_moves
@@ -84,8 +84,8 @@ def test_the_shelf_is_bounded_and_keeps_nothing_of_a_stopped_solve():
 
 
 def test_the_tornado_ranks_inputs_by_their_known_effects():
-    # Flat out, 45 units are bought and sold: 1% is 45 × 10.30 of the output's price, and 45 × 0.10 of the cost.
-    scenario = reference("level-forwards")
+    # Flat out, 45 units are bought and sold: 1% of the processing cost is 45 × 0.10.
+    scenario = edit(reference("level-forwards"), {"plant.minimum_processing": 5})
     keys = (VOLATILITIES, "plant.processing_cost", prices_key(1))
     chosen = [lever for lever in levers(scenario) if lever.key in keys]
     points = points_of(scenario, tornado_moves(chosen, 0.01), "quick", 0, full=False)
@@ -93,6 +93,8 @@ def test_the_tornado_ranks_inputs_by_their_known_effects():
     for point in points:
         point.figures = figures_of(point.job)
     price, cost, volatility = bars_of(chosen, points, net=True)
-    assert (price.down.mean, price.up.mean) == pytest.approx((-463.5, 463.5), rel=0.04)
-    assert (cost.down.mean, cost.up.mean) == pytest.approx((4.5, -4.5), rel=0.03)
+    # The sales are all the cash that is not a cost, and each of them scales with the output's price.
+    sales = points[0].figures.means["optimized"].mean + 45 * 10 + 5 * sum(expected_input_prices(scenario)[:-1])
+    for side, exact in ((price.down, -sales / 100), (price.up, sales / 100), (cost.down, 4.5), (cost.up, -4.5)):
+        assert side.mean == pytest.approx(exact, abs=4 * side.stderr + points[0].figures.means["optimized"].stderr / 25)
     assert volatility.down.mean < 0 < volatility.up.mean
