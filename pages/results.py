@@ -19,7 +19,7 @@ from pages.shell import solving
 from pages.shell.frame import start_page
 from pages.widgets import plan_charts
 from pages.widgets.charts import POLICY_COLORS, show_chart
-from pages.widgets.choices import lasting, show_tabs
+from pages.widgets.choices import lasting
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
@@ -112,6 +112,6 @@ with solving.fresh_figures():
     solving.scored(plan)
     with st.container():
         solving.warn_of_wide_gap(plan)
-    show_tabs("results-tab", SECTIONS, plan)
+    solving.show_tabs("results-tab", SECTIONS, plan)
     st.divider()
     show_exports(plan)

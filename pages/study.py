@@ -1,7 +1,5 @@
 """Study: the paper's three tables, worked out again beside the published figures."""
 
-from collections.abc import Sequence
-
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -10,7 +8,7 @@ from engine.reports.sweeps import LINES
 from engine.scenario import to_problem
 from engine.study.cases import PaperTable, paper, study_scenarios
 from engine.whatif.sweep import Job, Point
-from pages.shell import state
+from pages.session import state
 from pages.shell.batch import run_points
 from pages.shell.frame import start_page
 from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
@@ -52,17 +50,13 @@ def show_published_table(table: PaperTable, solved: findings.Solved, key: str) -
     show_chart(chart(table, solved), f"Table {table.name} as a chart", key=f"{key}-{table.name}")
 
 
-def show_points(title: str, sentences: Sequence[str]) -> None:
-    st.subheader(title, anchor=False)
-    st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
-
-
 def draw(key: str) -> None:
     solved = {scenario: point.figures for scenario, point in points.items() if point.figures}
     show_published_table(paper().tables[chosen], solved, key)
-    if len(solved) == len(points):
-        show_points("Where we differ", findings.where_we_differ(solved))
-        show_points("Why the published bound is no guarantee", findings.why_no_guarantee(solved))
+    for title, sentences in findings.statements(solved).items():
+        st.subheader(title, anchor=False)
+        st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
+    st.caption(md(f"Published figures: {paper().credit}."))
 
 
 start_page("Study", "The paper behind Crushplan, worked out again. This page does not use or change your scenario.")
@@ -75,8 +69,4 @@ chosen = st.radio(
     **lasting("study-table"),
 )
 points = {each: Point((), Job(to_problem(each), state.accuracy(), state.seed())) for each in study_scenarios()}
-results = st.container()
-show_points("Which inputs were fitted", findings.fitted_inputs())
-st.caption(md(f"Published figures: {paper().credit}."))
-with results:
-    run_points("study", None, list(points.values()), draw)
+run_points("study", None, list(points.values()), draw)

@@ -11,7 +11,8 @@ from engine.reports.plan.ticket import Order, orders, today_table
 from engine.scenario import examples, load_example, units_of
 from pages.sections.today.details import show_details
 from pages.sections.today.next_week import show_next_week
-from pages.shell import solving, state
+from pages.session import state
+from pages.shell import solving
 from pages.shell.base_case import warn_of_what_if
 from pages.shell.frame import start_page
 from pages.widgets.exports import show_exports

@@ -4,7 +4,7 @@ from pages.sections.what_if.compare_tab import show_compare
 from pages.sections.what_if.sweep_tabs import show_heat_map, show_sweep
 from pages.sections.what_if.tornado_tab import show_tornado
 from pages.shell.frame import start_page
-from pages.widgets.choices import show_tabs
+from pages.shell.solving import show_tabs
 
 TABS = {"Compare": show_compare, "Sweep": show_sweep, "Two inputs": show_heat_map, "What matters most": show_tornado}
 

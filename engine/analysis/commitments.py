@@ -12,7 +12,7 @@ from .cache import kept
 
 
 @dataclass(frozen=True)
-class Commitment:
+class CommitmentDate:
     """An output's best contract on one of its dates, with every contract at today's price.
 
     `earns` and `keep` are per unit, in that period's money. `trigger` is the contract's price, before basis, at which
@@ -28,7 +28,7 @@ class Commitment:
 
 
 @kept
-def commitments_of(solver: Solver, output: int) -> list[Commitment]:
+def commitments_of(solver: Solver, output: int) -> list[CommitmentDate]:
     """In order of date. A prompt output has none."""
     case, policy = solver.case, solver.policy("optimized")
     sales, found = case.sales[output], []
@@ -39,5 +39,5 @@ def commitments_of(solver: Solver, output: int) -> list[Commitment]:
         # The value of keeping turns on the later contracts alone, so no search is needed.
         trigger = float((keep - sales.offset[t, contract]) / sales.scale[t, contract]) if t + 1 < case.steps else None
         price = float(prices[sales.contracts.rows[contract], 0])
-        found.append(Commitment(t + 1, contract, price, float(offers.earnings[output, 0]), keep, trigger))
+        found.append(CommitmentDate(t + 1, contract, price, float(offers.earnings[output, 0]), keep, trigger))
     return found

@@ -44,11 +44,7 @@ def study(
     for table in paper().tables:
         text = findings.reading_table(table, solved).rename(columns={table.heading: ""}).to_string(index=False)
         print(f"\nTable {table.name}: {table.heading}\n{text}")
-    for title, sentences in (
-        ("Which inputs were fitted", findings.fitted_inputs()),
-        ("Where we differ", findings.where_we_differ(solved)),
-        ("Why the published bound is no guarantee", findings.why_no_guarantee(solved)),
-    ):
+    for title, sentences in findings.statements(solved).items():
         print(f"\n{title}")
         for sentence in sentences:
             print(textwrap.fill(sentence, _WIDTH, initial_indent="- ", subsequent_indent="  "))

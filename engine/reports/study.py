@@ -9,7 +9,7 @@ from ..analysis.profit import CONFIDENCE
 from ..base.formatting import number, percent
 from ..methods.policies.names import POLICY_NAMES
 from ..scenario import Scenario, load_example
-from ..study.cases import PaperRow, PaperTable, level_forwards, paper, published_rows
+from ..study.cases import PaperRow, PaperTable, level_forwards, paper, published_rows, study_scenarios
 from ..whatif.sweep import Figures
 from .plan.profit import BOUND_NAMES
 
@@ -51,7 +51,16 @@ def reading_table(table: PaperTable, solved: Solved) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=[table.heading, "Source", *LABELS.values(), "Gap"])
 
 
-def fitted_inputs() -> list[str]:
+def statements(solved: Solved) -> dict[str, list[str]]:
+    """Sentences under their headings. Those on our own figures wait until every case is solved."""
+    fitted = {"Which inputs were fitted": _fitted_inputs()}
+    if len(solved) < len(study_scenarios()):
+        return fitted
+    flaw = {"Why the published bound is no guarantee": why_no_guarantee(solved)}
+    return fitted | {"Where we differ": _where_we_differ(solved)} | flaw
+
+
+def _fitted_inputs() -> list[str]:
     """What the paper gives, and what had to be rebuilt."""
     base = load_example("paper-2010")
     spot, prices = base.input, ", ".join(number(contract.price, 2) for contract in base.outputs[0].contracts)
@@ -71,9 +80,7 @@ def fitted_inputs() -> list[str]:
     ]
 
 
-def where_we_differ(solved: Solved) -> list[str]:
-    """`solved` must hold all of `study_scenarios`."""
-
+def _where_we_differ(solved: Solved) -> list[str]:
     def excesses(rows: Iterable[PaperRow], name: str) -> list[float]:
         return [solved[row.scenario].means[name].mean / row.published[name] - 1 for row in rows]
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.base.errors import InputError
 from engine.scenario import Scenario, differences, dump_scenario, parse_scenario
-from pages.shell import state
+from pages.session import state
 from pages.widgets.text import md
 
 _NOTE = "base case"

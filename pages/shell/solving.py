@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import streamlit as st
 
@@ -12,7 +12,8 @@ from engine.reports.plan.profit import gap_warning
 from engine.scenario import Scenario, to_problem
 from engine.solving.scoring import Scores
 from engine.solving.warm_up import warm_up
-from pages.shell import state
+from pages.session import state
+from pages.shell.frame import caught
 from pages.shell.solvers import shared_solver
 from pages.widgets.text import md
 
@@ -48,6 +49,14 @@ def fresh_figures() -> Iterator[None]:
     st.session_state["figures_drawn_from"] = None if changed else inputs
     yield
     st.session_state["figures_drawn_from"] = inputs
+
+
+def show_tabs(key: str, tabs: Mapping[str, Callable[..., None]], *arguments: object) -> None:
+    """Only the tab that is open is worked out."""
+    for tab, show in zip(st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab, caught():
+                show(*arguments)
 
 
 def warn_of_wide_gap(plan: Plan) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.base.formatting import quantity
 from engine.reports.plan.limits import board_crush_table
 from engine.scenario import Scenario, board_crush, units_of
-from pages.shell import state
+from pages.session import state
 from pages.widgets.charts import new_chart, series_color, show_chart
 from pages.widgets.tables import show_table
 from pages.widgets.text import chart_text, distinct, md

@@ -9,7 +9,7 @@ import streamlit as st
 from engine.base.file_names import file_name
 from engine.base.formatting import MISSING, decimals_for, number
 from engine.reports.csv_file import csv_bytes, flat_table
-from pages.shell import state
+from pages.session import state
 from pages.widgets.text import distinct
 
 

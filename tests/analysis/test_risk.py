@@ -31,7 +31,8 @@ def test_standard_errors_match_the_scatter_between_seeds_of_antithetic_paths():
     risks = [risk_of(30 * np.exp(0.2 * antithetic_normals(seed, 1024)) - 26) for seed in range(400)]
     for name in ("spread", "loss_chance", "cvar"):
         means, errors = np.transpose([(getattr(risk, name).mean, getattr(risk, name).stderr) for risk in risks])
-        assert errors.mean() == pytest.approx(means.std(), rel=0.12)
+        # The deviation of n figures has a standard error of 1 / √(2n) of itself.
+        assert errors.mean() == pytest.approx(means.std(), rel=4 / np.sqrt(2 * len(risks)))
 
 
 def test_certain_prices_carry_no_risk():

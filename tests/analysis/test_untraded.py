@@ -7,6 +7,7 @@ import pytest
 from engine.analysis.hedge import positions_of
 from engine.model.problem import Forward
 from engine.scenario import edit, load_example, to_problem
+from engine.solving.estimate import estimate
 from engine.solving.solver import Solver
 from tests.solving.plants import ROUGH, simple
 
@@ -23,8 +24,10 @@ def test_a_cross_hedge_leaves_the_uncorrelated_share_of_the_risk():
         replace(problem, market=replace(problem.market, input=(Forward(6, 900.0, 0.25),), untraded=(1,))), ROUGH
     )
     tracking, own = positions_of(solver)
-    assert (own.exposure.mean, own.hedge.mean) == (pytest.approx(10, rel=0.01), 0)
-    assert tracking.hedge.mean == pytest.approx(-10 * 1000 / 900 * 0.8 * 0.3 / 0.25, rel=0.01)
+    assert (own.exposure.mean, own.hedge.mean) == (pytest.approx(10, abs=4 * own.exposure.stderr), 0)
+    assert tracking.hedge.mean == pytest.approx(-10 * 1000 / 900 * 0.8 * 0.3 / 0.25, abs=4 * tracking.hedge.stderr)
     scores = solver.scores()
     profit = scores.policies["optimized"].profit
-    assert (profit + scores.hedge).std() / profit.std() == pytest.approx((1 - 0.8**2) ** 0.5, rel=0.08)
+    hedged = profit + scores.hedge
+    excess_variance = estimate((hedged - hedged.mean()) ** 2 - (1 - 0.8**2) * (profit - profit.mean()) ** 2)
+    assert abs(excess_variance.mean) < 4 * excess_variance.stderr < 0.15 * profit.var()

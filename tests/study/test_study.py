@@ -1,6 +1,7 @@
 """The paper's tables, through `crushplan study`."""
 
 import io
+import math
 from dataclasses import replace
 
 import pandas as pd
@@ -56,8 +57,9 @@ def test_the_cases_are_the_reference_scenarios():
 
 def test_the_counter_example_is_claimed_only_if_the_figures_show_it():
     figures = figures_of(Job(to_problem(level_forwards()), "quick"))
-    assert figures.means["published"].mean == pytest.approx(5187, abs=10)
-    assert figures.means["optimized"].mean == pytest.approx(5298.56, abs=1)
+    for name, known, its_error in (("published", 5187, 1.1), ("optimized", 5298.56, 0.14)):
+        found = figures.means[name]
+        assert found.mean == pytest.approx(known, abs=4 * math.hypot(found.stderr, its_error))
     level = replace(figures, means=figures.means | {"published": figures.means["certified"]})
     assert "no upper bound" in why_no_guarantee({level_forwards(): figures})[2]
     assert "no upper bound" not in why_no_guarantee({level_forwards(): level})[2]

@@ -1,9 +1,11 @@
 """Moving inputs, and the figures at each point."""
 
+import math
+
 import pytest
 
 from engine.base.errors import InputError, StoppedError
-from engine.scenario import edit, examples, expected_input_prices, load_example, to_problem
+from engine.scenario import edit, examples, load_example, to_problem
 from engine.whatif.levers import VOLATILITIES, LeverMove, is_group, is_scalable, levers, moved, prices_key, usual_range
 from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of
 from engine.whatif.tornado import bars_of, tornado_moves
@@ -84,8 +86,10 @@ def test_the_shelf_is_bounded_and_keeps_nothing_of_a_stopped_solve():
 
 
 def test_the_tornado_ranks_inputs_by_their_known_effects():
-    # Flat out, 45 units are bought and sold: 1% of the processing cost is 45 × 0.10.
+    # Flat out, 45 units cost 10 and sell at 1,030. The first 20 get the better of two contracts, by Margrabe's formula.
     scenario = edit(reference("level-forwards"), {"plant.minimum_processing": 5})
+    deviation = math.sqrt((0.269**2 + 0.252**2 - 2 * 0.946 * 0.269 * 0.252) * 3 / 52)
+    revenue = 1030 * (45 + 20 * math.erf(deviation / math.sqrt(8)))
     keys = (VOLATILITIES, "plant.processing_cost", prices_key(1))
     chosen = [lever for lever in levers(scenario) if lever.key in keys]
     points = points_of(scenario, tornado_moves(chosen, 0.01), "quick", 0, full=False)
@@ -93,8 +97,6 @@ def test_the_tornado_ranks_inputs_by_their_known_effects():
     for point in points:
         point.figures = figures_of(point.job)
     price, cost, volatility = bars_of(chosen, points, net=True)
-    # The sales are all the cash that is not a cost, and each of them scales with the output's price.
-    sales = points[0].figures.means["optimized"].mean + 45 * 10 + 5 * sum(expected_input_prices(scenario)[:-1])
-    for side, exact in ((price.down, -sales / 100), (price.up, sales / 100), (cost.down, 4.5), (cost.up, -4.5)):
-        assert side.mean == pytest.approx(exact, abs=4 * side.stderr + points[0].figures.means["optimized"].stderr / 25)
+    for found, exact in ((price.down, -revenue), (price.up, revenue), (cost.down, 450), (cost.up, -450)):
+        assert found.mean == pytest.approx(exact / 100, abs=4 * found.stderr)
     assert volatility.down.mean < 0 < volatility.up.mean

@@ -4,11 +4,10 @@ import streamlit as st
 
 from engine.analysis.commitments import commitments_of
 from engine.reports.plan import Plan, hedge, limits, profit, schedule
-from pages.shell.solving import progress_bar
+from pages.shell.solving import progress_bar, show_tabs
 from pages.widgets import plan_charts
 from pages.widgets.board import show_board_crush
 from pages.widgets.charts import show_chart
-from pages.widgets.choices import show_tabs
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 

@@ -14,9 +14,10 @@ from engine.reports.plan.ticket import orders
 from engine.scenario import Scenario, differences, units_of
 from engine.whatif.compare import Verdict
 from engine.whatif.levers import CORRELATIONS, VOLATILITIES, LeverMove, more_storage, moved, prices_key, shut_from_today
-from pages.shell import solving, state
+from pages.session import state
+from pages.session.workspace import Edit, reason
+from pages.shell import solving
 from pages.shell.base_case import pin, pinned, show_ways_out
-from pages.shell.workspace import Edit, reason
 from pages.widgets.choices import lasting
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table

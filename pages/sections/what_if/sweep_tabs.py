@@ -13,7 +13,7 @@ from engine.scenario import Units, units_of
 from engine.whatif.levers import prices_key
 from engine.whatif.sweep import Point, grid, points_of
 from pages.sections.what_if.choices import choose_axis, choose_profit, show_faults
-from pages.shell import state
+from pages.session import state
 from pages.shell.batch import run_points
 from pages.widgets.charts import POLICY_COLORS, SEQUENTIAL_SCALE, new_chart, show_chart
 from pages.widgets.tables import show_table

@@ -12,7 +12,7 @@ from engine.whatif.levers import is_scalable, levers
 from engine.whatif.sweep import points_of
 from engine.whatif.tornado import Bar, bars_of, main_levers, tornado_moves
 from pages.sections.what_if.choices import choose_profit, lever_labels, show_faults
-from pages.shell import state
+from pages.session import state
 from pages.shell.batch import run_points
 from pages.widgets.charts import SERIES_COLORS, new_chart, show_chart
 from pages.widgets.choices import lasting
