@@ -4,39 +4,43 @@ import bisect
 import calendar
 import functools
 from datetime import date, timedelta
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 FIRST_YEAR, LAST_YEAR = 1950, 2150
-LAST_PERIOD = 5200
+_MARKETS = {"canola": "Canada", "rapeseed": "Paris"}
 # Not strftime, whose names follow the machine's locale.
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 @functools.cache
-def _exchange_days() -> np.busdaycalendar:
-    """The days on which the US grain exchanges trade."""
-    from pandas.tseries import holiday as us  # slow to import, and undated scenarios never need it
+def _open_days(market: str) -> np.busdaycalendar:
+    """The days on which the exchanges of "US", "Canada" or "Paris" trade."""
+    from pandas.tseries import holiday as days  # slow to import, and undated scenarios never need it
 
-    rules = (
-        us.Holiday("New Year", month=1, day=1, observance=us.sunday_to_monday),
-        us.USMartinLutherKingJr,
-        us.USPresidentsDay,
-        us.GoodFriday,
-        us.USMemorialDay,
-        us.Holiday("Juneteenth", month=6, day=19, start_date="2022-01-01", observance=us.nearest_workday),
-        us.Holiday("Independence Day", month=7, day=4, observance=us.nearest_workday),
-        us.USLaborDay,
-        us.USThanksgivingDay,
-        us.Holiday("Christmas", month=12, day=25, observance=us.nearest_workday),
-    )
-    closed = [rule.dates(f"{FIRST_YEAR}-01-01", f"{LAST_YEAR}-12-31").to_numpy("datetime64[D]") for rule in rules]
-    return np.busdaycalendar(holidays=np.concatenate(closed))
+    def fixed(month: int, day: int, observance: Any = None, since: str | None = None) -> Any:
+        return days.Holiday("", month=month, day=day, observance=observance, start_date=since)
+
+    def monday(month: int, day: int, count: int) -> Any:
+        return days.Holiday("", month=month, day=day, offset=days.DateOffset(weekday=days.MO(count)))
+
+    near, later = days.nearest_workday, days.next_monday
+    rules = {
+        "US": (fixed(1, 1, days.sunday_to_monday), days.USMartinLutherKingJr, days.USPresidentsDay, days.USMemorialDay,
+               fixed(6, 19, near, "2022-01-01"), fixed(7, 4, near), days.USLaborDay, days.USThanksgivingDay,
+               fixed(12, 25, near)),
+        "Canada": (fixed(1, 1, later), monday(2, 1, 3), monday(5, 24, -1), fixed(7, 1, later), monday(8, 1, 1),
+                   monday(9, 1, 1), fixed(9, 30, later, "2021-01-01"), monday(10, 1, 2), fixed(11, 11, later),
+                   fixed(12, 25, later), fixed(12, 26, days.next_monday_or_tuesday)),
+        "Paris": (fixed(1, 1), days.EasterMonday, fixed(5, 1), fixed(12, 25), fixed(12, 26)),
+    }[market]  # fmt: skip
+    closed = [rule.dates(f"{FIRST_YEAR}-01-01", f"{LAST_YEAR}-12-31") for rule in (days.GoodFriday, *rules)]
+    return np.busdaycalendar(holidays=np.concatenate([dates.to_numpy("datetime64[D]") for dates in closed]))
 
 
-def _business_day(day: date, steps: int, roll: Literal["forward", "backward"]) -> date:
-    return date.fromisoformat(str(np.busday_offset(day, steps, roll=roll, busdaycal=_exchange_days())))
+def _business_day(day: date, steps: int, roll: Literal["forward", "backward"], market: str = "US") -> date:
+    return date.fromisoformat(str(np.busday_offset(day, steps, roll=roll, busdaycal=_open_days(market))))
 
 
 def month_start(month: str) -> date:
@@ -64,6 +68,29 @@ def first_notice(month: str) -> date:
     return _business_day(month_start(month), -1, "forward")
 
 
+@functools.cache
+def last_trading_day(month: str, commodity: str | None) -> date:
+    """The day on which a commodity's `YYYY-MM` contract expires. An unknown commodity follows the grains."""
+    first, market = month_start(month), _MARKETS.get(commodity or "", "US")
+    if commodity == "crude_oil":  # three business days before the 25th of the month before, or four if that is closed
+        return _business_day(add_months(first, -1).replace(day=25), -3, "backward")
+    if commodity == "ethanol":  # settles in cash on its own month's average
+        return _business_day(add_months(first, 1), -1, "forward")
+    if commodity in ("gasoline", "diesel", "rapeseed"):
+        return _business_day(first, -1, "forward", market)
+    return _business_day(first.replace(day=15), -1, "forward", market)
+
+
+@functools.cache
+def last_day(month: str, commodity: str | None) -> date:
+    """The last day to commit to a contract: the business day before its month, unless it has expired by then.
+
+    That day is first notice for grains and canola, and the last before ethanol's price starts to be averaged.
+    """
+    before = _business_day(month_start(month), -1, "forward", _MARKETS.get(commodity or "", "US"))
+    return min(before, last_trading_day(month, commodity))
+
+
 def period_word(periods_per_year: float) -> str:
     if 52 <= periods_per_year <= 52.2:
         return "week"
@@ -88,5 +115,5 @@ def period_date(start: date, periods_per_year: float, period: int) -> date:
 @functools.lru_cache(maxsize=4096)
 def period_on(start: date, periods_per_year: float, day: date) -> int:
     """The last period that begins on or before `day`; 0 for a day before the start."""
-    periods = range(1, LAST_PERIOD + 1)
+    periods = range(1, int((day - start).days * periods_per_year / 250) + 3)  # more than can have begun
     return bisect.bisect_right(periods, day, key=lambda period: period_date(start, periods_per_year, period))

@@ -1,5 +1,6 @@
 """The scenario: a validated, frozen description of the plant and its market; its file; its units and calendar."""
 
+from ..base.errors import ScenarioError
 from ..base.folders import data_folder
 from ..quotes.calendar import first_notice
 from ..quotes.commodities import COMMODITIES, Commodity, find_commodity
@@ -8,106 +9,61 @@ from .edits.keys import canonical_key, edit, picked_keys, value_at
 from .edits.paste import PastedCurve, parse_curve
 from .edits.structure import (
     add_output,
-    expected_input_prices,
     input_model,
     remove_output,
     with_commodity_correlation,
     with_contracts,
     with_input_model,
 )
-from .edits.timeline import NextWeek, next_week, with_horizon, with_start_date
-from .io.examples import DEFAULT_EXAMPLE, Example, examples, load_example
-from .io.files import dump_scenario, load_scenario, parse_scenario, save_scenario
+from .edits.timeline import NextWeek, next_week, schedules_from, with_horizon, with_start_date
+from .io.files import (
+    DEFAULT_EXAMPLE,
+    Example,
+    dump_scenario,
+    examples,
+    load_example,
+    load_scenario,
+    parse_scenario,
+    save_scenario,
+)
 from .io.store import ConflictError, SavedScenario, ScenarioStore
-from .schema.building import build_scenario, plain
 from .schema.conversion import money_factor, to_problem
 from .schema.correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
-from .schema.dates import commit_deadline, delivery_period
-from .schema.display import CommodityUnits, ContractTiming, Units, currency_code, plain_number, units_of
-from .schema.errors import ScenarioError
-from .schema.limits import MAX_NAME_LENGTH, MAX_NOTES_LENGTH, MAX_VOLATILITY
-from .schema.margins import BoardCrush, board_crush
-from .schema.model import Contract, Input, Output, Scenario
+from .schema.declarations import FRACTION_A_YEAR, Slot, compact, per_period, slot_at, slots, tidy
+from .schema.display import CommodityUnits, ContractTiming, Units, plain_number, units_of
+from .schema.model import Scenario, build_scenario, commodity_tables, plain
 from .schema.plausibility import ScenarioWarning, scenario_warnings
-from .schema.schedules import SCHEDULE_KEYS, commodity_key, compact, per_period, tidy
-from .schema.settings import FRACTION_A_YEAR, Difference, Setting, differences, numeric_keys, value_text
+from .schema.prices import BoardCrush, board_crush, expected_input_prices
+from .schema.settings import Difference, Setting, differences, numeric_keys, value_text
+from .schema.tables import (
+    Contract,
+    Input,
+    Output,
+    commit_deadline,
+    commodity_key,
+    currency_code,
+    delivery_period,
+)
+from .schema.values import MAX_NAME_LENGTH, MAX_NOTES_LENGTH, MAX_VOLATILITY, Allowed
 
-__all__ = [
-    "COMMODITIES",
-    "DEFAULT_EXAMPLE",
-    "FRACTION_A_YEAR",
-    "MAX_NAME_LENGTH",
-    "MAX_NOTES_LENGTH",
-    "MAX_VOLATILITY",
-    "SCHEDULE_KEYS",
-    "BoardCrush",
-    "Commodity",
-    "CommodityUnits",
-    "ConflictError",
-    "Contract",
-    "ContractTiming",
-    "Difference",
-    "Example",
-    "Input",
-    "NextWeek",
-    "Output",
-    "PastedCurve",
-    "SavedScenario",
-    "Scenario",
-    "ScenarioError",
-    "ScenarioStore",
-    "ScenarioWarning",
-    "Setting",
-    "Units",
-    "add_output",
-    "board_crush",
-    "build_scenario",
-    "canonical_key",
-    "commit_deadline",
-    "commodity_key",
-    "compact",
-    "correlation_fault",
-    "correlation_matrix",
-    "currency_code",
-    "data_folder",
-    "delivery_period",
-    "differences",
-    "dump_scenario",
-    "edit",
-    "examples",
-    "expected_input_prices",
-    "find_commodity",
-    "first_notice",
-    "input_model",
-    "load_example",
-    "load_scenario",
-    "money_factor",
-    "nearest_correlation",
-    "next_week",
-    "numeric_keys",
-    "parse_curve",
-    "parse_scenario",
-    "per_period",
-    "picked_keys",
-    "plain",
-    "plain_number",
-    "price_labels",
-    "remove_output",
-    "save_scenario",
-    "scale_correlations",
-    "scale_prices",
-    "scale_volatilities",
-    "scenario_warnings",
-    "tidy",
-    "to_problem",
-    "units_of",
-    "value_at",
-    "value_text",
-    "with_commodity_correlation",
-    "with_contracts",
-    "with_horizon",
-    "with_input_model",
-    "with_outage",
-    "with_start_date",
-    "with_units",
+# fmt: off
+__all__ = [  # noqa: RUF022
+    # The description
+    "Scenario", "Input", "Output", "Contract", "ScenarioError", "build_scenario", "plain", "commodity_tables",
+    "MAX_NAME_LENGTH", "MAX_NOTES_LENGTH", "MAX_VOLATILITY", "Commodity", "COMMODITIES", "find_commodity",
+    # Its keys
+    "Slot", "slots", "slot_at", "Allowed", "Setting", "numeric_keys", "value_text", "value_at", "canonical_key",
+    "picked_keys", "commodity_key", "FRACTION_A_YEAR", "per_period", "compact", "tidy",
+    # What follows from it
+    "to_problem", "money_factor", "currency_code", "Units", "CommodityUnits", "units_of", "plain_number",
+    "ContractTiming", "commit_deadline", "delivery_period", "first_notice", "BoardCrush", "board_crush",
+    "input_model", "expected_input_prices", "price_labels", "correlation_matrix", "correlation_fault",
+    "nearest_correlation", "ScenarioWarning", "scenario_warnings", "Difference", "differences",
+    # Edits
+    "edit", "scale_prices", "scale_volatilities", "scale_correlations", "with_outage", "with_units", "add_output",
+    "remove_output", "with_contracts", "with_input_model", "with_commodity_correlation", "PastedCurve", "parse_curve",
+    "with_horizon", "with_start_date", "schedules_from", "NextWeek", "next_week",
+    # Files
+    "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
+    "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",
 ]

@@ -17,7 +17,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.base.errors import InputError
-from engine.scenario import Scenario, edit
+from engine.base.formatting import with_unit
+from engine.scenario import FRACTION_A_YEAR, Allowed, Scenario, edit, slot_at, units_of
 from pages.shell import state
 from pages.shell.workspace import Edit, Entry, reason
 from pages.widgets.grid_changes import UNTOUCHED, edited_frame, mirrored, same_cells
@@ -105,6 +106,31 @@ def field(
         _show_refusal(key)
 
 
+def declared(scenario: Scenario, key: str, change: Change | None = None, **options: Any) -> None:
+    """The input for a dotted key, with the label, unit, help and value that its declaration and the scenario give.
+
+    It is a list if given `names`, the `widget` if given one, and otherwise a number. Other options override.
+    """
+    slot = slot_at(scenario, key)
+    unit, allowed, change = units_of(scenario).of(slot), slot.declared.allowed, change or sets(key)
+    label = options.pop("label", None) or with_unit(slot.label, slot.declared.symbol)
+    value, options = options.pop("value", slot.in_force), {"help": slot.help} | options
+    if "names" in options:
+        choice(label, key, value, change=change, **options)
+    elif "widget" in options:
+        field(options.pop("widget"), label, key, value, change, **options)
+    elif unit == FRACTION_A_YEAR and isinstance(allowed, Allowed):
+        shown, most = None if value is None else round(100 * value, 4), allowed.high
+        number(f"{label}, % a year", key, shown, lambda now, entry: change(now, from_percent(entry, most)), **options)
+    else:
+        if slot.declared.dimension.is_quantity and isinstance(value, float):
+            options.setdefault("note", units_of(scenario).commodities[slot.owner].quantity_text(value))
+        options.setdefault("placeholder", "It varies" if isinstance(value, tuple) else slot.declared.unset.capitalize())
+        number(
+            f"{label}, {unit}".removesuffix(", "), key, None if isinstance(value, tuple) else value, change, **options
+        )
+
+
 def number(label: str, key: str, value: float | None, change: Change, **options: Any) -> None:
     """A number, shown to ten figures."""
     shown = None if value is None else float(f"{value:.10g}")
@@ -112,12 +138,6 @@ def number(label: str, key: str, value: float | None, change: Change, **options:
     field(
         st.number_input, label, key, shown, lambda now, entry: now if entry is None else change(now, entry), **options
     )
-
-
-def percentage(label: str, key: str, fraction: float | None, change: Change, *, most: float, **options: Any) -> None:
-    """A fraction from 0 to `most`, typed as a percentage."""
-    shown = None if fraction is None else round(100 * fraction, 4)
-    number(label, key, shown, lambda scenario, entry: change(scenario, from_percent(entry, most)), **options)
 
 
 def choice(

@@ -1,27 +1,17 @@
 """Tables and charts with one entry a period."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from engine.base.errors import InputError
-from engine.scenario import Scenario, compact, edit, units_of
+from engine.base.formatting import with_unit
+from engine.scenario import Scenario, compact, edit, per_period, slot_at, units_of
 from pages.widgets import fields
 
 _TALLEST_GRID = 388
-
-
-@dataclass(frozen=True)
-class Series:
-    """One editable column. `key` is its place in the scenario, which may hold one number if it `compacts`."""
-
-    key: str
-    values: Sequence[float]
-    help: str
-    compacts: bool = True
 
 
 def period_names(scenario: Scenario, count: int) -> list[str]:
@@ -39,23 +29,32 @@ def period_axis(scenario: Scenario, count: int) -> tuple[str, list[Any]]:
     return ("", list(units.dates[:count])) if units.dates else (units.period_word.title(), list(range(1, count + 1)))
 
 
-def period_grid(scenario: Scenario, label: str, key: str, columns: Mapping[str, Series]) -> None:
-    """An editable table with a row for each period and a column for each series."""
-    word, count = units_of(scenario).period_word.title(), len(next(iter(columns.values())).values)
-    frame = pd.DataFrame({header: series.values for header, series in columns.items()}, dtype=float)
+def period_values(scenario: Scenario, key: str) -> tuple[float, ...]:
+    """A schedule written out."""
+    slot = slot_at(scenario, key)
+    schedule = slot.declared.schedule
+    assert schedule
+    return per_period(slot.value or schedule.neutral or 0.0, schedule.length(scenario.horizon.periods))
+
+
+def period_grid(scenario: Scenario, label: str, key: str, schedules: Sequence[str]) -> None:
+    """An editable table with a row for each period and a column for each of these dotted keys."""
+    units = units_of(scenario)
+    columns = {with_unit(slot.label, units.of(slot)): slot for slot in (slot_at(scenario, key) for key in schedules)}
+    frame = pd.DataFrame({header: period_values(scenario, slot.key) for header, slot in columns.items()}, dtype=float)
+    word, count = units.period_word.title(), len(frame)
     frame.insert(0, word, period_names(scenario, count))
 
     def change(current: Scenario, edited: pd.DataFrame) -> Scenario:
         changes = {}
-        for header, series in columns.items():
+        for header, slot in columns.items():
             if (blank := edited[header].isna()).any():
                 raise InputError(f"{header} is empty in {word.lower()} {blank.argmax() + 1}. Give it a number.")
-            if (values := tuple(edited[header])) != tuple(series.values):
-                changes[series.key] = compact(values) if series.compacts else values
+            if (values := tuple(edited[header])) != tuple(frame[header]):
+                listed = slot.declared.schedule and slot.declared.schedule.listed
+                changes[slot.key] = values if listed else compact(values)
         return edit(current, changes)
 
-    layout = {
-        header: st.column_config.NumberColumn(help=series.help, format="%,.10g") for header, series in columns.items()
-    }
+    layout = {head: st.column_config.NumberColumn(help=slot.help, format="%,.10g") for head, slot in columns.items()}
     height = _TALLEST_GRID if count > 10 else "auto"
     fields.grid(label, key, frame, change, column_config=layout, disabled=[word], height=height)

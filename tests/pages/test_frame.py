@@ -32,10 +32,10 @@ def test_a_deep_link_gets_the_whole_frame():
 
 def test_an_edit_survives_a_page_switch_and_undo_and_reset_take_it_back():
     app = edited_plant().switch_page("pages/prices.py").run().switch_page("pages/plant.py").run()
-    assert app.number_input(key="storage_capacity").value == 2_000_000
+    assert app.number_input(key="plant.storage_capacity").value == 2_000_000
     assert scenario_of(press(app, "Reset")) == load_example()
     assert storage(press(app, "Undo")) == 2_000_000
-    assert press(app, "Undo").number_input(key="storage_capacity").value == 2_400_000
+    assert press(app, "Undo").number_input(key="plant.storage_capacity").value == 2_400_000
 
 
 def test_choosing_an_example_can_be_undone_and_reset_follows():
@@ -50,8 +50,8 @@ def test_a_refused_edit_stays_on_screen_through_a_page_switch_until_discarded():
     assert "zero or more" in app.error[0].value
     assert storage(app) == 2_000_000
     assert "on the Plant page" in app.switch_page("pages/prices.py").run().error[0].value
-    assert app.switch_page("pages/plant.py").run().number_input(key="storage_capacity").value == -5
-    assert press(app, "Discard").number_input(key="storage_capacity").value == 2_000_000
+    assert app.switch_page("pages/plant.py").run().number_input(key="plant.storage_capacity").value == -5
+    assert press(app, "Discard").number_input(key="plant.storage_capacity").value == 2_000_000
     assert not app.error
 
 

@@ -56,11 +56,11 @@ def test_shutting_the_plant_zeroes_just_those_weeks():
 def test_the_interest_rate_and_the_discount_factor_follow_each_other():
     tab = Tab("Costs")
     assert tab.enter("Interest rate", 10).horizon.beta == pytest.approx(1.1 ** (-1 / 52))
-    assert tab.app.number_input(key="discount_factor").value == pytest.approx(0.998169)
+    assert tab.app.number_input(key="horizon.discount_factor").value == pytest.approx(0.998169)
     tab.enter("Discount factor", 1)
-    assert tab.app.number_input(key="interest_rate").value == 0
+    assert tab.app.number_input(key="horizon.annual_interest_rate").value == 0
     tab.enter("Discount factor", 1e-9)
-    assert tab.app.number_input(key="interest_rate").value is None
+    assert tab.app.number_input(key="horizon.annual_interest_rate").value is None
 
 
 def test_an_output_is_added_and_removed():
@@ -69,7 +69,7 @@ def test_an_output_is_added_and_removed():
     assert [output.name for output in tab.press("Add it").outputs] == ["Meal", "Oil", "Hulls"]
     assert tab.enter("Hulls yield,", 4).outputs[2].yield_ == 4
     assert [output.name for output in tab.press("Remove").outputs] == ["Oil", "Hulls"]
-    assert tab.app.number_input(key="yield-0").value == 11
+    assert tab.app.number_input(key="outputs[0].yield").value == 11
 
 
 def test_a_yield_in_another_unit_is_the_same_yield():

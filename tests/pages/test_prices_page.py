@@ -43,9 +43,9 @@ def test_the_input_switches_between_its_price_models():
 
 
 def test_a_spot_volatility_is_typed_in_percent_and_a_fraction_is_questioned():
-    app = enter(open_page("prices", PAPER), "Volatility", 30)
+    app = enter(open_page("prices", PAPER), "Soybeans spot volatility", 30)
     assert scenario_of(app).input.volatility == 0.3
-    assert "type 25" in enter(app, "Volatility", 0.25).warning[0].value
+    assert "type 25" in enter(app, "Soybeans spot volatility", 0.25).warning[0].value
 
 
 def test_a_paste_is_shown_first_and_applied_on_request():

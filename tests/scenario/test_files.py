@@ -17,7 +17,7 @@ from engine.scenario import (
     save_scenario,
     to_problem,
 )
-from engine.scenario.schema.building import keys_of
+from engine.scenario.schema.declarations import members
 from tests.scenario.cases import EXPECTED, HERE, SMALL, SOY, each_file
 
 
@@ -42,8 +42,8 @@ def test_any_text_and_number_survives_the_file(name, notes, price):
 
 
 def all_keys(table, prefix=""):
-    for key, held in keys_of(table).items():
-        yield from all_keys(held, f"{prefix}{key}.") if held else [prefix + key]
+    for key, member in members(table).items():
+        yield from all_keys(member.holds, f"{prefix}{key}.") if member.holds else [prefix + key]
 
 
 def used_keys(node, prefix=""):

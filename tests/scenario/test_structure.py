@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -18,6 +18,7 @@ from engine.scenario import (
     scale_prices,
     scale_volatilities,
     scenario_warnings,
+    schedules_from,
     to_problem,
     units_of,
     with_contracts,
@@ -167,3 +168,19 @@ def test_a_plan_can_roll_past_its_last_contract(scenario):
         scenario = next_week(scenario, scenario.input.inventory, [0] * len(scenario.outputs)).scenario
     assert scenario.horizon.periods >= 2
     assert min(forward.delivery_period for forward in to_problem(scenario).market.outputs[0]) >= 2
+
+
+@pytest.mark.parametrize("scenario", [with_horizon(SOY, 30), PAPER], ids=["dated", "undated"])
+def test_moving_several_periods_at_once_is_moving_them_one_by_one(scenario):
+    stocks, stepped = (0, [0] * len(scenario.outputs)), scenario
+    for _ in range(6):
+        stepped = next_week(stepped, *stocks).scenario
+    assert next_week(scenario, *stocks, periods=6).scenario == stepped
+
+
+@pytest.mark.parametrize("year", [2001, 2012, 2045])
+def test_an_outage_keeps_its_time_of_year_however_far_the_plan_moves(year):
+    moved = with_start_date(SOY, date(year, 1, 5)) if year > 2026 else None
+    plant = plain(moved.plant) if moved else schedules_from(SOY, date(year, 1, 5), 52)["plant"]
+    shut = date(year, 1, 5) + timedelta(weeks=plant["processing_capacity"].index(0))
+    assert abs(shut - date(year, 8, 23)) <= timedelta(days=10)

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import InputError
 from ...scenario import Scenario, build_scenario, money_factor
 from ..calibration.fitting import fit_scenario
-from ..calibration.moving import STALE_DAYS, basis_for, latest_prices, moved, period_dates, rescheduled
+from ..calibration.moving import STALE_DAYS, basis_for, input_basis, latest_prices, moved, period_dates
 from ..calibration.quotes import Quotes, month_text, span_label
 from ..choices import DAYS_A_YEAR, Settings, Terms
 from .books import Future
@@ -62,7 +62,7 @@ class Day:
         for commodity, quotes in zip(self.scenario.commodities, self.series, strict=True):
             month, price = next(iter(latest_prices(quotes, today).items()))
             if commodity is self.scenario.input:
-                basis = rescheduled(self.scenario, self.scenario.input.basis, [today], self.elapsed)[0]
+                basis = input_basis(self.scenario, today, self.elapsed)
             else:
                 basis = basis_for(commodity, month, today, self.elapsed, self.scenario)
             prices.append((price + basis) * money_factor(commodity))

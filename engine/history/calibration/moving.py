@@ -1,6 +1,5 @@
 """A scenario moved to another day and given that day's prices. For applying the latest curve, and the backtest."""
 
-import statistics
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...quotes.calendar import date_label, month_label, period_date
-from ...scenario import SCHEDULE_KEYS, Input, Output, Scenario, compact, first_notice, per_period, plain
+from ...scenario import Input, Output, Scenario, commodity_tables, first_notice, per_period, plain, schedules_from, tidy
 from ..choices import DAYS_A_YEAR
 from .quotes import Quotes, month_number, month_text
 
@@ -71,16 +70,8 @@ def moved(
     Volatilities and correlations are left for the caller to fill. Schedules follow the time of year, or in an undated
     scenario start `elapsed` periods in.
     """
-    data, notes = plain(scenario), []
-    data["horizon"] |= {"start_date": days[0], "periods": len(days)}
+    data, notes = schedules_from(scenario, days[0], len(days), elapsed), []
     data["correlation"] = {"commodities": np.eye(len(series)).tolist()}
-    for key in SCHEDULE_KEYS:
-        data["plant"][key] = compact(rescheduled(scenario, getattr(scenario.plant, key), days[:-1], elapsed))
-    data["input"]["basis"] = compact(rescheduled(scenario, scenario.input.basis, days, elapsed))
-    if scenario.input.seasonality:
-        data["input"]["seasonality"] = rescheduled(scenario, scenario.input.seasonality, days, elapsed)
-    if scenario.input.expected_prices:
-        data["input"]["expected_prices"] = rescheduled(scenario, scenario.input.expected_prices, days, elapsed)
     for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
         prices = latest_prices(quotes, days[0])
         if not commodity.contracts:
@@ -100,12 +91,8 @@ def moved(
     return data, notes
 
 
-def commodity_tables(data: Data) -> list[Data]:
-    return [data["input"], *data["outputs"]]
-
-
 def _rounded(price: float) -> float:
-    return float(f"{price:.8g}")
+    return tidy(price, 8)
 
 
 def _months(prices: dict[str, float], quotes: Quotes, days: Sequence[date]) -> list[str]:
@@ -132,21 +119,9 @@ def basis_for(commodity: Input | Output, month: str, day: date, elapsed: int, sc
     return min(commodity.contracts, key=lambda own: distance(own.month, own.delivery_period)).basis
 
 
-def rescheduled(scenario: Scenario, schedule: Any, days: Sequence[date], elapsed: int) -> list[float]:
-    """Periods that the scenario does not cover take its usual value."""
-    if not isinstance(schedule, tuple):
-        return list(per_period(schedule, len(days)))
-    start, per_year = scenario.horizon.start_date, scenario.horizon.periods_per_year
-    places: Sequence[int] = range(elapsed, elapsed + len(days))
-    if start:
-        years = [(day - start).days / DAYS_A_YEAR for day in days]
-        places = [round(year * per_year) for year in years]
-        places = [
-            place if 0 <= place < len(schedule) else round(year % 1 * per_year) % round(per_year)
-            for place, year in zip(places, years, strict=True)
-        ]
-    usual = statistics.median_low(schedule)
-    return [schedule[place] if place < len(schedule) else usual for place in places]
+def input_basis(scenario: Scenario, day: date, elapsed: int) -> float:
+    """That of the same time of year, or in an undated scenario, of `elapsed` periods in."""
+    return per_period(schedules_from(scenario, day, 2, elapsed)["input"]["basis"], 1)[0]
 
 
 def _price_spot(table: Data, prices: dict[str, float], days: Sequence[date]) -> None:

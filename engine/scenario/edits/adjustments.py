@@ -3,42 +3,31 @@
 `commodity` is a position in `scenario.commodities`, so 0 is the input.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
+from ...base.errors import ScenarioError
 from ...quotes import measures
-from ..schema.building import Data, build_scenario, build_table, plain
-from ..schema.conversion import money_factor, yield_factor
+from ..schema.conversion import solver_factor
 from ..schema.correlation import price_positions
-from ..schema.errors import ScenarioError
-from ..schema.model import Input, Output, Scenario
-from ..schema.schedules import SCHEDULE_KEYS, commodity_key, compact, per_period, tidy
-from .restructuring import commodity_tables
-
-_PRICE_KEYS = ("price", "long_run_price", "expected_prices")
+from ..schema.declarations import PRICE, VOLATILITY, YIELD, Slot, compact, per_period, rewritten, scaled, tidy
+from ..schema.model import Scenario, build_scenario, build_table, plain
+from ..schema.tables import commodity_key
 
 
-def _scale(tables: Iterable[Data], keys: Iterable[str], factor: float) -> None:
-    for table in tables:
-        for key in table.keys() & set(keys):
-            value = table[key]
-            table[key] = [tidy(item * factor) for item in value] if isinstance(value, list) else tidy(value * factor)
+def _times(scenario: Scenario, factor: Callable[[Slot], float]) -> Scenario:
+    return build_scenario(plain(scaled(scenario, factor, tidy)))
 
 
 def scale_prices(scenario: Scenario, commodity: int, factor: float) -> Scenario:
     """Multiply a commodity's whole curve, or its spot and the level that it tends to. Basis stays."""
-    data = plain(scenario)
-    table = commodity_tables(data)[commodity]
-    _scale([table, *table["contracts"]], _PRICE_KEYS, factor)
-    return build_scenario(data)
+    owner = range(len(scenario.commodities))[commodity]
+    return _times(scenario, lambda slot: factor if slot.declared.dimension is PRICE and slot.owner == owner else 1)
 
 
 def scale_volatilities(scenario: Scenario, factor: float) -> Scenario:
-    data = plain(scenario)
-    for table in commodity_tables(data):
-        _scale([table, *table["contracts"]], ["volatility"], factor)
-    return build_scenario(data)
+    return _times(scenario, lambda slot: factor if slot.declared.dimension is VOLATILITY else 1)
 
 
 def scale_correlations(scenario: Scenario, factor: float) -> Scenario:
@@ -78,30 +67,23 @@ def with_units(
         raise ScenarioError(
             "The scenario has no units to convert from. First say which units its numbers are in.", f"{key}.unit"
         )
-    data = plain(scenario)
-    table = commodity_tables(data)[commodity]
-    table |= plain({"unit": unit, "price_unit": price_unit, "yield_unit": yield_unit})
-    new = build_table(Output if commodity else Input, table, (key,))
+    changes = plain({"unit": unit, "price_unit": price_unit, "yield_unit": yield_unit})
+    new = build_table(type(old), plain(old) | changes, (key,))
+    relabelled = rewritten(scenario, [(("outputs", commodity - 1) if commodity else ("input",), new)])
+
+    def factor(slot: Slot) -> float:
+        """Into the solver's units, to the new unit of quantity, and back."""
+        dimension = slot.declared.dimension
+        power = (dimension.is_quantity - dimension.is_money) * (slot.owner == commodity)
+        if dimension is YIELD:
+            power = (slot.owner == commodity) - (commodity == 0)
+        return solver_factor(scenario, slot) * new_per_old**power / solver_factor(relabelled, slot)
+
     try:
-        quantity = measures.ratio(measures.measure(old.unit), measures.measure(new.unit or ""), old.pounds_per_bushel)
-        money = money_factor(old) / quantity / money_factor(new)
-        _convert_yields(scenario, data, commodity, quantity)
+        new_per_old = measures.ratio(
+            measures.measure(old.unit), measures.measure(new.unit or ""), old.pounds_per_bushel
+        )
+        converted = scaled(relabelled, factor, tidy)
     except ValueError as error:
-        changed = "unit" if unit else "price_unit" if price_unit else "yield_unit"
-        raise ScenarioError(str(error), f"{key}.{changed}") from None
-    _scale([table], ("inventory", "lot_size"), quantity)
-    _scale([table, *table["contracts"]], (*_PRICE_KEYS, "basis", "holding_cost"), money)
-    if commodity == 0:
-        plant = [data["plant"], *data["plant"]["procurement_premiums"]]
-        _scale(plant, (*SCHEDULE_KEYS, "storage_capacity", "above"), quantity)
-        _scale(plant, ("processing_cost", "premium"), money)
-    return build_scenario(data)
-
-
-def _convert_yields(scenario: Scenario, data: Data, commodity: int, quantity: float) -> None:
-    """`quantity` is how many of the commodity's new unit make one of its old."""
-    source = Input.model_validate(data["input"])
-    for index, (old, table) in enumerate(zip(scenario.outputs, data["outputs"], strict=True), start=1):
-        change = 1 / quantity if commodity == 0 else quantity if commodity == index else 1.0
-        factor = yield_factor(scenario.input, old) * change / yield_factor(source, Output.model_validate(table))
-        _scale([table], ["yield"], factor)
+        raise ScenarioError(str(error), f"{key}.{next(iter(changes))}") from None
+    return build_scenario(plain(converted))

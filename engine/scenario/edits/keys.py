@@ -8,27 +8,13 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import BaseModel
-
-from ...base.errors import shown, suggestion
+from ...base.errors import ScenarioError, shown, suggestion
 from ...quotes.calendar import month_label
-from ..schema.building import Data, Path, build_scenario, dotted, keys_of, plain, unknown_key
 from ..schema.correlation import correlation_matrix
-from ..schema.errors import ScenarioError
-from ..schema.model import Scenario
-from ..schema.schedules import SCHEDULE_KEYS
+from ..schema.declarations import Key, KeyPath, Table, dotted, members
+from ..schema.model import Data, Scenario, build_scenario, plain, unknown_key
 from .timeline import with_horizon
 
-# Keys that say the same thing in another way: setting one clears the others.
-_REPLACES = {
-    "discount_factor": ("annual_interest_rate",),
-    "annual_interest_rate": ("discount_factor",),
-    "matrix": ("commodities", "maturity_decay"),
-    "commodities": ("matrix",),
-    "expected_prices": ("long_run_price", "seasonality"),
-    "commit_date": ("delivery_period",),
-    "delivery_period": ("commit_date",),
-}
 _STEP = re.compile(r"\[([^\]]*)\]|\.([^.\[]*)")
 
 
@@ -50,15 +36,14 @@ def edit(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     data = plain(scenario)
     for key, value in changes.items():
-        for path in _paths(_spelled_out(scenario, data, key), key):
+        for path in _paths(scenario, data, key):
             _assign(scenario, data, path, plain(value))
     return build_scenario(data)
 
 
 def value_at(scenario: Scenario, key: str) -> Any:
     """The value as the scenario holds it: None if unset, and a tuple for a list or for a key that picks several."""
-    data = _spelled_out(scenario, plain(scenario), key)
-    values = [_read(scenario, path) for path in _paths(data, key)]
+    values = [_read(scenario, path) for path in _paths(scenario, plain(scenario), key)]
     return values[0] if len(values) == 1 else tuple(values)
 
 
@@ -69,51 +54,43 @@ def canonical_key(scenario: Scenario, key: str) -> str:
 
 def picked_keys(scenario: Scenario, key: str) -> list[str]:
     """Every entry that `key` picks, each in its canonical spelling."""
-    return [dotted(path) for path in _paths(_spelled_out(scenario, plain(scenario), key), key)]
+    return [dotted(path) for path in _paths(scenario, plain(scenario), key)]
 
 
-def _spelled_out(scenario: Scenario, data: Data, key: str) -> Data:
-    """`data`, with the short form that `key` reaches into written out as a list."""
-    periods = scenario.horizon.periods
-    steps = [a or b for a, b in _STEP.findall(f".{key.strip()}")]
-    if len(steps) < 3:
-        return data
-    table, name = data.get(steps[0]), steps[1]
-    if not isinstance(table, dict) or isinstance(table.get(name), list):
-        return data
-    if steps[0] == "plant" and name in SCHEDULE_KEYS:
-        table[name] = [table.get(name, 0.0)] * (periods - 1)
-    elif steps[0] == "input" and name in ("basis", "seasonality"):
-        table[name] = [table.get(name, float(name == "seasonality"))] * periods
-    elif steps[:2] == ["correlation", "matrix"]:
-        data["correlation"] = {"matrix": correlation_matrix(scenario).tolist()}
-    return data
+def _paths(scenario: Scenario, data: Data, key: str) -> list[KeyPath]:
+    """The entries that `key` picks. A short form that it reaches into is written out in `data` as a list."""
+
+    def walk(node: Any, table: type[Table] | None, rest: str, path: KeyPath) -> Iterator[KeyPath]:
+        if not rest:
+            yield path
+        elif isinstance(node, list):
+            indexes, rest = _pick(node, table, rest, path)
+            for index in indexes:
+                yield from walk(node[index], table, rest, (*path, index))
+        elif isinstance(node, dict) and table and (step := _STEP.match(rest)):
+            name, rest = step[1] or step[2] or "", rest[step.end() :]
+            if name not in members(table):
+                raise unknown_key((*path, name))
+            if rest and not isinstance(node.get(name), list):
+                _spell_out(scenario, node, name, members(table)[name].declared)
+            yield from walk(node.get(name), members(table)[name].holds, rest, (*path, name))
+        else:
+            raise ScenarioError(f"Has no part {shown(rest)} in this scenario. Check the key.", dotted(path))
+
+    if paths := list(walk(data, Scenario, f".{key.strip()}", ())):
+        return paths
+    raise ScenarioError("This scenario has no such entries. Choose another key.", key)
 
 
-def _paths(data: Data, key: str) -> list[Path]:
-    paths = list(_walk(data, Scenario, f".{key.strip()}", ()))
-    if not paths:
-        raise ScenarioError("This scenario has no such entries. Choose another key.", key)
-    return paths
+def _spell_out(scenario: Scenario, table: Data, name: str, declared: Key | None) -> None:
+    if name == "matrix":
+        table.clear()
+        table[name] = correlation_matrix(scenario).tolist()
+    elif declared and declared.schedule and (value := table.get(name, declared.schedule.neutral)) is not None:
+        table[name] = [value] * declared.schedule.length(scenario.horizon.periods)
 
 
-def _walk(node: Any, table: type[BaseModel] | None, rest: str, path: Path) -> Iterator[Path]:
-    if not rest:
-        yield path
-    elif isinstance(node, list):
-        indexes, rest = _pick(node, table, rest, path)
-        for index in indexes:
-            yield from _walk(node[index], table, rest, (*path, index))
-    elif isinstance(node, dict) and table and (step := _STEP.match(rest)):
-        name = step[1] or step[2] or ""
-        if name not in keys_of(table):
-            raise unknown_key((*path, name))
-        yield from _walk(node.get(name), keys_of(table)[name], rest[step.end() :], (*path, name))
-    else:
-        raise ScenarioError(f"Has no part {shown(rest)} in this scenario. Check the key.", dotted(path))
-
-
-def _pick(items: list[Any], table: type[BaseModel] | None, rest: str, path: Path) -> tuple[list[int], str]:
+def _pick(items: list[Any], table: type[Table] | None, rest: str, path: KeyPath) -> tuple[list[int], str]:
     """The entries that the start of `rest` picks, and what is left of it."""
     step = _STEP.match(rest)
     word, after = (step[1] or step[2] or "", rest[step.end() :]) if step else (rest, "")
@@ -126,17 +103,19 @@ def _pick(items: list[Any], table: type[BaseModel] | None, rest: str, path: Path
     for name in sorted(filter(None, names), key=len, reverse=True):
         if found := re.match(rf"(\.{re.escape(name)}|\[{re.escape(name)}\])(?=$|[.\[])", rest, re.IGNORECASE):
             return [index for index, other in enumerate(names) if other == name], rest[found.end() :]
-    if len(items) == 1 and table and word in keys_of(table):
+    if len(items) == 1 and table and word in members(table):
         return [0], rest
     by_name = f" {suggestion(word, names)}" if any(names) else ""
     by_position = f"Positions run from 0 to {len(items) - 1}." if items else "It is empty."
     raise ScenarioError(f"Has no entry {shown(word)}. {by_position}{by_name}", dotted(path))
 
 
-def _assign(scenario: Scenario, data: Data, path: Path, value: Any) -> None:
+def _assign(scenario: Scenario, data: Data, path: KeyPath, value: Any) -> None:
     parent: Any = data
+    table: type[Table] = Scenario
     for step in path[:-1]:
         parent = parent[step]
+        table = (isinstance(step, str) and members(table)[step].holds) or table
     last = path[-1]
     if value is None and isinstance(last, str):
         parent.pop(last, None)
@@ -144,7 +123,8 @@ def _assign(scenario: Scenario, data: Data, path: Path, value: Any) -> None:
     if last == "month" and _named_after_month(parent):
         del parent["name"]  # It was the month's, and will be the new month's.
     parent[last] = value
-    for other in _REPLACES.get(str(last), ()):
+    declared = members(table)[last].declared if isinstance(last, str) else None
+    for other in declared.replaces if declared else ():
         parent.pop(other, None)
     if path[0] == "correlation" and len(path) == 4:
         data["correlation"][path[1]][path[3]][path[2]] = value
@@ -158,7 +138,7 @@ def _named_after_month(contract: Data) -> bool:
         return False
 
 
-def _match_todays_price(scenario: Scenario, source: Any, path: Path) -> None:
+def _match_todays_price(scenario: Scenario, source: Any, path: KeyPath) -> None:
     if path[:2] not in (("input", "price"), ("input", "expected_prices")):
         return
     expected = source.get("expected_prices")
@@ -170,11 +150,11 @@ def _match_todays_price(scenario: Scenario, source: Any, path: Path) -> None:
         source["price"] = next(iter(expected))
 
 
-def _read(scenario: Scenario, path: Path) -> Any:
+def _read(scenario: Scenario, path: KeyPath) -> Any:
     node: Any = scenario
     for depth, step in enumerate(path):
         if isinstance(step, str):
-            node = getattr(node, "yield_" if step == "yield" else step)
+            node = getattr(node, members(node.__class__)[step].attribute)
         elif node is None and path[depth - 1] == "matrix":
             node = tuple(correlation_matrix(scenario)[step].tolist())
         elif isinstance(node, tuple):

@@ -4,14 +4,12 @@ import statistics
 from dataclasses import dataclass
 from datetime import date
 
-from ...base.errors import InputError, shown
+from ...base.errors import InputError, ScenarioError, shown
 from ...quotes.commodities import COMMODITIES
 from ...quotes.contracts import parse_contract
 from ...quotes.history import DayQuote, PriceFile
-from ..schema.building import Data, build_table, plain
-from ..schema.dates import delivery_period
-from ..schema.errors import ScenarioError
-from ..schema.model import Contract, Input, Output, Scenario
+from ..schema.model import Data, Scenario, build_table, plain
+from ..schema.tables import Contract, Input, Output, delivery_period
 
 _MOST_CHARACTERS = 100_000
 # Further contracts add little but size; one beyond the horizon's own lets it roll on.

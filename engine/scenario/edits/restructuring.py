@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..schema.building import Data, build_scenario
 from ..schema.correlation import Array, correlation_matrix, nearest_correlation, price_positions
-from ..schema.model import Scenario
+from ..schema.model import Data, Scenario, build_scenario
 
 # For a matrix that holds no two maturities of one commodity to measure it from: about what grain futures show.
 _USUAL_DECAY = 0.05
@@ -76,8 +75,3 @@ def _extended(known: Array, model: Array) -> Array:
     scale = np.sqrt(np.maximum(np.diag(variance), 1e-12))
     cross = np.round(slopes @ known / scale[:, None], 6)
     return np.clip(np.block([[known, cross.T], [cross, np.round(variance / np.outer(scale, scale), 6)]]), -1, 1)
-
-
-def commodity_tables(data: Data) -> list[Data]:
-    """The input's table, then the outputs'."""
-    return [data["input"], *data["outputs"]]

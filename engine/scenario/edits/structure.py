@@ -9,16 +9,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...base.errors import shown
-from ..schema.building import Data, build_scenario, build_table, plain
+from ...base.errors import ScenarioError, shown
 from ..schema.checks import SPOT_KEYS, placed
 from ..schema.correlation import correlation_matrix
-from ..schema.dates import delivery_period
-from ..schema.errors import ScenarioError
-from ..schema.limits import MAX_CONTRACTS
-from ..schema.model import Contract, Scenario
-from ..schema.schedules import commodity_key, tidy
-from .restructuring import commodity_tables, matrix_rows, rebuild, short_form
+from ..schema.declarations import tidy
+from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, plain
+from ..schema.prices import expected_input_prices, spot_log_variance
+from ..schema.tables import Contract, commodity_key, delivery_period
+from ..schema.values import MAX_CONTRACTS
+from .restructuring import matrix_rows, rebuild, short_form
 
 InputModel = Literal["spot", "expected", "curve"]
 
@@ -101,35 +100,6 @@ def input_model(scenario: Scenario) -> InputModel:
     return "curve" if scenario.input.contracts else "expected" if scenario.input.expected_prices else "spot"
 
 
-def expected_input_prices(scenario: Scenario) -> tuple[float, ...]:
-    """The input's expected price in each period, before basis, as quoted."""
-    source, horizon = scenario.input, scenario.horizon
-    if source.contracts:
-        deliveries = [delivery_period(horizon, contract) for contract in source.contracts]
-        nearest = np.minimum(np.searchsorted(deliveries, range(1, horizon.periods + 1), "right"), len(deliveries) - 1)
-        return tuple(source.contracts[index].price for index in nearest)
-    if source.expected_prices:
-        return source.expected_prices
-    assert source.price is not None
-    season = np.array(source.seasonality or [1.0] * horizon.periods)
-    level = np.log(source.long_run_price or source.price)
-    mean = level + _memory(scenario) * (np.log(source.price / season[0]) - level)
-    return tuple((season * np.exp(mean + _log_variance(scenario) / 2)).tolist())
-
-
-def _years(scenario: Scenario) -> np.ndarray:
-    return np.arange(scenario.horizon.periods) / scenario.horizon.periods_per_year
-
-
-def _memory(scenario: Scenario) -> np.ndarray:
-    return np.exp(-(scenario.input.mean_reversion or 0.0) * _years(scenario))
-
-
-def _log_variance(scenario: Scenario) -> np.ndarray:
-    speed, years = scenario.input.mean_reversion, _years(scenario)
-    return (scenario.input.volatility or 0.0) ** 2 * (-np.expm1(-2 * speed * years) / (2 * speed) if speed else years)
-
-
 def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
     """Price the input another way, keeping its expected prices as far as the new way can."""
     if model not in ("spot", "expected", "curve"):
@@ -149,7 +119,7 @@ def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
     if model == "expected":
         return result
     # With the long-run price at today's, the seasonal factors alone carry the expected path.
-    season = np.array(expected) / expected[0] / np.exp(_log_variance(result) / 2)
+    season = np.array(expected) / expected[0] / np.exp(spot_log_variance(result) / 2)
     spot = {"expected_prices": None, "long_run_price": source["price"], "seasonality": [tidy(s, 6) for s in season]}
     return build_scenario(plain(result) | {"input": source | spot})
 

@@ -1,22 +1,26 @@
-"""The scenario file: TOML that a planner can read and edit."""
+"""The scenario file, which is TOML that a planner can read and edit, and the examples that ship."""
 
 import codecs
+import functools
 import os
 import re
 import tomllib
 import uuid
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-from pydantic import BaseModel
 
-from ..schema.building import build_scenario
-from ..schema.errors import ScenarioError
-from ..schema.limits import MAX_FILE_BYTES
-from ..schema.model import Scenario
+from ...base.errors import ScenarioError, shown, suggestion
+from ..schema.declarations import Table
+from ..schema.model import Scenario, build_scenario
+from ..schema.values import MAX_FILE_BYTES
 
 _LINE_WIDTH = 116
+_FOLDER = Path(__file__).resolve().parents[3] / "data" / "examples"
+DEFAULT_EXAMPLE = "soybean-plant"
+_KEYS = (DEFAULT_EXAMPLE, "paper-2010", "corn-ethanol", "canola")
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -87,16 +91,18 @@ def _decode(content: bytes, source: str) -> str:
 
 def dump_scenario(scenario: Scenario) -> str:
     """TOML that parses back to an equal scenario. Keys at their defaults are left out."""
-    tables = {"horizon": scenario.horizon, "plant": scenario.plant, "input": scenario.input}
-    top = [pair for pair in _pairs(scenario) if pair[0] in ("name", "notes", "currency")]
-    sections = [_lines([("format", scenario.format), *top])]
-    sections += [f"[{name}]\n{_lines(_pairs(table))}" for name, table in tables.items()]
-    sections += [f"[[outputs]]\n{_lines(_pairs(output))}" for output in scenario.outputs]
-    sections.append(f"[correlation]\n{_lines(_pairs(scenario.correlation))}")
-    return "\n".join(sections)
+    top, sections = [("format", scenario.format)], []
+    for name, value in _pairs(scenario):
+        if isinstance(value, tuple):
+            sections += [f"[[{name}]]\n{_lines(_pairs(row))}" for row in value]
+        elif isinstance(value, Table):
+            sections.append(f"[{name}]\n{_lines(_pairs(value))}")
+        else:
+            top.append((name, value))
+    return "\n".join([_lines(top), *sections])
 
 
-def _pairs(table: BaseModel) -> list[tuple[str, Any]]:
+def _pairs(table: Table) -> list[tuple[str, Any]]:
     fields = type(table).model_fields
     return [(f.alias or name, getattr(table, name)) for name, f in fields.items() if getattr(table, name) != f.default]
 
@@ -119,7 +125,7 @@ def _block(value: Any, indent: int) -> str:
 
 
 def _inline(value: Any) -> str:
-    if isinstance(value, BaseModel):
+    if isinstance(value, Table):
         return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in _pairs(value)) + " }"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_inline, value))}]"
@@ -148,3 +154,25 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
             f"Cannot be saved: {error.strerror}. Check that the folder exists, has room and may be written to.",
             source=str(path),
         ) from None
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    title: str
+    description: str
+    path: Path
+
+
+@functools.cache
+def load_example(key: str = DEFAULT_EXAMPLE) -> Scenario:
+    if key not in _KEYS:
+        raise ScenarioError(f"There is no example {shown(key)}. {suggestion(key, _KEYS)}")
+    return load_scenario(_FOLDER / f"{key}.toml")
+
+
+def examples() -> tuple[Example, ...]:
+    """All of them, the default first."""
+    return tuple(
+        Example(key, load_example(key).name, load_example(key).notes, _FOLDER / f"{key}.toml") for key in _KEYS
+    )

@@ -11,13 +11,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ...base.errors import InputError, shown
+from ...base.errors import InputError, ScenarioError, shown
 from ...base.file_names import file_name
 from ...base.folders import data_folder
 from ..edits.keys import edit
-from ..schema.errors import ScenarioError
-from ..schema.limits import MAX_NAME_LENGTH
 from ..schema.model import Scenario
+from ..schema.values import MAX_NAME_LENGTH
 from .files import load_scenario, parse_scenario, read_bytes, save_scenario
 
 

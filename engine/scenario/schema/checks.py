@@ -1,30 +1,32 @@
 """The rules that tie one part of a scenario to another."""
 
-from __future__ import annotations
-
 import itertools
 import math
-from typing import TYPE_CHECKING
 
-from ...base.errors import shown
+from ...base.errors import ScenarioError, shown
 from ...quotes import measures
 from ...quotes.calendar import date_label, period_date
-from . import limits
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_fault, price_labels
-from .dates import commit_deadline, delivery_period
-from .display import currency_code
-from .errors import ScenarioError
+from .declarations import slots
 from .feasibility import check_feasible
-from .schedules import SCHEDULE_KEYS, commodity_key
-
-if TYPE_CHECKING:
-    from .model import Contract, Horizon, Input, Output, Plant, Scenario
+from .tables import (
+    Contract,
+    Horizon,
+    Input,
+    Output,
+    Plant,
+    ScenarioTables,
+    commit_deadline,
+    commodity_key,
+    delivery_period,
+)
+from .values import MAX_CONTRACTS, MAX_DELIVERY_PERIOD, MAX_PREMIUMS
 
 SPOT_KEYS = ("price", "volatility", "mean_reversion", "long_run_price", "seasonality", "expected_prices")
 
 
-def check_scenario(scenario: Scenario) -> None:
+def check_scenario(scenario: ScenarioTables) -> None:
     if scenario.horizon.discount_factor is not None and scenario.horizon.annual_interest_rate is not None:
         raise ScenarioError("Says the same thing as `discount_factor`. Keep one.", "horizon.annual_interest_rate")
     _check_commodities(scenario)
@@ -42,13 +44,13 @@ def check_scenario(scenario: Scenario) -> None:
     check_feasible(scenario)
 
 
-def _check_commodities(scenario: Scenario) -> None:
+def _check_commodities(scenario: ScenarioTables) -> None:
     if not scenario.outputs:
         raise ScenarioError("The plant needs at least one output. Add one.", "outputs")
     count = sum(len(commodity.contracts) for commodity in scenario.commodities)
-    if count > limits.MAX_CONTRACTS:
+    if count > MAX_CONTRACTS:
         raise ScenarioError(
-            f"There are {count:,} contracts in all, and the limit is {limits.MAX_CONTRACTS}. Remove the most distant.",
+            f"There are {count:,} contracts in all, and the limit is {MAX_CONTRACTS}. Remove the most distant.",
             "outputs",
         )
     names = [output.name.strip().casefold() for output in scenario.outputs]
@@ -57,7 +59,7 @@ def _check_commodities(scenario: Scenario) -> None:
             raise ScenarioError(f"Two outputs are named {shown(output.name)}. Rename one.", f"outputs[{index}].name")
 
 
-def _check_units(scenario: Scenario) -> None:
+def _check_units(scenario: ScenarioTables) -> None:
     stated = any(item.unit or item.price_unit for item in scenario.commodities)
     if not stated and not any(output.yield_unit for output in scenario.outputs):
         return
@@ -69,7 +71,7 @@ def _check_units(scenario: Scenario) -> None:
                 '`unit` (such as "bu") and a `price_unit` (such as "cents/bu").',
                 key,
             )
-        named, currency = measures.price_unit(commodity.price_unit).currency, currency_code(scenario)
+        named, currency = measures.price_unit(commodity.price_unit).currency, scenario.currency_code
         if named not in (None, currency):
             raise ScenarioError(
                 f"{commodity.name} is priced in {named}, but the scenario is in {currency}. Convert its prices.", key
@@ -83,26 +85,22 @@ def _check_units(scenario: Scenario) -> None:
             raise ScenarioError(str(error), key) from None
 
 
-def _check_lengths(scenario: Scenario) -> None:
+def _check_lengths(scenario: ScenarioTables) -> None:
     periods = scenario.horizon.periods
-    for table, names, length, each in (
-        ("plant", SCHEDULE_KEYS, periods - 1, "period but the last, when nothing is decided"),
-        ("input", ("seasonality", "expected_prices", "basis"), periods, "period"),
-    ):
-        for name in names:
-            values = getattr(getattr(scenario, table), name)
-            if isinstance(values, tuple) and len(values) != length:
-                raise ScenarioError(
-                    f"Has {len(values)} values, but a horizon of {periods} periods needs {length}. "
-                    f"Give one for each {each}.",
-                    f"{table}.{name}",
-                )
+    for slot in slots(scenario):
+        schedule = slot.declared.schedule
+        if schedule and isinstance(slot.value, tuple) and len(slot.value) != schedule.length(periods):
+            raise ScenarioError(
+                f"Has {len(slot.value)} values, but a horizon of {periods} periods needs {schedule.length(periods)}. "
+                f"Give one for each period{' but the last, when nothing is decided' * schedule.decisions}.",
+                slot.key,
+            )
 
 
 def _check_premiums(plant: Plant) -> None:
     key, tiers = "plant.procurement_premiums", plant.procurement_premiums
-    if len(tiers) > limits.MAX_PREMIUMS:
-        raise ScenarioError(f"Has {len(tiers):,} tiers, and the limit is {limits.MAX_PREMIUMS}. Merge some.", key)
+    if len(tiers) > MAX_PREMIUMS:
+        raise ScenarioError(f"Has {len(tiers):,} tiers, and the limit is {MAX_PREMIUMS}. Merge some.", key)
     for index, (lower, upper) in enumerate(itertools.pairwise(tiers), start=1):
         if upper.above <= lower.above:
             raise ScenarioError(
@@ -202,12 +200,12 @@ def placed(horizon: Horizon, contract: Contract, key: str) -> int:
             key,
         )
     period = delivery_period(horizon, contract)
-    if period > limits.MAX_DELIVERY_PERIOD:
-        raise ScenarioError(f"Lies over {limits.MAX_DELIVERY_PERIOD:,} periods ahead. Check the year.", key)
+    if period > MAX_DELIVERY_PERIOD:
+        raise ScenarioError(f"Lies over {MAX_DELIVERY_PERIOD:,} periods ahead. Check the year.", key)
     return period
 
 
-def _check_correlation(scenario: Scenario) -> None:
+def _check_correlation(scenario: ScenarioTables) -> None:
     given = scenario.correlation
     if given.matrix is not None:
         for name in ("commodities", "maturity_decay"):

@@ -4,20 +4,15 @@ Quantities stay in each commodity's own `unit`, and money becomes the major curr
 Without unit keys every factor is 1.
 """
 
-from __future__ import annotations
-
+import functools
 import math
-from typing import TYPE_CHECKING
 
 from ...model import problem
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
 from .correlation import correlation_matrix, rounding_repair
-from .dates import delivery_period
-from .schedules import per_period
-
-if TYPE_CHECKING:
-    from .model import Input, Output, Scenario, Traded
+from .declarations import YIELD, Slot, per_period, scaled
+from .tables import Horizon, Input, Output, ScenarioTables, Traded, delivery_period
 
 
 def money_factor(commodity: Traded) -> float:
@@ -37,15 +32,11 @@ def yield_factor(source: Input, output: Output) -> float:
     return per_input * measures.ratio(made, measures.measure(output.unit), output.pounds_per_bushel)
 
 
-def lot_size(commodity: Traded) -> float | None:
-    """One futures lot in the commodity's own unit, where it is known."""
-    if commodity.lot_size or commodity.commodity is None or commodity.unit is None:
-        return commodity.lot_size
-    known = COMMODITIES[commodity.commodity]
-    usual, own = measures.measure(known.unit), measures.measure(commodity.unit)
-    if known.lot_size is None or (usual.kind == "volume") != (own.kind == "volume"):
-        return None
-    return known.lot_size * measures.ratio(usual, own, commodity.pounds_per_bushel)
+def solver_factor(scenario: ScenarioTables, slot: Slot) -> float:
+    """Multiplies a value as typed into the solver's units."""
+    if slot.declared.dimension is YIELD:
+        return yield_factor(scenario.input, scenario.outputs[slot.owner - 1])
+    return money_factor(scenario.commodities[slot.owner]) if slot.declared.dimension.is_money else 1.0
 
 
 def has_futures(commodity: Traded) -> bool:
@@ -53,66 +44,59 @@ def has_futures(commodity: Traded) -> bool:
     return bool(commodity.lot_size or commodity.commodity is None or COMMODITIES[commodity.commodity].lot_size)
 
 
-def to_problem(scenario: Scenario) -> problem.Problem:
+def to_problem(scenario: ScenarioTables) -> problem.Problem:
+    scenario = scaled(scenario, functools.partial(solver_factor, scenario), float)
     horizon, source = scenario.horizon, scenario.input
     matrix = correlation_matrix(scenario)
     repair = rounding_repair(matrix)
     market = problem.Market(
         periods=horizon.periods,
         periods_per_year=horizon.periods_per_year,
-        input=_curve(scenario, source) if source.contracts else _spot(source),
-        outputs=tuple(_curve(scenario, output) for output in scenario.outputs),
+        input=_curve(horizon, source) if source.contracts else _spot(source),
+        outputs=tuple(_curve(horizon, output) for output in scenario.outputs),
         correlation=repair.matrix if repair else tuple(map(tuple, matrix.tolist())),
         untraded=tuple(index for index, each in enumerate(scenario.commodities) if not has_futures(each)),
     )
     return problem.Problem(market, _plant(scenario))
 
 
-def _curve(scenario: Scenario, commodity: Input | Output) -> problem.Curve:
-    money = money_factor(commodity)
-    return tuple(
-        problem.Forward(delivery_period(scenario.horizon, contract), contract.price * money, contract.volatility)
-        for contract in commodity.contracts
-    )
+def _curve(horizon: Horizon, commodity: Input | Output) -> problem.Curve:
+    return tuple(problem.Forward(delivery_period(horizon, c), c.price, c.volatility) for c in commodity.contracts)
 
 
 def _spot(source: Input) -> problem.Spot:
-    money = money_factor(source)
     volatility, mean_reversion = source.volatility or 0.0, source.mean_reversion or 0.0
-    if source.expected_prices:
-        expected = tuple(price * money for price in source.expected_prices)
+    if expected := source.expected_prices:
         return problem.Spot(expected[0], volatility, mean_reversion, expected_prices=expected)
     assert source.price is not None
     # Only a spot without mean reversion may omit its long-run price, which then has no effect.
-    long_run = (source.long_run_price or source.price) * money
-    return problem.Spot(source.price * money, volatility, mean_reversion, long_run, source.seasonality)
+    long_run = source.long_run_price or source.price
+    return problem.Spot(source.price, volatility, mean_reversion, long_run, source.seasonality)
 
 
-def _plant(scenario: Scenario) -> problem.Plant:
+def _plant(scenario: ScenarioTables) -> problem.Plant:
     plant, source, periods = scenario.plant, scenario.input, scenario.horizon.periods
-    money = money_factor(source)
     capacity = per_period(plant.processing_capacity, periods - 1)
     return problem.Plant(
         discount_factor=scenario.horizon.beta,
         procurement_capacity=per_period(plant.procurement_capacity, periods - 1),
         processing_capacity=capacity,
         minimum_processing=tuple(map(min, per_period(plant.minimum_processing, periods - 1), capacity)),
-        processing_cost=plant.processing_cost * money,
+        processing_cost=plant.processing_cost,
         storage_capacity=math.inf if plant.storage_capacity is None else plant.storage_capacity,
-        premiums=tuple((tier.above, tier.premium * money) for tier in plant.procurement_premiums),
+        premiums=tuple((tier.above, tier.premium) for tier in plant.procurement_premiums),
         inventory=source.inventory,
-        holding_cost=source.holding_cost * money,
-        input_basis=tuple(basis * money for basis in per_period(source.basis, periods)),
-        products=tuple(_product(source, output) for output in scenario.outputs),
+        holding_cost=source.holding_cost,
+        input_basis=per_period(source.basis, periods),
+        products=tuple(map(_product, scenario.outputs)),
     )
 
 
-def _product(source: Input, output: Output) -> problem.Product:
-    money = money_factor(output)
+def _product(output: Output) -> problem.Product:
     return problem.Product(
-        yield_=output.yield_ * yield_factor(source, output),
+        yield_=output.yield_,
         inventory=output.inventory,
-        holding_cost=output.holding_cost * money,
+        holding_cost=output.holding_cost,
         prompt=output.sale == "prompt",
-        basis=tuple(contract.basis * money for contract in output.contracts),
+        basis=tuple(contract.basis for contract in output.contracts),
     )

@@ -1,20 +1,14 @@
 """Correlation matrices: expanding the short form, explaining an impossible one, and finding the nearest valid one."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .dates import delivery_period
-
-if TYPE_CHECKING:
-    from .model import Scenario
+from .tables import ScenarioTables, delivery_period
 
 Array = NDArray[np.float64]
 
@@ -24,7 +18,23 @@ _ROUNDING = 5e-7
 _MENDABLE = 1e-3
 
 
-def price_labels(scenario: Scenario) -> tuple[str, ...]:
+@dataclass(frozen=True)
+class CorrelationChange:
+    row: int
+    column: int
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class NearestCorrelation:
+    """A valid matrix and the entries above the diagonal that moved, the largest move first."""
+
+    matrix: tuple[tuple[float, ...], ...]
+    changes: tuple[CorrelationChange, ...]
+
+
+def price_labels(scenario: ScenarioTables) -> tuple[str, ...]:
     """A distinct name for each row of the full matrix, such as "Oil Mar 2027"."""
     labels: list[str] = []
     for commodity in scenario.commodities:
@@ -35,7 +45,7 @@ def price_labels(scenario: Scenario) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def price_positions(scenario: Scenario) -> tuple[NDArray[np.intp], Array]:
+def price_positions(scenario: ScenarioTables) -> tuple[NDArray[np.intp], Array]:
     """For each row of the full matrix, its commodity's index and its years to delivery (0 for the spot)."""
     horizon = scenario.horizon
     rows = [
@@ -46,7 +56,7 @@ def price_positions(scenario: Scenario) -> tuple[NDArray[np.intp], Array]:
     return np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
 
 
-def correlation_matrix(scenario: Scenario) -> Array:
+def correlation_matrix(scenario: ScenarioTables) -> Array:
     """The full matrix, in the order of `price_labels`.
 
     The short form expands to ρ(commodity, commodity) × exp(−decay × years between deliveries). That is an entrywise
@@ -121,22 +131,6 @@ def _contradiction(matrix: Array, labels: Sequence[str]) -> str:
         f"{labels[a]} with {labels[b]} must lie between {left * right - slack:.3f} and {left * right + slack:.3f}, "
         f"but it is {matrix[a, b]:g}."
     )
-
-
-@dataclass(frozen=True)
-class CorrelationChange:
-    row: int
-    column: int
-    before: float
-    after: float
-
-
-@dataclass(frozen=True)
-class NearestCorrelation:
-    """A valid matrix and the entries above the diagonal that moved, the largest move first."""
-
-    matrix: tuple[tuple[float, ...], ...]
-    changes: tuple[CorrelationChange, ...]
 
 
 def nearest_correlation(matrix: ArrayLike) -> NearestCorrelation:

@@ -1,19 +1,14 @@
 """What a display needs to put the solver's bare numbers back into the planner's units and dates."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
 from ...base.formatting import CURRENCY_SYMBOLS, money
 from ...quotes import calendar, measures
-from . import dates
-from .conversion import lot_size, money_factor
-
-if TYPE_CHECKING:
-    from .model import Contract, Horizon, Input, Output, Scenario
+from .conversion import money_factor
+from .declarations import Slot
+from .tables import Contract, Horizon, Input, Output, ScenarioTables, commit_deadline, delivery_period
 
 
 @dataclass(frozen=True)
@@ -66,6 +61,10 @@ class Units:
     def commodities(self) -> tuple[CommodityUnits, ...]:
         return (self.input, *self.outputs)
 
+    def of(self, slot: Slot) -> str:
+        """The unit of a key's value, such as "bu a week"."""
+        return slot.declared.dimension.unit.format(period=self.period_word, **vars(self.commodities[slot.owner]))
+
     def period_text(self, period: int) -> str:
         """For use inside a sentence: "week 3 (4 Jan 2027)" or "week 3"."""
         day = f" ({self.period_labels[period - 1]})" if self.dates and period <= len(self.dates) else ""
@@ -82,16 +81,9 @@ def plain_number(value: float, decimals: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def currency_code(scenario: Scenario) -> str | None:
-    """`currency`, else the one that a price unit names. Bare cents and dollars are taken as US."""
-    quoted = [measures.price_unit(item.price_unit) for item in scenario.commodities if item.price_unit]
-    named = [unit.currency for unit in quoted if unit.currency]
-    return scenario.currency or (named[0] if named else "USD" if quoted else None)
-
-
 @functools.lru_cache(maxsize=32)
-def units_of(scenario: Scenario) -> Units:
-    horizon, code = scenario.horizon, currency_code(scenario)
+def units_of(scenario: ScenarioTables) -> Units:
+    horizon, code = scenario.horizon, scenario.currency_code
     symbol = CURRENCY_SYMBOLS.get(code, f"{code} ") if code else ""
     word, periods = calendar.period_word(horizon.periods_per_year), range(1, horizon.periods + 1)
     start = horizon.start_date
@@ -106,7 +98,9 @@ def units_of(scenario: Scenario) -> Units:
     )
 
 
-def _commodity_units(scenario: Scenario, commodity: Input | Output, symbol: str, yield_label: str) -> CommodityUnits:
+def _commodity_units(
+    scenario: ScenarioTables, commodity: Input | Output, symbol: str, yield_label: str
+) -> CommodityUnits:
     quantity, one, price = "units", "unit", f"{symbol.strip()}/unit" if symbol else "per unit"
     if commodity.unit and commodity.price_unit:
         quoted = measures.price_unit(commodity.price_unit)
@@ -115,7 +109,7 @@ def _commodity_units(scenario: Scenario, commodity: Input | Output, symbol: str,
         price = f"{cents if quoted.in_cents else symbol.strip()}/{quoted.per.key}"
     timings = tuple(_timing(scenario.horizon, contract) for contract in commodity.contracts)
     factor = 1 / money_factor(commodity)
-    return CommodityUnits(commodity.name, quantity, one, price, factor, lot_size(commodity), yield_label, timings)
+    return CommodityUnits(commodity.name, quantity, one, price, factor, commodity.lot, yield_label, timings)
 
 
 def _yield_label(source: Input, output: Output) -> str:
@@ -128,5 +122,5 @@ def _yield_label(source: Input, output: Output) -> str:
 
 
 def _timing(horizon: Horizon, contract: Contract) -> ContractTiming:
-    period = dates.delivery_period(horizon, contract)
-    return ContractTiming(contract.name, period, min(period, horizon.periods) - 1, dates.commit_deadline(contract))
+    period = delivery_period(horizon, contract)
+    return ContractTiming(contract.name, period, min(period, horizon.periods) - 1, commit_deadline(contract))

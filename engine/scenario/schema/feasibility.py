@@ -1,22 +1,17 @@
 """Whether any plan at all keeps to the plant's limits."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
+from ...base.errors import ScenarioError
+from .declarations import per_period
 from .display import plain_number, units_of
-from .errors import ScenarioError
-from .schedules import per_period
-
-if TYPE_CHECKING:
-    from .model import Scenario
+from .tables import ScenarioTables
 
 # Forgives the last digits that a change of units leaves.
 _SLACK = 1 + 1e-11
 
 
-def check_feasible(scenario: Scenario) -> None:
+def check_feasible(scenario: ScenarioTables) -> None:
     """Refuse contradictory limits, naming the first period that fails.
 
     The closing stocks that can be reached form an interval. Its bottom can only overflow storage in period 1, and its
@@ -43,13 +38,13 @@ def check_feasible(scenario: Scenario) -> None:
             stock, last_full = storage, period
 
 
-def _amount(scenario: Scenario, quantity: float) -> str:
+def _amount(scenario: ScenarioTables, quantity: float) -> str:
     units = units_of(scenario).input
     return f"{plain_number(quantity, 4)} {units.one if quantity == 1 else units.quantity}"
 
 
 def _shortfall(
-    scenario: Scenario, period: int, minimum: float, most_bought: float, stock: float, last_full: int
+    scenario: ScenarioTables, period: int, minimum: float, most_bought: float, stock: float, last_full: int
 ) -> ScenarioError:
     units = units_of(scenario)
     held, more = f"at most {_amount(scenario, stock)} can be in stock by then", "the opening stock"

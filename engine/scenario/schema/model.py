@@ -1,139 +1,110 @@
-"""The scenario as its file spells it: frozen, hashable, and valid as a whole.
+"""The scenario that is valid as a whole, and its way to and from plain dicts, with errors in the planner's words."""
 
-Numbers stay in the units that the planner typed. Every money figure of a commodity (price, basis, holding cost, and
-for the input the processing cost and premiums) is in that commodity's `price_unit`.
-"""
-
-import contextlib
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ValidationError, model_validator
+from pydantic_core import ErrorDetails
 
-from ...quotes.calendar import month_label
-from ...quotes.commodities import COMMODITIES
-from . import fields as kind
+from ...base.errors import ScenarioError, shown, suggestion
 from .checks import check_scenario
-from .limits import FORMAT
+from .declarations import KeyPath, Table, TableType, dotted, members
+from .tables import ScenarioTables
+from .values import file_format
+
+Data = dict[str, Any]
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Horizon(Table):
-    periods: kind.Periods
-    periods_per_year: kind.PeriodsPerYear
-    start_date: kind.Day | None = None
-    discount_factor: kind.DiscountFactor | None = None
-    annual_interest_rate: kind.InterestRate | None = None
-
-    @property
-    def beta(self) -> float:
-        """The discount factor a period, whichever way it was given."""
-        if self.annual_interest_rate is not None:
-            return (1 + self.annual_interest_rate) ** (-1 / self.periods_per_year)
-        return self.discount_factor or 1.0
-
-
-class Premium(Table):
-    above: kind.NonNegative
-    premium: kind.NonNegative
-
-
-class Plant(Table):
-    procurement_capacity: kind.Schedule
-    processing_capacity: kind.Schedule
-    processing_cost: kind.Number
-    storage_capacity: kind.Storage = None
-    minimum_processing: kind.Schedule = 0.0
-    procurement_premiums: tuple[Premium, ...] = ()
-
-
-class Contract(Table):
-    """Placed by `delivery_period`, else by `commit_date`, else by its month's first notice day."""
-
-    name: kind.Name
-    month: kind.Month | None = None
-    commit_date: kind.Day | None = None
-    delivery_period: kind.DeliveryPeriod | None = None
-    price: kind.Positive
-    volatility: kind.Volatility
-    basis: kind.Number = 0.0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_after_month(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.get("name") is None and data.get("month") is not None:
-            name = "?"  # stands in until the month's own check refuses it
-            with contextlib.suppress(ValueError):
-                name = month_label(data["month"])
-            return {**data, "name": name}
-        return data
-
-
-class Traded(Table):
-    """What the input and the outputs have in common."""
-
-    name: kind.Name
-    commodity: kind.CommodityKey | None = None
-    unit: kind.Unit | None = None
-    price_unit: kind.PriceUnit | None = None
-    bushel_weight: kind.Positive | None = None
-    lot_size: kind.Positive | None = None
-    inventory: kind.NonNegative = 0.0
-    holding_cost: kind.NonNegative = 0.0
-
-    @property
-    def pounds_per_bushel(self) -> float | None:
-        return self.bushel_weight or (COMMODITIES[self.commodity].bushel_weight if self.commodity else None)
-
-
-class Input(Traded):
-    """Priced by a forward curve (`contracts`), or else by the spot keys."""
-
-    name: kind.Name = "Input"
-    price: kind.Positive | None = None
-    volatility: kind.Volatility | None = None
-    mean_reversion: kind.NonNegative | None = None
-    long_run_price: kind.Positive | None = None
-    seasonality: kind.PositiveSeries | None = None
-    expected_prices: kind.PositiveSeries | None = None
-    basis: kind.SignedSchedule = 0.0
-    contracts: tuple[Contract, ...] = ()
-
-
-class Output(Traded):
-    yield_: kind.NonNegative = Field(alias="yield")
-    yield_unit: kind.YieldUnit | None = None
-    sale: kind.Sale = "forward"
-    contracts: tuple[Contract, ...]
-
-
-class Correlation(Table):
-    """The full `matrix`, or correlations between `commodities` that fade by `maturity_decay` a year apart."""
-
-    matrix: kind.Matrix | None = None
-    commodities: kind.Matrix | None = None
-    maturity_decay: kind.NonNegative | None = None
-
-
-class Scenario(Table):
-    format: kind.Format = FORMAT
-    name: kind.Name = "Untitled"
-    notes: kind.Notes = ""
-    currency: kind.Currency | None = None
-    horizon: Horizon
-    plant: Plant
-    input: Input
-    outputs: tuple[Output, ...]
-    correlation: Correlation
-
-    @property
-    def commodities(self) -> tuple[Input | Output, ...]:
-        """The input, then the outputs."""
-        return (self.input, *self.outputs)
+class Scenario(ScenarioTables):
+    """The plant and its market: frozen, hashable, and valid as a whole."""
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         check_scenario(self)
         return self
+
+
+def plain(value: Any) -> Any:
+    """A fresh copy in dicts and lists, with the file's key names and without unset keys."""
+    if isinstance(value, Table):
+        value = {key: getattr(value, member.attribute) for key, member in members(type(value)).items()}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
+
+
+def commodity_tables(data: Data) -> list[Data]:
+    """The input's table, then the outputs'."""
+    return [data["input"], *data["outputs"]]
+
+
+def build_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
+    """The scenario that `data` spells, in the shape of the file."""
+    try:
+        # A newer file is bound to hold unknown keys; its format is the real cause.
+        file_format(data.get("format", 1))
+        return build_table(Scenario, data, ())
+    except ScenarioError as error:
+        raise ScenarioError(error.reason, error.key, source) from None
+
+
+def build_table(table: type[TableType], data: Mapping[str, Any], place: KeyPath) -> TableType:
+    """One table of a scenario. Errors give their keys from `place` on."""
+    try:
+        return table.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        fault = _explain(min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden"), data, table)
+    raise ScenarioError(fault.reason, ".".join(filter(None, (dotted(place), fault.key))))
+
+
+def unknown_key(path: Sequence[str | int], table: type[Table] = Scenario) -> ScenarioError:
+    """The error for a path whose last step is no key of its table."""
+    for step in path[:-1]:
+        if isinstance(step, str):
+            table = members(table)[step].holds or table
+    name = str(path[-1])
+    homes = _homes(name, Scenario, "")
+    advice = f"It belongs at {' or '.join(homes)}." if homes else suggestion(name, members(table))
+    return ScenarioError(f"Unknown key. {advice}", dotted(path))
+
+
+def _homes(name: str, table: type[Table], prefix: str) -> list[str]:
+    homes = []
+    for key, member in members(table).items():
+        if key == name:
+            homes.append(prefix + key)
+        if member.holds:
+            homes += _homes(name, member.holds, f"{prefix}{key}{'[]' if key.endswith('s') else ''}.")
+    return homes
+
+
+def _explain(detail: ErrorDetails, data: Mapping[str, Any], table: type[Table]) -> ScenarioError:
+    path, cause = detail["loc"], detail.get("ctx", {}).get("error")
+    if isinstance(cause, ScenarioError):
+        return cause
+    if detail["type"] == "extra_forbidden":
+        return unknown_key(path, table)
+    reasons = {
+        "missing": "Missing, and it has no default. Add it.",
+        "model_type": f"Must be a table of keys, not {shown(detail['input'])}.",
+        "tuple_type": f"Must be a list of tables, not {shown(detail['input'])}. "
+        "Write [[outputs]] with double brackets, and other lists as [{ ... }, { ... }].",
+    }
+    reason = str(cause) if cause else reasons.get(detail["type"], f"{detail['msg']}.")
+    names = _names_along(path, data)
+    return ScenarioError(f"{reason} (In {' '.join(names)}.)" if names else reason, dotted(path))
+
+
+def _names_along(path: KeyPath, node: Any) -> list[str]:
+    """The names of the output and contract that a path leads through, since nobody counts from zero."""
+    names = []
+    for step in path[:-1]:
+        node = node[step] if isinstance(node, Mapping | Sequence) else None  # type: ignore[index]
+        if isinstance(step, int) and isinstance(node, Mapping):
+            name = node.get("name", node.get("month"))
+            if isinstance(name, str) and name.isprintable():
+                names.append(name[:60])
+    return names

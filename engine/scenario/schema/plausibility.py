@@ -3,14 +3,18 @@
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_matrix, price_labels, rounding_repair
-from .display import currency_code, plain_number, units_of
-from .model import Input, Output, Scenario
-from .schedules import commodity_key, per_period
+from .declarations import BASIS, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots
+from .display import plain_number, units_of
+from .model import Scenario
+from .tables import Input, Output, commodity_key
+
+_DOLLAR_SIZED = ("USD", "CAD", "AUD", "EUR", "GBP")
 
 
 @dataclass(frozen=True)
@@ -44,19 +48,31 @@ def _rounded_correlations(scenario: Scenario) -> Iterator[ScenarioWarning]:
         )
 
 
-def _prices(commodity: Input | Output, key: str) -> list[tuple[str, str, float]]:
-    """The key, the name and the value of each price."""
-    prices = [(f"{key}.contracts[{i}].price", c.name, c.price) for i, c in enumerate(commodity.contracts)]
-    if isinstance(commodity, Input):
-        spot = (("price", "spot", commodity.price), ("long_run_price", "long-run price", commodity.long_run_price))
-        prices += [(f"input.{name}", label, price) for name, label, price in spot if price]
-        expected = enumerate(commodity.expected_prices or ())
-        prices += [(f"input.expected_prices[{i}]", f"in period {i + 1}", price) for i, price in expected]
-    return prices
+class _Figure(NamedTuple):
+    value: float
+    key: str
+    label: str
 
 
-def _typical(commodity: Input | Output) -> float:
-    return statistics.median_low(price for _, _, price in _prices(commodity, ""))
+def _figures(scenario: Scenario, index: int, dimension: Dimension) -> list[_Figure]:
+    """A commodity's values of one kind, with a figure for each period of a forecast."""
+    found = []
+    for slot in slots(scenario, dimension):
+        if slot.owner == index and slot.declared.schedule and slot.declared.schedule.listed:
+            found += [
+                _Figure(v, f"{slot.key}[{i}]", f"{slot.label} in period {i + 1}") for i, v in enumerate(slot.value)
+            ]
+        elif slot.owner == index:
+            found.append(_Figure(max(per_period(slot.value, 1), key=abs), slot.key, slot.label))
+    return found
+
+
+def _widest(scenario: Scenario, index: int, dimension: Dimension) -> _Figure:
+    return max(_figures(scenario, index, dimension), key=lambda figure: abs(figure.value), default=_Figure(0, "", ""))
+
+
+def _typical(scenario: Scenario, index: int) -> float:
+    return statistics.median_low(price.value for price in _figures(scenario, index, PRICE))
 
 
 def _quoted(scenario: Scenario, index: int, amount: float) -> str:
@@ -65,13 +81,7 @@ def _quoted(scenario: Scenario, index: int, amount: float) -> str:
 
 def _usual_range(scenario: Scenario, commodity: Input | Output) -> tuple[float, float] | None:
     """In the commodity's own price unit. Currencies of about the dollar's size share a range, as it is wide."""
-    if not (commodity.commodity and commodity.unit) or currency_code(scenario) not in (
-        "USD",
-        "CAD",
-        "AUD",
-        "EUR",
-        "GBP",
-    ):
+    if not (commodity.commodity and commodity.unit) or scenario.currency_code not in _DOLLAR_SIZED:
         return None
     known = COMMODITIES[commodity.commodity]
     try:
@@ -86,7 +96,7 @@ def _usual_range(scenario: Scenario, commodity: Input | Output) -> tuple[float, 
 
 def _price_level(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     commodity = scenario.commodities[index]
-    usual, price = _usual_range(scenario, commodity), _typical(commodity)
+    usual, price = _usual_range(scenario, commodity), _typical(scenario, index)
     if usual is None or usual[0] / 1.5 <= price <= usual[1] * 1.5:
         return
     low, high = usual
@@ -96,7 +106,7 @@ def _price_level(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     elif low <= price / 100 <= high:
         verdict = "looks 100 times too high. Check whether cents were typed for dollars"
     yield ScenarioWarning(
-        next(key for key, _, value in _prices(commodity, commodity_key(index)) if value == price),
+        next(figure.key for figure in _figures(scenario, index, PRICE) if figure.value == price),
         f"{commodity.name} at {_quoted(scenario, index, price)} {verdict}: "
         f"it has traded from about {plain_number(low, 2)} to {_quoted(scenario, index, round(high, 2))}.",
     )
@@ -105,8 +115,11 @@ def _price_level(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
 def _balance(scenario: Scenario) -> Iterator[ScenarioWarning]:
     """Without knowing the commodities: a unit of input is worth about what it turns into."""
     source = scenario.input
-    cost = _typical(source) * money_factor(source)
-    shares = [o.yield_ * yield_factor(source, o) * _typical(o) * money_factor(o) / cost for o in scenario.outputs]
+    cost = _typical(scenario, 0) * money_factor(source)
+    shares = [
+        o.yield_ * yield_factor(source, o) * _typical(scenario, index) * money_factor(o) / cost
+        for index, o in enumerate(scenario.outputs, start=1)
+    ]
     remedy = "Check the yields, and whether a price is 100 times off (cents for dollars)."
     if sum(shares) < 0.1 or min(shares) > 5:
         size = f"{sum(shares):,.0f} times" if sum(shares) > 1 else f"only {sum(shares):.1%} of"
@@ -120,13 +133,12 @@ def _balance(scenario: Scenario) -> Iterator[ScenarioWarning]:
 
 
 def _stray_prices(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
-    commodity = scenario.commodities[index]
-    typical = _typical(commodity)
-    for key, name, price in _prices(commodity, commodity_key(index)):
+    typical = _typical(scenario, index)
+    for price, key, label in _figures(scenario, index, PRICE):
         if (times := max(price / typical, typical / price)) > 4:
             yield ScenarioWarning(
                 key,
-                f"{commodity.name} {name}, at {_quoted(scenario, index, price)}, is about {times:,.0f} times "
+                f"{label}, at {_quoted(scenario, index, price)}, is about {times:,.0f} times "
                 f"{'above' if price > typical else 'below'} another of its prices, {plain_number(typical, 4)}. "
                 "Check the decimal point.",
             )
@@ -134,37 +146,27 @@ def _stray_prices(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
 
 
 def _costs(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
-    commodity, key = scenario.commodities[index], commodity_key(index)
-    price, horizon = _typical(commodity), scenario.horizon
+    name, price, processing = (
+        scenario.commodities[index].name,
+        _typical(scenario, index),
+        scenario.plant.processing_cost,
+    )
     remedy = f"against a price of {_quoted(scenario, index, price)}. Check that it is in the same unit as the price."
-    if commodity.holding_cost * horizon.periods_per_year > price:
-        cost = f"{_quoted(scenario, index, commodity.holding_cost)} a {units_of(scenario).period_word}"
-        yield ScenarioWarning(f"{key}.holding_cost", f"Holding {commodity.name} costs {cost}, {remedy}")
-    bases = {f"{key}.contracts[{i}].basis": contract.basis for i, contract in enumerate(commodity.contracts)}
-    if isinstance(commodity, Input):
-        bases = {"input.basis": max(per_period(commodity.basis, 1), key=abs)}
-        processing = scenario.plant.processing_cost
-        if processing and not 0.003 < abs(processing) / price < 2:
-            message = f"Processing costs {_quoted(scenario, 0, processing)}, {remedy}"
-            yield ScenarioWarning("plant.processing_cost", message)
-    widest = max(bases, key=lambda name: abs(bases[name]))
-    if abs(bases[widest]) > price / 2:
-        yield ScenarioWarning(
-            widest, f"The {commodity.name} basis is {_quoted(scenario, index, bases[widest])}, {remedy}"
-        )
+    if (holding := _widest(scenario, index, HOLDING)).value * scenario.horizon.periods_per_year > price:
+        cost = f"{_quoted(scenario, index, holding.value)} a {units_of(scenario).period_word}"
+        yield ScenarioWarning(holding.key, f"Holding {name} costs {cost}, {remedy}")
+    if index == 0 and processing and not 0.003 < abs(processing) / price < 2:
+        yield ScenarioWarning("plant.processing_cost", f"Processing costs {_quoted(scenario, 0, processing)}, {remedy}")
+    if abs((basis := _widest(scenario, index, BASIS)).value) > price / 2:
+        yield ScenarioWarning(basis.key, f"The {basis.label} is {_quoted(scenario, index, basis.value)}, {remedy}")
 
 
 def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     commodity, key = scenario.commodities[index], commodity_key(index)
-    contracts = commodity.contracts
-    volatilities = {f"{key}.contracts[{i}].volatility": contract.volatility for i, contract in enumerate(contracts)}
-    volatilities = volatilities or {"input.volatility": scenario.input.volatility or 0.0}
-    highest = max(volatilities, key=volatilities.__getitem__)
-    if volatilities[highest] > 1:
-        message = (
-            f"{commodity.name} has a volatility of {volatilities[highest]:.0%} a year. Check it: 15 to 40% is usual."
-        )
-        yield ScenarioWarning(highest, message)
+    contracts, highest = commodity.contracts, _widest(scenario, index, VOLATILITY)
+    if highest.value > 1:
+        message = f"{commodity.name} has a volatility of {highest.value:.0%} a year. Check it: 15 to 40% is usual."
+        yield ScenarioWarning(highest.key, message)
     if len(contracts) > 1 and (contracts[-1].month or contracts[-1].name.endswith("+")):
         earlier, last = contracts[-2:]
         if (last.price, last.volatility) == (earlier.price, earlier.volatility):
@@ -174,7 +176,7 @@ def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
                 "If it was added to reach the horizon, enter its real price.",
             )
     per = (commodity.price_unit or "").rpartition("/")[2].strip().casefold()
-    if per in ("ton", "tons") and (commodity.unit == "tonne" or currency_code(scenario) != "USD"):
+    if per in ("ton", "tons") and (commodity.unit == "tonne" or scenario.currency_code != "USD"):
         message = '"ton" is read as a short ton of 2,000 lb. For the metric ton, write "tonne".'
         yield ScenarioWarning(f"{key}.price_unit", message)
 

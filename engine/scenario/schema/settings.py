@@ -8,22 +8,24 @@ from typing import Any
 
 from ...quotes.calendar import date_label
 from .correlation import correlation_matrix, price_labels
-from .display import CommodityUnits, Units, plain_number, units_of
-from .model import Input, Output, Scenario
-from .schedules import commodity_key, per_period
+from .declarations import FRACTION_A_YEAR, Slot, per_period, slots
+from .display import Units, plain_number, units_of
+from .model import Scenario
+from .tables import commodity_key
+from .values import Allowed
 
-FRACTION_A_YEAR = "fraction a year"
 _MOST_ROWS = 6
 
 
 @dataclass(frozen=True)
 class Setting:
-    """`value` is as the file holds it: a tuple for a schedule, None where unset."""
+    """`value` is as the file holds it: a tuple for a schedule, None where unset, which then means `unset`."""
 
     key: str
     label: str
     unit: str
     value: Any
+    unset: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,52 +40,27 @@ class Difference:
 
 def numeric_keys(scenario: Scenario) -> tuple[Setting, ...]:
     """The settings that `edit` can set to one number, the plant's first. That number replaces a whole schedule."""
-    return (*_numbers(scenario), *_correlations(scenario, scenario.correlation.matrix is not None))
+    numbers = (_setting(scenario, slot) for slot in _in_plan(scenario) if _is_swept(slot))
+    return (*numbers, *_correlations(scenario, scenario.correlation.matrix is not None))
 
 
-def _numbers(scenario: Scenario) -> Iterator[Setting]:
-    plant, horizon, units = scenario.plant, scenario.horizon, units_of(scenario)
-    source, word = units.input, units.period_word
-    rate = f"{source.quantity} a {word}"
-    yield Setting("plant.processing_capacity", "Processing capacity", rate, plant.processing_capacity)
-    yield Setting("plant.procurement_capacity", "Procurement capacity", rate, plant.procurement_capacity)
-    yield Setting("plant.processing_cost", "Processing cost", source.price, plant.processing_cost)
-    yield Setting("plant.storage_capacity", "Storage capacity", source.quantity, plant.storage_capacity)
-    yield Setting("plant.minimum_processing", "Minimum run", rate, plant.minimum_processing)
-    for index, tier in enumerate(plant.procurement_premiums):
-        key, label = f"plant.procurement_premiums[{index}]", f"Purchase premium {index + 1}"
-        yield Setting(f"{key}.above", f"{label} starts above", rate, tier.above)
-        yield Setting(f"{key}.premium", label, source.price, tier.premium)
-    yield Setting("horizon.periods", "Horizon", f"{word}s", horizon.periods)
-    if horizon.annual_interest_rate is None:
-        yield Setting("horizon.discount_factor", "Discount factor", f"a {word}", horizon.beta)
-    else:
-        yield Setting("horizon.annual_interest_rate", "Interest rate", FRACTION_A_YEAR, horizon.annual_interest_rate)
-    for index, (commodity, own) in enumerate(zip(scenario.commodities, units.commodities, strict=True)):
-        yield from _commodity_numbers(commodity, commodity_key(index), own, word)
+def _in_plan(scenario: Scenario) -> list[Slot]:
+    """The keys that bear on the plan: the plant's first, led by its processing capacity."""
+    idle = {f"input.contracts[{index}].basis" for index in range(len(scenario.input.contracts))}
+    if scenario.horizon.annual_interest_rate is not None:
+        idle.add("horizon.discount_factor")
+    found = [slot for slot in slots(scenario) if slot.declared.compared and slot.key not in idle]
+    return sorted(found, key=lambda slot: (slot.path[0] != "plant", slot.key != "plant.processing_capacity"))
 
 
-def _commodity_numbers(commodity: Input | Output, key: str, units: CommodityUnits, word: str) -> Iterator[Setting]:
-    name = commodity.name
-    if isinstance(commodity, Output):
-        yield Setting(f"{key}.yield", f"{name} yield", units.yield_label, commodity.yield_)
-    yield Setting(f"{key}.inventory", f"{name} opening stock", units.quantity, commodity.inventory)
-    yield Setting(f"{key}.holding_cost", f"{name} holding cost", f"{units.price} a {word}", commodity.holding_cost)
-    if isinstance(commodity, Input):
-        yield Setting("input.basis", f"{name} basis", units.price, commodity.basis)
-        spot = (
-            Setting("input.price", f"{name} spot price", units.price, commodity.price),
-            Setting("input.volatility", f"{name} spot volatility", FRACTION_A_YEAR, commodity.volatility),
-            Setting("input.mean_reversion", f"{name} mean reversion", "a year", commodity.mean_reversion),
-            Setting("input.long_run_price", f"{name} long-run price", units.price, commodity.long_run_price),
-        )
-        yield from (setting for setting in spot if setting.value is not None)
-    for index, contract in enumerate(commodity.contracts):
-        own, label = f"{key}.contracts[{index}]", f"{name} {contract.name}"
-        yield Setting(f"{own}.price", f"{label} price", units.price, contract.price)
-        yield Setting(f"{own}.volatility", f"{label} volatility", FRACTION_A_YEAR, contract.volatility)
-        if isinstance(commodity, Output):
-            yield Setting(f"{own}.basis", f"{label} basis", units.price, contract.basis)
+def _is_swept(slot: Slot) -> bool:
+    key = slot.declared
+    takes_one_number = isinstance(key.allowed, Allowed) and not (key.schedule and key.schedule.listed)
+    return key.swept and takes_one_number and (slot.in_force is not None or bool(key.unset))
+
+
+def _setting(scenario: Scenario, slot: Slot) -> Setting:
+    return Setting(slot.key, slot.label, units_of(scenario).of(slot), slot.in_force, slot.declared.unset)
 
 
 def _correlations(scenario: Scenario, in_full: bool) -> Iterator[Setting]:
@@ -99,29 +76,22 @@ def _correlations(scenario: Scenario, in_full: bool) -> Iterator[Setting]:
         yield Setting(f"correlation.{key}[{row}][{column}]", label, "", matrix[row][column])
 
 
-def _others(scenario: Scenario) -> Iterator[Setting]:
-    """What can differ but cannot be swept. The scenario's name and notes are no part of the plan."""
-    units, horizon, source = units_of(scenario), scenario.horizon, scenario.input
-    yield Setting("currency", "Currency", "", units.currency.strip() or None)
-    yield Setting("horizon.start_date", "Start date", "", horizon.start_date)
-    yield Setting("horizon.periods_per_year", "Periods a year", "", horizon.periods_per_year)
-    yield Setting("input.seasonality", f"{source.name} seasonal factor", "", source.seasonality)
-    yield Setting("input.expected_prices", f"{source.name} expected price", units.input.price, source.expected_prices)
-    for index, (commodity, own) in enumerate(zip(scenario.commodities, units.commodities, strict=True)):
-        key, name = commodity_key(index), commodity.name
-        yield Setting(f"{key}.lot_size", f"{name} futures lot", own.quantity, own.lot_size)
-        yield Setting(f"{key}.bushel_weight", f"{name} bushel weight", "lb", commodity.pounds_per_bushel)
-        if isinstance(commodity, Output):
-            yield Setting(f"{key}.sale", f"{name} is sold", "", commodity.sale)
+def _compared(scenario: Scenario) -> list[Setting]:
+    """With one row for when each contract is committed, whichever keys say so."""
+    found, units = [_setting(scenario, slot) for slot in _in_plan(scenario)], units_of(scenario)
+    for index, own in enumerate(units.commodities):
         for position, timing in enumerate(own.contracts):
-            when = timing.deadline or f"{units.period_word} {timing.delivery_period - 1}"
-            yield Setting(f"{key}.contracts[{position}]", f"{name} {timing.name} commitment by", "", when)
+            key, label = f"{commodity_key(index)}.contracts[{position}]", f"{own.name} {timing.name} commitment by"
+            found.append(
+                Setting(key, label, "", timing.deadline or f"{units.period_word} {timing.delivery_period - 1}")
+            )
+    return found
 
 
 def differences(before: Scenario, after: Scenario) -> tuple[Difference, ...]:
     """What changed, in the planner's words. Outputs and contracts are matched by name."""
     rows = []
-    for old, new in _paired([*_numbers(before), *_others(before)], [*_numbers(after), *_others(after)]):
+    for old, new in _paired(_compared(before), _compared(after)):
         if old and new and any(isinstance(s.value, tuple) for s in (old, new)) and None not in (old.value, new.value):
             rows += _schedule_rows(old, new, units_of(after))
         elif (
@@ -149,7 +119,7 @@ def _paired(before: list[Setting], after: list[Setting]) -> Iterator[tuple[Setti
 
 def value_text(setting: Setting | None) -> str:
     if setting is None or setting.value is None:
-        return "no limit" if setting and setting.key == "plant.storage_capacity" else "none"
+        return (setting and setting.unset) or "none"
     if isinstance(setting.value, date):
         return date_label(setting.value)
     return setting.value if isinstance(setting.value, str) else _span(per_period(setting.value, 1), setting.unit)

@@ -5,24 +5,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from engine.base.formatting import with_unit
-from engine.scenario import Scenario, compact, edit, per_period, tidy, units_of, with_outage
+from engine.scenario import Scenario, compact, edit, slot_at, tidy, units_of, with_outage
 from pages.shell import state
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
-from pages.widgets.periods import Series, period_axis, period_grid, period_names
-from pages.widgets.text import md
+from pages.widgets.periods import period_axis, period_grid, period_names, period_values
 
-# Each schedule's key in the plant, its name and symbol, and its help.
-_LIMITS = {
-    "procurement_capacity": ("Procurement capacity", "K", "The most that you can buy and receive in one period."),
-    "processing_capacity": ("Processing capacity", "C", "The most that the plant can process in one period."),
-    "minimum_processing": (
-        "Minimum run",
-        "",
-        "The least that the plant must process in a period, even at a loss. It gives way when capacity is lower.",
-    ),
-}
+_LIMITS = ("plant.procurement_capacity", "plant.processing_capacity", "plant.minimum_processing")
 
 
 def show_capacity(scenario: Scenario) -> None:
@@ -41,48 +30,29 @@ def show_capacity(scenario: Scenario) -> None:
         _show_chart(scenario)
 
 
-def _schedule(scenario: Scenario, name: str) -> tuple[float, ...]:
-    return per_period(getattr(scenario.plant, name), scenario.horizon.periods - 1)
-
-
 def _usual(values: Sequence[float]) -> float:
     return max(statistics.multimode(values))
 
 
-def _show_limit(scenario: Scenario, name: str) -> None:
-    units, (title, symbol, meaning), values = units_of(scenario), _LIMITS[name], _schedule(scenario, name)
-    word, usual = units.period_word, _usual(values)
+def _show_limit(scenario: Scenario, key: str) -> None:
+    units, values = units_of(scenario), period_values(scenario, key)
+    usual = _usual(values)
     others = sum(value != usual for value in values)
 
     def change(current: Scenario, entry: float) -> Scenario:
-        before = _schedule(current, name)
+        before = period_values(current, key)
         old = _usual(before)
         scaled = [entry if value == old else tidy(value * entry / old) if old else value for value in before]
-        return edit(current, {f"plant.{name}": compact(scaled) if entry >= 0 else entry})
+        return edit(current, {key: compact(scaled) if entry >= 0 else entry})
 
-    fields.number(
-        f"{with_unit(title, symbol)}, {units.input.quantity} a {word}",
-        name,
-        usual,
-        change,
-        note=units.input.quantity_text(usual)
-        + (f", but different in {others} of {len(values)} {word}s" * bool(others)),
-        help=f"{meaning} Periods that differ from this usual figure change in proportion.",
-    )
+    note = f", but different in {others} of {len(values)} {units.period_word}s" * bool(others)
+    meaning = f"{slot_at(scenario, key).help} Periods that differ from this usual figure change in proportion."
+    fields.declared(scenario, key, change, value=usual, note=units.input.quantity_text(usual) + note, help=meaning)
 
 
 def _show_storage(scenario: Scenario) -> None:
-    units, storage = units_of(scenario).input, scenario.plant.storage_capacity
-    fields.number(
-        f"Storage capacity, {units.quantity}",
-        "storage_capacity",
-        storage,
-        fields.sets("plant.storage_capacity"),
-        placeholder="No limit",
-        note="" if storage is None else units.quantity_text(storage),
-        help=md(f"The most {units.name} in stock at the end of a period."),
-    )
-    if storage is not None:
+    fields.declared(scenario, "plant.storage_capacity")
+    if scenario.plant.storage_capacity is not None:
         fields.action(
             "Lift the storage limit",
             "no-storage-limit",
@@ -114,23 +84,22 @@ def _show_outage(scenario: Scenario) -> None:
         lambda current: with_outage(current, begins, ends, rest),
         type="primary",
     )
-    shut = [name for name, value in zip(names, _schedule(scenario, "processing_capacity"), strict=True) if not value]
+    shut = [
+        name
+        for name, value in zip(names, period_values(scenario, "plant.processing_capacity"), strict=True)
+        if not value
+    ]
     if 0 < len(shut) <= 12:
         st.caption(f"Now shut: {'; '.join(shut)}. To reopen, use Undo or the table below.")
 
 
 def _show_schedules(scenario: Scenario) -> None:
-    units = units_of(scenario)
-    columns = {
-        with_unit(title, units.input.quantity): Series(f"plant.{name}", _schedule(scenario, name), meaning)
-        for name, (title, _, meaning) in _LIMITS.items()
-    }
-    period_grid(scenario, "Limits by period", "limits", columns)
+    period_grid(scenario, "Limits by period", "limits", _LIMITS)
     fields.action(
-        f"Use the usual figures in every {units.period_word}",
+        f"Use the usual figures in every {units_of(scenario).period_word}",
         "level-limits",
-        lambda current: edit(current, {f"plant.{name}": _usual(_schedule(current, name)) for name in _LIMITS}),
-        disabled=all(len(set(series.values)) == 1 for series in columns.values()),
+        lambda current: edit(current, {key: _usual(period_values(current, key)) for key in _LIMITS}),
+        disabled=all(len(set(period_values(scenario, key))) == 1 for key in _LIMITS),
     )
 
 
@@ -138,9 +107,11 @@ def _show_chart(scenario: Scenario) -> None:
     units = units_of(scenario)
     title, positions = period_axis(scenario, scenario.horizon.periods)
     figure = new_chart(title, f"{units.input.quantity} a {units.period_word}", height=280, hovermode="x unified")
-    buying, processing, minimum = (_schedule(scenario, name) for name in _LIMITS)
+    buying, processing, minimum = (period_values(scenario, name) for name in _LIMITS)
     in_force = (buying, processing, tuple(map(min, minimum, processing)))
-    for index, ((name, _, _), values) in enumerate(zip(_LIMITS.values(), in_force, strict=True)):
+    for index, (key, values) in enumerate(zip(_LIMITS, in_force, strict=True)):
         line = {"shape": "hv", "color": series_color(index), "dash": ("dash", "solid", "dot")[index]}
-        figure.add_scatter(x=positions, y=[*values, values[-1]], name=name, mode="lines", line=line)
+        figure.add_scatter(
+            x=positions, y=[*values, values[-1]], name=slot_at(scenario, key).label, mode="lines", line=line
+        )
     show_chart(figure.update_yaxes(rangemode="tozero", hoverformat=",.10~r"), "Limits by period")

@@ -10,46 +10,19 @@ from pages.widgets import fields
 
 
 def show_costs(scenario: Scenario) -> None:
-    units, horizon = units_of(scenario), scenario.horizon
+    horizon = scenario.horizon
     yearly_factor = horizon.beta**horizon.periods_per_year
     left, right = st.columns(2)
     with left:
-        fields.number(
-            f"Processing cost (p), {units.input.price}",
-            "processing_cost",
-            scenario.plant.processing_cost,
-            fields.sets("plant.processing_cost"),
-            help="What one more unit of input costs to process. Leave out fixed costs: no decision changes them.",
-        )
-        fields.percentage(
-            "Interest rate, % a year",
-            "interest_rate",
-            1 / yearly_factor - 1 if yearly_factor >= 0.5 else None,
-            fields.sets("horizon.annual_interest_rate"),
-            most=1,
-            step=0.25,
-            placeholder="Over 100",
-            help="What money tied up in stock costs you. It sets the discount factor.",
-        )
-        fields.number(
-            f"Discount factor (β), a {units.period_word}",
-            "discount_factor",
-            horizon.discount_factor or round(horizon.beta, 6),
-            fields.sets("horizon.discount_factor"),
-            step=0.0001,
-            help="What money one period from now is worth today. It sets the interest rate: give either.",
-        )
+        fields.declared(scenario, "plant.processing_cost")
+        rate = 1 / yearly_factor - 1 if yearly_factor >= 0.5 else None
+        fields.declared(scenario, "horizon.annual_interest_rate", value=rate, step=0.25, placeholder="Over 100")
+        factor = horizon.discount_factor or round(horizon.beta, 6)
+        fields.declared(scenario, "horizon.discount_factor", value=factor, step=0.0001)
     with right:
-        for index, (commodity, own) in enumerate(zip(scenario.commodities, units.commodities, strict=True)):
-            if isinstance(commodity, Output) and commodity.sale == "prompt":
-                continue
-            fields.number(
-                f"{commodity.name} holding cost, {own.price} a {units.period_word}",
-                f"holding_cost-{index}",
-                commodity.holding_cost,
-                fields.sets(f"{commodity_key(index)}.holding_cost"),
-                help="Storage, insurance and shrink on each unit kept for one period. Interest is counted separately.",
-            )
+        for index, commodity in enumerate(scenario.commodities):
+            if not (isinstance(commodity, Output) and commodity.sale == "prompt"):
+                fields.declared(scenario, f"{commodity_key(index)}.holding_cost")
     _show_premiums(scenario)
 
 

@@ -1,6 +1,7 @@
 """The Horizon tab: when the plan starts and how far it looks."""
 
 import datetime
+import functools
 
 import streamlit as st
 
@@ -15,19 +16,9 @@ def show_horizon(scenario: Scenario) -> None:
     horizon, units = scenario.horizon, units_of(scenario)
     per_year = horizon.periods_per_year
     with st.columns(2)[0]:
-        fields.field(
-            st.date_input,
-            "Start date",
-            "start_date",
-            horizon.start_date,
-            with_start_date,
-            restructures=True,
-            min_value=datetime.date(FIRST_YEAR, 1, 1),
-            max_value=datetime.date(LAST_YEAR, 12, 31),
-            format="YYYY-MM-DD",
-            help="The day of today's decision. When it moves, outages and contracts keep their dates, and expired "
-            "contracts go.",
-        )
+        days = {"min_value": datetime.date(FIRST_YEAR, 1, 1), "max_value": datetime.date(LAST_YEAR, 12, 31)}
+        calendar = functools.partial(st.date_input, format="YYYY-MM-DD")
+        fields.declared(scenario, "horizon.start_date", with_start_date, widget=calendar, restructures=True, **days)
         if horizon.start_date:
             fields.action(
                 "Number the periods instead",
@@ -37,25 +28,15 @@ def show_horizon(scenario: Scenario) -> None:
                 type="tertiary",
                 icon=":material/event_busy:",
             )
-        fields.number(
-            f"Horizon (N), {units.period_word}s",
-            "periods",
-            horizon.periods,
-            with_horizon,
-            restructures=True,
-            step=1.0,
-            note=f"The plan ends in {units.period_text(horizon.periods)}, when any input left is sold.",
-            help="How many periods the plan covers, today included. A curve that ends too soon is continued at its "
-            "last price, for you to correct.",
-        )
-        fields.choice(
-            "Length of a period",
-            "periods_per_year",
-            per_year,
-            {per_year: f"{per_year:g} a year"} | _PERIOD_LENGTHS
-            if per_year not in _PERIOD_LENGTHS
-            else _PERIOD_LENGTHS,
-            fields.sets("horizon.periods_per_year"),
+        ending = f"The plan ends in {units.period_text(horizon.periods)}, when any input left is sold."
+        fields.declared(scenario, "horizon.periods", with_horizon, restructures=True, step=1.0, note=ending)
+        fields.declared(
+            scenario,
+            "horizon.periods_per_year",
+            label="Length of a period",
+            names=_PERIOD_LENGTHS
+            if per_year in _PERIOD_LENGTHS
+            else {per_year: f"{per_year:g} a year"} | _PERIOD_LENGTHS,
             note="Capacities and holding costs are for one period. Check them after changing this.",
             help="How often you decide.",
         )

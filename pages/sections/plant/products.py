@@ -5,7 +5,7 @@ import functools
 import streamlit as st
 
 from engine.quotes.measures import MEASURES, yield_unit
-from engine.scenario import Scenario, add_output, commodity_key, remove_output, units_of, with_units
+from engine.scenario import Scenario, add_output, commodity_key, remove_output, with_units
 from pages.widgets import fields
 from pages.widgets.text import md
 
@@ -14,17 +14,8 @@ _SALES = {"forward": "Forward", "prompt": "Promptly"}
 
 def show_stocks(scenario: Scenario) -> None:
     with st.columns(2)[0]:
-        for index, (commodity, units) in enumerate(
-            zip(scenario.commodities, units_of(scenario).commodities, strict=True)
-        ):
-            fields.number(
-                f"{commodity.name} opening stock, {units.quantity}",
-                f"inventory-{index}",
-                commodity.inventory,
-                fields.sets(f"{commodity_key(index)}.inventory"),
-                note=units.quantity_text(commodity.inventory),
-                help="On hand today and not yet committed to a sale." if index else "On hand today, before buying.",
-            )
+        for index in range(len(scenario.commodities)):
+            fields.declared(scenario, f"{commodity_key(index)}.inventory")
 
 
 def show_outputs(scenario: Scenario) -> None:
@@ -43,7 +34,7 @@ def show_outputs(scenario: Scenario) -> None:
 
 
 def _show_output(scenario: Scenario, position: int) -> None:
-    output, units, key = scenario.outputs[position], units_of(scenario).outputs[position], f"outputs[{position}]"
+    output, key = scenario.outputs[position], f"outputs[{position}]"
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown(f"**{md(output.name)}**")
         fields.action(
@@ -58,26 +49,12 @@ def _show_output(scenario: Scenario, position: int) -> None:
         )
     left, middle, right = st.columns(3)
     with left:
-        fields.number(
-            f"{output.name} yield, {units.yield_label}",
-            f"yield-{position}",
-            output.yield_,
-            fields.sets(f"{key}.yield"),
-            help="How much of it comes from the input, such as 44 lb of meal a bushel of soybeans.",
-        )
+        fields.declared(scenario, f"{key}.yield")
     if output.unit:
         with middle:
             _show_yield_unit(scenario, position)
     with right if output.unit else middle:
-        fields.choice(
-            f"{output.name} is sold",
-            f"sale-{position}",
-            output.sale,
-            _SALES,
-            fields.sets(f"{key}.sale"),
-            help="Forward: it can be stored, and waits for the best contract. Promptly: like meal, it earns the "
-            "nearest contract's price in the period it is made.",
-        )
+        fields.declared(scenario, f"{key}.sale", names=_SALES)
 
 
 def _show_yield_unit(scenario: Scenario, position: int) -> None:
@@ -92,12 +69,8 @@ def _show_yield_unit(scenario: Scenario, position: int) -> None:
     names = {f"{top.key}/{per.key}": f"{top.plural} a {'bushel' if per.key == 'bu' else per.key}" for top, per in pairs}
     if "volume" not in (own.kind, source.kind):
         names["%"] = "% by weight"
-    fields.choice(
-        f"{output.name} yield in",
-        f"yield_unit-{position}",
-        current,
-        names,
-        lambda now, entry: with_units(now, position + 1, yield_unit=entry),
-        restructures=True,
-        help="The yield is converted, so the plant stays the same.",
-    )
+
+    def convert(now: Scenario, entry: str) -> Scenario:
+        return with_units(now, position + 1, yield_unit=entry)
+
+    fields.declared(scenario, f"outputs[{position}].yield_unit", convert, value=current, names=names, restructures=True)

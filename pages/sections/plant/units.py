@@ -23,20 +23,12 @@ _FUTURES = {"": "Other"} | {key: commodity.name for key, commodity in COMMODITIE
 def show_units(scenario: Scenario) -> None:
     left, right = st.columns([2, 1])
     with left:
-        fields.field(st.text_input, "Scenario name", "name", scenario.name, fields.sets("name"), help="Heads reports.")
+        fields.declared(scenario, "name", widget=st.text_input)
     with right:
         code = currency_code(scenario) or ""
-        fields.choice(
-            "Currency",
-            "currency",
-            code,
-            {key: key or "Not stated" for key in (*CURRENCY_SYMBOLS, code)},
-            _with_currency,
-            help="Names the money. No exchange rate is applied.",
-        )
-    fields.field(
-        st.text_area, "Notes", "notes", scenario.notes, fields.sets("notes"), height=68, help="Saved with the scenario."
-    )
+        codes = {key: key or "Not stated" for key in (*CURRENCY_SYMBOLS, code)}
+        fields.declared(scenario, "currency", _with_currency, value=code, names=codes)
+    fields.declared(scenario, "notes", widget=st.text_area, height=68)
     converts = False
     if scenario.input.unit:
         converts = st.toggle(
@@ -84,70 +76,40 @@ def _relabelled(scenario: Scenario, index: int, unit: str) -> Scenario:
     return edit(scenario, {f"{key}.unit": unit, f"{key}.price_unit": quote, f"{yields}.yield_unit": None})
 
 
+def _sets_or_clears(key: str) -> fields.Change:
+    return lambda scenario, entry: edit(scenario, {key: entry or None})
+
+
 def _show_commodity(scenario: Scenario, index: int, converts: bool) -> None:
     commodity, key = scenario.commodities[index], commodity_key(index)
-    name, lot = commodity.name, units_of(scenario).commodities[index].lot_size
     first, second, third = st.columns(3)
     with first:
         role = f"Output {index} name" if index else "Input name"
-        fields.field(st.text_input, role, f"name-{index}", name, fields.sets(f"{key}.name"), help="Used everywhere.")
+        fields.declared(scenario, f"{key}.name", widget=st.text_input, label=role, help="Used everywhere.")
     with second:
-        fields.choice(
-            f"{name} trades as",
-            f"commodity-{index}",
-            commodity.commodity or "",
-            _FUTURES,
-            lambda current, entry: edit(current, {f"{key}.commodity": entry or None}),
-            help="Gives the listed months, the lot size, the weight of a bushel and the usual range of prices.",
-        )
+        traded = f"{key}.commodity"
+        fields.declared(scenario, traded, _sets_or_clears(traded), value=commodity.commodity or "", names=_FUTURES)
     with third:
-        fields.number(
-            f"{name} lot, {units_of(scenario).commodities[index].quantity}",
-            f"lot_size-{index}",
-            lot,
-            lambda current, entry: edit(current, {f"{key}.lot_size": entry or None}),
-            placeholder="No future",
-            help="The size of one futures lot, for the hedge. Zero takes the exchange's, if it has one.",
-        )
-    if commodity.unit and commodity.price_unit:
-        _show_measures(scenario, index, converts)
+        lot = f"{key}.lot_size"
+        fields.declared(scenario, lot, _sets_or_clears(lot), placeholder="No future", note="")
+    if not (commodity.unit and commodity.price_unit):
+        return
 
+    def count_in(now: Scenario, unit: str) -> Scenario:
+        return (with_units if converts else _relabelled)(now, index, unit)
 
-def _show_measures(scenario: Scenario, index: int, converts: bool) -> None:
-    commodity, key = scenario.commodities[index], commodity_key(index)
+    def price_in(now: Scenario, quote: str) -> Scenario:
+        return with_units(now, index, price_unit=quote) if converts else edit(now, {f"{key}.price_unit": quote})
+
     first, second, third = st.columns(3)
     with first:
-        fields.choice(
-            f"{commodity.name} counted in",
-            f"unit-{index}",
-            commodity.unit,
-            _UNITS,
-            lambda current, entry: (with_units if converts else _relabelled)(current, index, entry),
-            restructures=True,
-            help="The unit of its stocks and quantities.",
-        )
+        fields.declared(scenario, f"{key}.unit", count_in, names=_UNITS, restructures=True)
     with second:
-        fields.choice(
-            f"{commodity.name} priced in",
-            f"price_unit-{index}",
-            _spelled(commodity.price_unit or ""),
-            _price_units(scenario, commodity.unit or ""),
-            (lambda now, entry: with_units(now, index, price_unit=entry))
-            if converts
-            else fields.sets(f"{key}.price_unit"),
-            restructures=True,
-            help="The unit of its prices, basis and costs.",
-        )
+        quote, quotes = _spelled(commodity.price_unit), _price_units(scenario, commodity.unit)
+        fields.declared(scenario, f"{key}.price_unit", price_in, value=quote, names=quotes, restructures=True)
     if index == 0 or commodity.pounds_per_bushel:
         with third:
-            fields.number(
-                "Weight of a bushel, lb",
-                f"bushel_weight-{index}",
-                commodity.pounds_per_bushel,
-                fields.sets(f"{key}.bushel_weight"),
-                placeholder="Not needed",
-                help="Needed only to convert between bushels and weights.",
-            )
+            fields.declared(scenario, f"{key}.bushel_weight", placeholder="Not needed")
 
 
 def _show_declaration(scenario: Scenario) -> None:

@@ -45,16 +45,8 @@ def show_correlation(scenario: Scenario) -> None:
     else:
         _show_matrix("commodities", [commodity.name for commodity in scenario.commodities], given.commodities)
         decay = given.maturity_decay or 0.0
-        fields.number(
-            "Decay across maturities, a year",
-            "maturity_decay",
-            decay,
-            fields.sets("correlation.maturity_decay"),
-            step=0.01,
-            note=f"Contracts of one commodity six months apart then have a correlation of {math.exp(-decay / 2):.3f}.",
-            help="How fast correlation fades as delivery dates draw apart. At 0, a whole curve moves as one.",
-            width=320,
-        )
+        note = f"Contracts of one commodity six months apart then have a correlation of {math.exp(-decay / 2):.3f}."
+        fields.declared(scenario, "correlation.maturity_decay", value=decay, step=0.01, note=note, width=320)
         with st.expander("Edit the full matrix", icon=":material/grid_on:"):
             st.caption("Once you change an entry here, this matrix takes the place of the figures above.")
             _show_matrix("matrix", labels, full)

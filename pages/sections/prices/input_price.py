@@ -3,23 +3,20 @@
 import streamlit as st
 
 from engine.base.formatting import with_unit
-from engine.scenario import (
-    MAX_VOLATILITY,
-    Scenario,
-    expected_input_prices,
-    input_model,
-    per_period,
-    units_of,
-    with_input_model,
-)
+from engine.scenario import Scenario, expected_input_prices, input_model, per_period, units_of, with_input_model
 from pages.sections.prices.curves import show_contracts
 from pages.shell import state
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
-from pages.widgets.periods import Series, period_axis, period_grid
+from pages.widgets.periods import period_axis, period_grid
 
 _MODELS = {"curve": "Forward curve", "expected": "Spot, with my forecast", "spot": "Spot, with a long-run price"}
-_BASIS_HELP = "Your cash price less the futures or spot price. It may be negative."
+# The title of each model's table by period, and its columns before the basis.
+_BY_PERIOD = {
+    "curve": ("Basis", ()),
+    "expected": ("Forecast and basis", ("input.expected_prices",)),
+    "spot": ("Seasonality and basis", ("input.seasonality",)),
+}
 
 
 def show_input_price(scenario: Scenario) -> None:
@@ -44,65 +41,25 @@ def show_input_price(scenario: Scenario) -> None:
 
 
 def _show_spot(scenario: Scenario) -> None:
-    source, quote = scenario.input, units_of(scenario).input.price
     left, right = st.columns(2)
     with left:
-        fields.number(
-            f"Spot price today (S), {quote}",
-            "spot_price",
-            source.expected_prices[0] if source.expected_prices else source.price,
-            fields.sets("input.expected_prices[0]" if source.expected_prices else "input.price"),
-            help="Before basis.",
-        )
-        if not source.expected_prices:
-            fields.number(
-                f"Long-run price, {quote}",
-                "long_run_price",
-                source.long_run_price,
-                fields.sets("input.long_run_price"),
-                help="The level that the spot price drifts back to, before its seasonal factor.",
-            )
+        if expected := scenario.input.expected_prices:
+            fields.declared(scenario, "input.price", fields.sets("input.expected_prices[0]"), value=expected[0])
+        else:
+            fields.declared(scenario, "input.price")
+            fields.declared(scenario, "input.long_run_price")
     with right:
-        fields.percentage(
-            "Volatility (σ), % a year",
-            "spot_volatility",
-            source.volatility or 0.0,
-            fields.sets("input.volatility"),
-            most=MAX_VOLATILITY,
-            help="How widely the spot price moves in a year: type 22 for 22%.",
-        )
-        fields.number(
-            "Mean reversion (κ), a year",
-            "mean_reversion",
-            source.mean_reversion,
-            fields.sets("input.mean_reversion"),
-            step=0.1,
-            help="How fast a surprise in the price fades. At 1, half is gone in eight months; at 0 it stays.",
-        )
+        fields.declared(scenario, "input.volatility")
+        fields.declared(scenario, "input.mean_reversion", step=0.1)
 
 
 def _show_by_period(scenario: Scenario) -> None:
-    source, units, periods = scenario.input, units_of(scenario), scenario.horizon.periods
-    quote, model, columns = units.input.price, input_model(scenario), {}
-    if source.expected_prices:
-        meaning = "The price that you expect in that period, before basis. The first is today's."
-        columns[with_unit("Forecast", quote)] = Series("input.expected_prices", source.expected_prices, meaning, False)
-    elif model == "spot":
-        meaning = "Multiplies the price in that period: 0.97 is 3% under the usual level."
-        columns["Seasonal factor"] = Series("input.seasonality", source.seasonality or (1.0,) * periods, meaning, False)
-    columns[with_unit("Basis", quote)] = Series("input.basis", per_period(source.basis, periods), _BASIS_HELP)
-    title = {"curve": "Basis", "expected": "Forecast and basis", "spot": "Seasonality and basis"}[model]
-    with st.expander(title, expanded=model == "expected", icon=":material/table_rows:"):
-        fields.number(
-            f"One basis for every {units.period_word}, {quote}",
-            "basis",
-            None if isinstance(source.basis, tuple) else source.basis,
-            fields.sets("input.basis"),
-            placeholder="It varies: see the table",
-            help=_BASIS_HELP,
-            width=320,
+    title, columns = _BY_PERIOD[input_model(scenario)]
+    with st.expander(title, expanded=input_model(scenario) == "expected", icon=":material/table_rows:"):
+        fields.declared(
+            scenario, "input.basis", label=f"One basis for every {units_of(scenario).period_word}", width=320
         )
-        period_grid(scenario, f"{title} by period", "input-by-period", columns)
+        period_grid(scenario, f"{title} by period", "input-by-period", [*columns, "input.basis"])
 
 
 def _show_chart(scenario: Scenario) -> None:

@@ -1,16 +1,42 @@
-"""The board crush: what the outputs of one unit of input fetch on the futures board, less that unit's price."""
+"""What today's prices imply: the input's expected price in each period, and the board crush."""
 
 from dataclasses import dataclass
 
-from ..edits.structure import expected_input_prices
+import numpy as np
+
 from .conversion import money_factor, yield_factor
-from .dates import delivery_period
-from .model import Contract, Input, Output, Scenario
+from .model import Scenario
+from .tables import Contract, Input, Output, delivery_period
+
+
+def expected_input_prices(scenario: Scenario) -> tuple[float, ...]:
+    """The input's expected price in each period, before basis, as quoted."""
+    source, horizon = scenario.input, scenario.horizon
+    if source.contracts:
+        deliveries = [delivery_period(horizon, contract) for contract in source.contracts]
+        nearest = np.minimum(np.searchsorted(deliveries, range(1, horizon.periods + 1), "right"), len(deliveries) - 1)
+        return tuple(source.contracts[index].price for index in nearest)
+    if source.expected_prices:
+        return source.expected_prices
+    assert source.price is not None
+    season = np.array(source.seasonality or [1.0] * horizon.periods)
+    level = np.log(source.long_run_price or source.price)
+    memory = np.exp(-(source.mean_reversion or 0.0) * (np.arange(horizon.periods) / horizon.periods_per_year))
+    mean = level + memory * (np.log(source.price / season[0]) - level)
+    return tuple((season * np.exp(mean + spot_log_variance(scenario) / 2)).tolist())
+
+
+def spot_log_variance(scenario: Scenario) -> np.ndarray:
+    speed, years = (
+        scenario.input.mean_reversion,
+        np.arange(scenario.horizon.periods) / scenario.horizon.periods_per_year,
+    )
+    return (scenario.input.volatility or 0.0) ** 2 * (-np.expm1(-2 * speed * years) / (2 * speed) if speed else years)
 
 
 @dataclass(frozen=True)
 class BoardCrush:
-    """One delivery. Amounts are `Problem` money per unit of input, before basis and the processing cost."""
+    """One delivery's margin on the board: `Problem` money per unit of input, before basis and the processing cost."""
 
     name: str
     delivery_period: int

@@ -1,0 +1,251 @@
+"""The scenario's tables as its file spells them, with every key declared once.
+
+Numbers stay in the units that the planner typed. Every money figure of a commodity (price, basis, holding cost, and
+for the input the processing cost and premiums) is in that commodity's `price_unit`.
+"""
+
+import contextlib
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import Field, model_validator
+
+from ...quotes import calendar, measures
+from ...quotes.commodities import COMMODITIES
+from . import declarations as kind
+from . import values
+from .declarations import Dimension, Key, KeyPath, Schedule, Table
+from .values import NON_NEGATIVE, NUMBER, POSITIVE
+
+Numbers = float | tuple[float, ...]
+Matrix = tuple[tuple[float, ...], ...]
+Name = Annotated[str, Key("name", values.text, compared=False)]
+# Of two values that are as common as each other, the freer is the usual one, so that an outage does not go on for ever.
+_MOST, _LEAST = Schedule(decisions=True, usual=max), Schedule(decisions=True, usual=min)
+_FACTORS, _FORECAST = Schedule(listed=True, neutral=1.0), Schedule(listed=True, seasonal=False)
+
+
+class Horizon(Table):
+    periods: Annotated[int, Key("horizon", values.PERIODS, Dimension("{period}s"), symbol="N")]
+    """How many periods the plan covers, today included. A curve that ends too soon is continued at its last price."""
+    periods_per_year: Annotated[float, Key("periods a year", values.PERIODS_A_YEAR, swept=False)]
+    start_date: Annotated[date | None, Key("start date", values.day)] = None
+    """The day of today's decision. When it moves, outages and contracts keep their dates, and expired contracts go."""
+    discount_factor: Annotated[
+        float | None,
+        Key("discount factor", values.DISCOUNT, Dimension("a {period}"), symbol="β", in_force="beta",
+            replaces=("annual_interest_rate",)),
+    ] = None  # fmt: skip
+    """What money one period from now is worth today. It sets the interest rate: give either."""
+    annual_interest_rate: Annotated[
+        float | None, Key("interest rate", values.RATE, Dimension(kind.FRACTION_A_YEAR), replaces=("discount_factor",))
+    ] = None
+    """What money tied up in stock costs you. It sets the discount factor."""
+
+    @property
+    def beta(self) -> float:
+        """The discount factor a period, whichever way it was given."""
+        if self.annual_interest_rate is not None:
+            return (1 + self.annual_interest_rate) ** (-1 / self.periods_per_year)
+        return self.discount_factor or 1.0
+
+
+class Premium(Table):
+    above: Annotated[float, Key("starts above", NON_NEGATIVE, kind.FLOW)]
+    premium: Annotated[float, Key("", NON_NEGATIVE, kind.COST)]
+
+    def caption(self, path: KeyPath) -> str:
+        return f"Purchase premium {int(path[-1]) + 1}"
+
+
+class Plant(Table):
+    procurement_capacity: Annotated[Numbers, Key("procurement capacity", NON_NEGATIVE, kind.FLOW, _MOST, "K")]
+    """The most that you can buy and receive in one period."""
+    processing_capacity: Annotated[Numbers, Key("processing capacity", NON_NEGATIVE, kind.FLOW, _MOST, "C")]
+    """The most that the plant can process in one period."""
+    processing_cost: Annotated[float, Key("processing cost", NUMBER, kind.COST, symbol="p")]
+    """What one more unit of input costs to process. Leave out fixed costs: no decision changes them."""
+    storage_capacity: Annotated[
+        float | None, Key("storage capacity", NON_NEGATIVE, kind.QUANTITY, unset="no limit")
+    ] = None
+    """The most input in stock at the end of a period."""
+    minimum_processing: Annotated[Numbers, Key("minimum run", NON_NEGATIVE, kind.FLOW, _LEAST)] = 0.0
+    """The least that the plant must process in a period, even at a loss. It gives way when capacity is lower."""
+    procurement_premiums: tuple[Premium, ...] = ()
+
+
+class Contract(Table):
+    """Placed by `delivery_period`, else by `commit_date`, else by its month's first notice day."""
+
+    name: Name
+    month: Annotated[str | None, Key("month", values.month, compared=False)] = None
+    commit_date: Annotated[date | None, Key("commit by", values.day, compared=False, replaces=("delivery_period",))] = (
+        None
+    )
+    delivery_period: Annotated[
+        int | None, Key("delivery", values.DELIVERY, kind.PERIOD, compared=False, replaces=("commit_date",))
+    ] = None
+    price: Annotated[float, Key("price", POSITIVE, kind.PRICE)]
+    volatility: Annotated[float, Key("volatility", values.VOLATILITY, kind.VOLATILITY)]
+    basis: Annotated[float, Key("basis", NUMBER, kind.BASIS)] = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_after_month(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("name") is None and data.get("month") is not None:
+            name = "?"  # stands in until the month's own check refuses it
+            with contextlib.suppress(ValueError):
+                name = calendar.month_label(data["month"])
+            return {**data, "name": name}
+        return data
+
+    def caption(self, path: KeyPath) -> str:
+        return self.name
+
+
+class Traded(Table):
+    """What the input and the outputs have in common."""
+
+    name: Name
+    commodity: Annotated[str | None, Key("trades as", values.commodity, compared=False)] = None
+    """Gives the listed months, the lot size, the weight of a bushel and the usual range of prices."""
+    unit: Annotated[str | None, Key("counted in", values.unit, compared=False)] = None
+    """The unit of its stocks and quantities."""
+    price_unit: Annotated[str | None, Key("priced in", values.readable_by(measures.price_unit), compared=False)] = None
+    """The unit of its prices, basis and costs."""
+    bushel_weight: Annotated[
+        float | None, Key("bushel weight", POSITIVE, Dimension("lb"), swept=False, in_force="pounds_per_bushel")
+    ] = None
+    """Needed only to convert between bushels and weights."""
+    lot_size: Annotated[float | None, Key("futures lot", POSITIVE, kind.QUANTITY, swept=False, in_force="lot")] = None
+    """The size of one futures lot, for the hedge. Zero takes the exchange's, if it has one."""
+    inventory: Annotated[float, Key("opening stock", NON_NEGATIVE, kind.QUANTITY)] = 0.0
+    """On hand today, before buying, and not yet committed to a sale."""
+    holding_cost: Annotated[float, Key("holding cost", NON_NEGATIVE, kind.HOLDING)] = 0.0
+    """Storage, insurance and shrink on each unit kept for one period. Interest is counted separately."""
+
+    @property
+    def pounds_per_bushel(self) -> float | None:
+        return self.bushel_weight or (COMMODITIES[self.commodity].bushel_weight if self.commodity else None)
+
+    @property
+    def lot(self) -> float | None:
+        """One futures lot in the commodity's own unit, where it is known."""
+        if self.lot_size or self.commodity is None or self.unit is None:
+            return self.lot_size
+        known = COMMODITIES[self.commodity]
+        usual, own = measures.measure(known.unit), measures.measure(self.unit)
+        if known.lot_size is None or (usual.kind == "volume") != (own.kind == "volume"):
+            return None
+        return known.lot_size * measures.ratio(usual, own, self.pounds_per_bushel)
+
+    def caption(self, path: KeyPath) -> str:
+        return self.name
+
+
+class Input(Traded):
+    """Priced by a forward curve (`contracts`), or else by the spot keys."""
+
+    name: Name = "Input"
+    basis: Annotated[Numbers, Key("basis", NUMBER, kind.BASIS, Schedule())] = 0.0
+    """Your cash price less the futures or spot price. It may be negative."""
+    price: Annotated[float | None, Key("spot price", POSITIVE, kind.PRICE, symbol="S")] = None
+    """Today's, before basis."""
+    volatility: Annotated[float | None, Key("spot volatility", values.VOLATILITY, kind.VOLATILITY, symbol="σ")] = None
+    """How widely the spot price moves in a year: type 22 for 22%."""
+    mean_reversion: Annotated[float | None, Key("mean reversion", NON_NEGATIVE, Dimension("a year"), symbol="κ")] = None
+    """How fast a surprise in the price fades. At 1, half is gone in eight months; at 0 it stays."""
+    long_run_price: Annotated[float | None, Key("long-run price", POSITIVE, kind.PRICE)] = None
+    """The level that the spot price drifts back to, before its seasonal factor."""
+    seasonality: Annotated[tuple[float, ...] | None, Key("seasonal factor", POSITIVE, schedule=_FACTORS)] = None
+    """Multiplies the price in that period: 0.97 is 3% under the usual level."""
+    expected_prices: Annotated[
+        tuple[float, ...] | None,
+        Key("expected price", POSITIVE, kind.PRICE, _FORECAST, replaces=("long_run_price", "seasonality")),
+    ] = None
+    """The price that you expect in that period, before basis. The first is today's."""
+    contracts: tuple[Contract, ...] = ()
+
+
+class Output(Traded):
+    yield_: Annotated[float, Key("yield", NON_NEGATIVE, kind.YIELD)] = Field(alias="yield")
+    """How much of it comes from the input, such as 44 lb of meal a bushel of soybeans."""
+    yield_unit: Annotated[str | None, Key("yield in", values.readable_by(measures.yield_unit), compared=False)] = None
+    """The yield is converted, so the plant stays the same."""
+    sale: Annotated[str, Key("is sold", values.sale)] = "forward"
+    """Forward: it can be stored, and waits for the best contract. Promptly: like meal, it earns the nearest contract's
+    price in the period it is made."""
+    contracts: tuple[Contract, ...]
+
+    def owner(self, scenario: Any, path: KeyPath) -> int:
+        return int(path[-1]) + 1
+
+
+class Correlation(Table):
+    """The full `matrix`, or correlations between `commodities` that fade by `maturity_decay` a year apart."""
+
+    matrix: Annotated[
+        Matrix | None, Key("correlations", values.matrix, compared=False, replaces=("commodities", "maturity_decay"))
+    ] = None
+    commodities: Annotated[
+        Matrix | None, Key("correlations between commodities", values.matrix, compared=False, replaces=("matrix",))
+    ] = None
+    maturity_decay: Annotated[
+        float | None, Key("correlation decay", NON_NEGATIVE, Dimension("a year apart"), compared=False)
+    ] = None
+    """How fast correlation fades as delivery dates draw apart. At 0, a whole curve moves as one."""
+
+
+class ScenarioTables(Table):
+    """A scenario whose values are each valid, but may not hold together. `Scenario` is one whose values do."""
+
+    format: Annotated[int, Key("format", values.file_format, compared=False)] = values.FORMAT
+    name: Annotated[str, Key("scenario name", values.text, compared=False)] = "Untitled"
+    """Heads reports."""
+    notes: Annotated[str, Key("notes", values.notes, compared=False)] = ""
+    """Saved with the scenario."""
+    currency: Annotated[str | None, Key("currency", values.currency, in_force="currency_code")] = None
+    """Names the money. No exchange rate is applied."""
+    horizon: Horizon
+    plant: Plant
+    input: Input
+    outputs: tuple[Output, ...]
+    correlation: Correlation
+
+    @property
+    def commodities(self) -> tuple[Input | Output, ...]:
+        """The input, then the outputs."""
+        return (self.input, *self.outputs)
+
+    @property
+    def currency_code(self) -> str | None:
+        """`currency`, else the one that a price unit names. Bare cents and dollars are taken as US."""
+        quoted = [measures.price_unit(item.price_unit) for item in self.commodities if item.price_unit]
+        named = [unit.currency for unit in quoted if unit.currency]
+        return self.currency or (named[0] if named else "USD" if quoted else None)
+
+
+def currency_code(scenario: ScenarioTables) -> str | None:
+    return scenario.currency_code
+
+
+def commodity_key(index: int) -> str:
+    """The key of `scenario.commodities[index]`."""
+    return f"outputs[{index - 1}]" if index else "input"
+
+
+def commit_deadline(contract: Contract) -> date | None:
+    """The last day to commit: the contract's own date, else first notice. None if it is placed by period."""
+    if contract.delivery_period is not None:
+        return None
+    return contract.commit_date or (calendar.first_notice(contract.month) if contract.month else None)
+
+
+def delivery_period(horizon: Horizon, contract: Contract) -> int:
+    """T, given or dated: the period after the last decision that comes in time to commit."""
+    if contract.delivery_period is not None:
+        return contract.delivery_period
+    deadline = commit_deadline(contract)
+    if deadline is None or horizon.start_date is None:
+        raise ValueError("A contract needs a delivery period, or a month or commitment date and a start date.")
+    return calendar.period_on(horizon.start_date, horizon.periods_per_year, deadline) + 1
