@@ -41,7 +41,7 @@ def read_dates(sheet: Sheet, rows: Indices, column: int, order: str | None, head
         stamps = [None if stamp and stamp.monthly else stamp for stamp in stamps]
     table = np.array([stamp.days if stamp else (None,) * 3 for stamp in stamps], dtype=float).reshape(-1, 3)
     seconds = np.array([stamp.seconds if stamp else 0 for stamp in stamps], dtype=np.int64)[places]
-    column_of = _Column(table, texts, places, sheet.numbers[rows])
+    column_of = _DateColumn(table, texts, places, sheet.numbers[rows])
     column_of.refuse_missing_years()
     if not column_of.open.any():
         return Dates(table[places, 0], seconds)
@@ -51,7 +51,7 @@ def read_dates(sheet: Sheet, rows: Indices, column: int, order: str | None, head
     return Dates(table[places, ORDERS.index(chosen)], seconds, chosen, said)
 
 
-class _Column:
+class _DateColumn:
     """The distinct dates of a column: `days` has a row for each, and a column for each order."""
 
     def __init__(self, days: Days, texts: list[str], places: Indices, numbers: Indices) -> None:

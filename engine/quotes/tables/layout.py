@@ -22,7 +22,7 @@ _RANKS = {name: rank for rank, name in enumerate((*_DATE_ROLES, "unheaded", "mon
 
 
 @dataclass(frozen=True)
-class Key:
+class RowKey:
     """A column of dates, or of contracts where there are no dates. `start` is its first row of data."""
 
     column: int
@@ -40,7 +40,7 @@ class Key:
 class Block:
     """The columns that one key dates. A sheet has several where tables stand side by side."""
 
-    key: Key
+    key: RowKey
     columns: range
 
 
@@ -63,7 +63,7 @@ class Survey:
     def stamp(self, row: int, column: int, numeric: bool = False) -> Stamp | None:
         return self._stamp(int(self.sheet.codes[row, column]), numeric)
 
-    def date_keys(self, chosen: str | None = None) -> list[Key]:
+    def date_keys(self, chosen: str | None = None) -> list[RowKey]:
         """The columns that hold dates, or the one that the user has `chosen`."""
         if chosen is None:
             return [key for column in range(self.sheet.width) if (key := self._date_key(column, False))]
@@ -73,25 +73,25 @@ class Survey:
         key = self._date_key(column, True) if 0 <= column < self.sheet.width else None
         return [key] if key else []
 
-    def contract_key(self) -> Key | None:
+    def contract_key(self) -> RowKey | None:
         """The first column of contracts, which keys a table of one day's prices."""
         for column in range(self.sheet.width):
             texts = [self.sheet.text(row, column) for row in self.rows]
             found = contracts_among(set(texts))
             hits = [text in found for text in texts]
             if len(found) > 0.5 * sum(hits) and (start := self._first_hit(column, hits)) is not None:
-                return Key(column, start, self._heading(start, column), "contract")
+                return RowKey(column, start, self._heading(start, column), "contract")
         return None
 
-    def label_key(self) -> Key | None:
+    def label_key(self) -> RowKey | None:
         """The first column of words beside numbers, for contracts that go by names of the user's own."""
         for column in range(self.sheet.width):
             hits = (self.sheet.codes[self.rows, column] != 0) & ~self._numbers[:, column]
             if (start := self._first_hit(column, hits.tolist())) is not None:
-                return Key(column, start, self._heading(start, column), "contract")
+                return RowKey(column, start, self._heading(start, column), "contract")
         return None
 
-    def blocks(self, keys: list[Key]) -> list[Block]:
+    def blocks(self, keys: list[RowKey]) -> list[Block]:
         """The best key with all the columns, or one block for each table where several stand side by side."""
         best = min(keys, key=lambda key: _RANKS.get(key.kind, 0))
         peers = [key for key in keys if key.kind == best.kind or key.kind in (*_DATE_ROLES, "unheaded")]
@@ -108,7 +108,7 @@ class Survey:
         edges = [0, *(key.column - lead for key in chosen[1:]), self.sheet.width]
         return [Block(key, range(edges[place], edges[place + 1])) for place, key in enumerate(chosen)]
 
-    def dates_across(self, keys: list[Key]) -> int | None:
+    def dates_across(self, keys: list[RowKey]) -> int | None:
         """The row of dates, in a sheet that has a column for each day."""
         if any(key.kind in _DATE_ROLES or (key.kind == "unheaded" and not self._first_days(key)) for key in keys):
             return None
@@ -131,7 +131,7 @@ class Survey:
         stack = [self.sheet.text(below, column) for below in range(row, min(row + 4, self.sheet.height))]
         return any(is_named(" ".join(stack[: size + 1]), wanted) for size in range(len(stack)))
 
-    def _date_key(self, column: int, chosen: bool) -> Key | None:
+    def _date_key(self, column: int, chosen: bool) -> RowKey | None:
         texts = [self.sheet.text(row, column) for row in self.rows[:_TOP]]
         headed = next((place for place, text in enumerate(texts) if self._heads_dates(place, column, text)), None)
         numeric = chosen or headed is not None
@@ -145,7 +145,7 @@ class Survey:
         kind = role(heading)
         if kind not in _RANKS:
             kind = "contract" if kind == "symbol" else "month" if monthly else "unheaded"
-        return Key(column, start, heading, "chosen" if chosen else kind)
+        return RowKey(column, start, heading, "chosen" if chosen else kind)
 
     def _heads_dates(self, place: int, column: int, text: str) -> bool:
         if role(text) not in (*_DATE_ROLES, "month"):
@@ -176,11 +176,11 @@ class Survey:
         texts = [self.sheet.text(row, column) for row in above if not self.stamp(row, column)][:-4:-1]
         return next(filter(role, texts), next((text for text in texts if not is_unit_caption(text)), ""))
 
-    def _first_days(self, key: Key) -> bool:
+    def _first_days(self, key: RowKey) -> bool:
         stamps = (self.stamp(row, key.column) for row in self.rows)
         return all(_is_first_day(stamp) for stamp in stamps if stamp)
 
-    def _best(self, keys: list[Key]) -> Key:
+    def _best(self, keys: list[RowKey]) -> RowKey:
         rank = min(_RANKS.get(key.kind, 0) for key in keys)
         best, *rivals = (key for key in keys if _RANKS.get(key.kind, 0) == rank)
         if best.kind == "unheaded" and rivals:
@@ -195,7 +195,7 @@ class Survey:
             raise AmbiguityError("More than one column could be the date of the price.", "date_column", choices)
         return max((best, *rivals), key=lambda key: len(set(days[key])))
 
-    def _lead(self, keys: list[Key]) -> int:
+    def _lead(self, keys: list[RowKey]) -> int:
         """How many columns of each table stand to the left of its dates."""
         if len(keys) < 2:
             return 0
@@ -208,7 +208,7 @@ class Survey:
         return lead
 
 
-def _starts_a_table(key: Key, best: Key) -> bool:
+def _starts_a_table(key: RowKey, best: RowKey) -> bool:
     """A further column of dates may date the prices to its right, or only be a fact about the row."""
     repeated = re.sub(r"[\W\d_]", "", key.heading).casefold() in ("", re.sub(r"[\W\d_]", "", best.heading).casefold())
     return repeated or bool(commodity_in(key.heading)[0] or contracts_among([key.heading]))

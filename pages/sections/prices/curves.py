@@ -9,8 +9,8 @@ from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.scenario import Scenario, parse_curve, scenario_warnings, units_of, with_contracts
 from pages.sections.prices.contract_table import contract_frame, headers, with_contract_frame
-from pages.shell import state
-from pages.shell.workspace import reason
+from pages.session import state
+from pages.session.workspace import reason
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
 from pages.widgets.tables import show_table
