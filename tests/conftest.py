@@ -30,12 +30,16 @@ def pytest_configure(config):
     # With -n, a file stays in one process, so that the solves and servers that its tests share are made once.
     if config.getoption("dist", None) == "load":
         config.option.dist = "loadfile"
-    # The solver draws from SFC64 and the tests from `default_rng`. Other processes keep their seeds.
     if shift := config.getoption("seed_shift"):
         patch = pytest.MonkeyPatch()
         config.add_cleanup(patch.undo)
-        patch.setattr(np.random, "SFC64", shifted(np.random.SFC64, shift, "engine"))
-        patch.setattr(np.random, "default_rng", shifted(np.random.default_rng, shift, "tests"))
+        shift_seeds(patch, shift)
+
+
+def shift_seeds(patch, shift):
+    """The solver draws from SFC64 and the tests from `default_rng`. Other processes keep their seeds."""
+    patch.setattr(np.random, "SFC64", shifted(np.random.SFC64, shift, "engine"))
+    patch.setattr(np.random, "default_rng", shifted(np.random.default_rng, shift, "tests"))
 
 
 def shifted(generator, shift, package):

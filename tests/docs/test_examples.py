@@ -1,8 +1,6 @@
 """Every command, Python block, scenario file and link in the README and docs/."""
 
 import re
-import shlex
-import shutil
 
 import pytest
 import typer
@@ -11,55 +9,39 @@ from engine import solve
 from engine.cli import build
 from engine.scenario import parse_scenario, scenario_warnings
 from tests.browser.harness import ROOT
-from tests.cli.running import printed_by
+from tests.docs.examples import all_examples
 from tests.docs.markdown import PAGES, blocks, prose
+from tests.docs.printed import missing, record_of
 
 
-def examples(*languages, split=lambda code: [code]):
-    """Each once, named after the last page that has it."""
-    found = {
-        example: f"{page.stem}-{number}"
-        for page in PAGES
-        for number, example in enumerate(each for code in blocks(page, *languages) for each in split(code))
-    }
-    assert found
-    return [pytest.param(example, id=name) for example, name in found.items()]
+def examples(can_run):
+    return [pytest.param(example, id=example.name) for example in all_examples() if example.can_run == can_run]
 
 
-def commands(code):
-    lines = re.findall(r"^(?:\$ )?crushplan (.*)", code.replace("\\\n", " "), re.MULTILINE)
-    return [tuple(shlex.split(line, comments=True)) for line in lines]
+@pytest.mark.parametrize("example", examples(can_run=True))
+def test_an_example_prints_what_is_recorded(example):
+    fault = example.fault()
+    assert not fault, f"{fault}\nIf that is meant, run: python -m tests.docs.examples {example.name}"
+    assert example.record.stat().st_size
 
 
-@pytest.fixture
-def readers_folder(tmp_path, monkeypatch):
-    """The shipped data, with a small example standing in wherever a page means the reader's own scenario."""
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    for name in ("plant.toml", "scenario.toml"):
-        shutil.copy(ROOT / "data/examples/paper-2010.toml", tmp_path / name)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("CRUSHPLAN_HOME", str(tmp_path / "home"))
+@pytest.mark.parametrize("example", examples(can_run=False))
+def test_a_command_on_the_readers_own_files_has_real_options(example):
+    name, *rest = example.arguments
+    options = typer.main.get_command(build()).commands[name].params
+    assert {word for word in rest if word.startswith("--")} <= {flag for each in options for flag in each.opts}
 
 
-@pytest.mark.parametrize("arguments", examples("sh", "console", "text", split=commands))
-def test_command(arguments, readers_folder, capsys):
-    name, *rest = arguments
-    # Price files are the reader's own, and the dashboard never returns: for those, the options must be real.
-    if name == "app" or any(word.endswith(".csv") for word in rest):
-        options = typer.main.get_command(build()).commands[name].params
-        assert {word for word in rest if word.startswith("--")} <= {flag for each in options for flag in each.opts}
-    else:
-        assert printed_by(capsys, *arguments).out.strip()
+def test_a_record_allows_noise_and_nothing_else():
+    runs = [f"Buy 5 in {seed}.5 s\nProfit  1,43{seed}.2\n{'Close' if seed else 'Clear'} call" for seed in range(4)]
+    record = record_of(runs)
+    assert record == "Buy 5 in … s\nProfit {1,430.2 ± 18}\n"
+    assert missing(record, "Buy 5 in 60 s\nProfit 1,441.0") is None
+    for wrong in ("Buy 4 in 1 s\nProfit 1,430.2", "Sell 5 in 1 s\nProfit 1,430.2", "Buy 5 in 1 s\nProfit 1,450", ""):
+        assert missing(record, wrong)
 
 
-@pytest.mark.parametrize("code", examples("python"))
-def test_python(code, readers_folder, capsys):
-    # In the repository the package is `engine`. The packaging test covers its installed name.
-    exec(code.replace("from crushplan.engine", "from engine"), {})
-    assert capsys.readouterr().out.strip()
-
-
-@pytest.mark.parametrize("text", examples("toml"))
+@pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")], ids=lambda text: "")
 def test_scenario_file(text):
     scenario = parse_scenario(text)
     assert not scenario_warnings(scenario)
@@ -81,4 +63,4 @@ def test_relative_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme, *others = PAGES
-    assert [page.name for page in others if f"(docs/{page.name})" not in prose(readme)] == []
+    assert [page.name for page in others if f"({page.relative_to(ROOT).as_posix()})" not in prose(readme)] == []
