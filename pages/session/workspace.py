@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.base.errors import InputError
-from engine.scenario import Scenario, ScenarioError, load_example, load_scenario
+from engine.scenario import Scenario, ScenarioError, differences, load_example, load_scenario, parse_scenario
 
 UNDO_DEPTH = 50
+# The note with the scenario that a shock started from. It goes when that what-if does, and Undo brings both back.
+SHOCKED_FROM = "shocked from"
 
 Edit = Callable[[Scenario], Scenario]
 
@@ -47,7 +49,7 @@ class Workspace:
     origin: Scenario
     notes: dict[str, str] = field(default_factory=dict)
     refusals: dict[str, Refusal] = field(default_factory=dict)
-    history: deque[tuple[Scenario, Scenario]] = field(default_factory=lambda: deque(maxlen=UNDO_DEPTH))
+    history: deque[tuple[Scenario, Scenario, str]] = field(default_factory=lambda: deque(maxlen=UNDO_DEPTH))
 
     def apply(self, edit: Edit, *, restructures: bool = False) -> None:
         """Make an edit, or raise `InputError` and change nothing. Refused entries that it makes valid follow it.
@@ -79,18 +81,24 @@ class Workspace:
     def replace(self, scenario: Scenario, *, as_origin: bool = False) -> None:
         """Take another scenario. Refused entries were meant for the old one, so they go."""
         self.refusals.clear()
+        starts_afresh = (as_origin or scenario == self.origin) and scenario != self.scenario
         self._move_to(scenario, scenario if as_origin else self.origin)
+        if starts_afresh:
+            self.notes[SHOCKED_FROM] = ""
 
     def undo(self) -> None:
         """Take back the last edit, which is a refused one if there is any."""
         if self.refusals:
             self.refusals.popitem()
         elif self.history:
-            self.scenario, self.origin = self.history.pop()
+            self.scenario, self.origin, self.notes[SHOCKED_FROM] = self.history.pop()
 
     def _move_to(self, scenario: Scenario, origin: Scenario) -> None:
         if scenario != self.scenario:
-            self.history.append((self.scenario, self.origin))
+            base = self.notes.get(SHOCKED_FROM, "")
+            self.history.append((self.scenario, self.origin, base))
+            if base and not differences(parse_scenario(base), scenario):
+                self.notes[SHOCKED_FROM] = ""
         self.scenario, self.origin = scenario, origin
 
 
