@@ -9,14 +9,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from ...model.problem import Plant
+from ...model.problem import Operation
 
 # A commodity's index in the scenario, and a contract month.
 Future = tuple[int, str]
 
 
 @dataclass(frozen=True)
-class Commitment:
+class BookedSale:
     """`price` includes basis, and is received `periods` from now; the output is held until then."""
 
     quantity: float
@@ -55,7 +55,7 @@ class LogEntry:
     closing: bool = False
     buy: float = 0.0
     process: float = 0.0
-    sales: tuple[Commitment, ...] = ()
+    sales: tuple[BookedSale, ...] = ()
     stocks: tuple[float, ...] = ()
     cash_flow: float = 0.0
     trades: tuple[FuturesTrade, ...] = ()
@@ -79,7 +79,7 @@ class Account:
     def value(self, cash: Sequence[float]) -> float:
         return sum(held * price for held, price in zip(self.stocks, cash, strict=True))
 
-    def operate(self, plant: Plant, price: float, buy: float, process: float, sales: Sequence[Commitment]) -> float:
+    def operate(self, plant: Operation, price: float, buy: float, process: float, sales: Sequence[BookedSale]) -> float:
         """Buy at this cash price, process and commit, and return the period's cash flow."""
         beta, stocks = plant.discount_factor, self.stocks
         stocks[0] = max(stocks[0] + buy - process, 0.0)
@@ -109,7 +109,7 @@ class Account:
         )
 
 
-def _premiums(plant: Plant, bought: float) -> float:
+def _premiums(plant: Operation, bought: float) -> float:
     paid = below = 0.0
     for above, premium in plant.premiums:
         paid += (premium - below) * max(bought - above, 0.0)

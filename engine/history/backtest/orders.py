@@ -12,7 +12,7 @@ from ...scenario import Scenario, first_notice, to_problem, units_of
 from ...solving.estimate import Estimate, estimate
 from ...solving.solver import Solver
 from ..choices import Terms
-from .books import Account, Commitment, Future
+from .books import Account, BookedSale, Future
 from .days import Day
 
 
@@ -22,7 +22,7 @@ class Orders:
 
     buy: float
     process: float
-    sales: tuple[Commitment, ...]
+    sales: tuple[BookedSale, ...]
     futures: dict[Future, float]
     profit: Estimate
 
@@ -42,7 +42,7 @@ def solve_orders(day: Day, plan: Scenario, accounts: Mapping[str, Account], term
             product, forward = problem.plant.products[index], problem.market.outputs[index][contract or 0]
             month = plan.outputs[index].contracts[contract or 0].month or ""
             wait = 0 if product.prompt else forward.delivery_period - 1
-            sales.append(Commitment(quantity, month, forward.price + product.basis[contract or 0], wait))
+            sales.append(BookedSale(quantity, month, forward.price + product.basis[contract or 0], wait))
         futures = _in_lots(plan, positions_of(solver, policy, scores), holdable)
         return Orders(today.buy, today.process, tuple(sales), futures, estimate(scores.policies[policy].adjusted))
 

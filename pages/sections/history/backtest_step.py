@@ -15,9 +15,10 @@ from engine.quotes.history import PriceHistory
 from engine.reports.history import backtest as report
 from engine.scenario import Scenario
 from pages.sections.history import inputs
-from pages.shell import state
+from pages.session import state
 from pages.shell.frame import caught
 from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
+from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 
@@ -62,7 +63,7 @@ def _terms(scenario: Scenario) -> Terms:
         step=1.0,
         format="%g",
         help="Fees and slippage, paid on every lot bought and on every lot sold.",
-        **inputs.kept(f"{_STEP}-cost"),
+        **lasting(f"{_STEP}-cost"),
     )
     st.caption("Leave the dates empty to run all of the history that follows the first calibration window.")
     with st.expander("More settings"):
@@ -74,7 +75,7 @@ def _terms(scenario: Scenario) -> Terms:
                 LONGEST_SEASON,
                 Terms.season_weeks,
                 help="Each season buys the opening stock, is planned to its end, and sells off what is left.",
-                **inputs.kept(f"{_STEP}-weeks"),
+                **lasting(f"{_STEP}-weeks"),
             )
             years = inputs.window_years(_STEP)
         with right:
@@ -85,7 +86,7 @@ def _terms(scenario: Scenario) -> Terms:
             list(POLICY_NAMES),
             format_func=POLICY_NAMES.__getitem__,
             help="Each runs a plant of its own on the same prices. Fewer run faster.",
-            **inputs.kept(f"{_STEP}-policies"),
+            **lasting(f"{_STEP}-policies"),
         )
     in_order = tuple(policy for policy in POLICY_NAMES if policy in policies)
     return Terms(start, end, weeks, cost_per_lot, in_order, seed=state.seed(), calibration=settings)
@@ -149,7 +150,7 @@ def _results(results: Results, run: Backtest) -> None:
         format_func={"hedged": "Hedged with futures", "unhedged": "Unhedged"}.__getitem__,
         horizontal=True,
         help="Hedged, futures lock in the margins that the plan expects to earn, and are rebalanced each period.",
-        **inputs.kept(f"{_STEP}-hedge"),
+        **lasting(f"{_STEP}-hedge"),
     )
     profit, predicted, drawdown, log = st.tabs(["Profit", "Predicted against realised", "Drawdown", "Decision log"])
     with profit:
@@ -204,7 +205,7 @@ def _predictions(results: Results, hedge: str, currency: str) -> go.Figure:
     seasons = results.before_costs(hedge)
     figure = new_chart(with_unit("Predicted", currency), with_unit("Realised", currency), height=400)
     ends = [seasons["predicted"].min(), seasons["predicted"].max()]
-    line = {"color": POLICY_COLORS["bound"], "width": 1}
+    line = {"color": POLICY_COLORS["certified"], "width": 1}
     figure.add_scatter(x=ends, y=ends, name="As predicted", mode="lines", line=line, hoverinfo="skip")
     for symbol, (policy, rows) in enumerate(seasons.groupby("policy", sort=False)):
         figure.add_scatter(

@@ -15,9 +15,10 @@ from engine.quotes.history import PriceHistory
 from engine.reports.history import calibration as report
 from engine.scenario import Scenario, units_of
 from pages.sections.history import inputs
-from pages.shell import state
+from pages.session import state
 from pages.shell.frame import caught
 from pages.widgets.charts import DIVERGING_SCALE, GAIN_COLOR, new_chart, series_color, show_chart
+from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import chart_text, md
 
@@ -39,7 +40,7 @@ def show_calibrate(history: PriceHistory) -> None:
             f"Also take the prices of {date_label(day)}",
             is_current(scenario, day),
             help="The latest curve, in the scenario's units. If it is of another week, the plan moves to that date.",
-            **inputs.kept(f"{_STEP}-prices-{history.digest}-{day}"),
+            **lasting(f"{_STEP}-prices-{history.digest}-{day}"),
         )
         result = calibrate_scenario(scenario, series, settings, chosen=chosen, prices=prices)
         for warning in report.warnings(result):
@@ -61,7 +62,7 @@ def _settings(scenario: Scenario) -> Settings:
         format_func=lambda month: MONTH_NAMES[month - 1],
         placeholder="The whole year",
         help="Use only these months of each year. A short season needs a longer window.",
-        **inputs.kept(f"{_STEP}-season"),
+        **lasting(f"{_STEP}-season"),
     )
     with st.expander("More settings"):
         left, right = st.columns(2)
@@ -70,12 +71,12 @@ def _settings(scenario: Scenario) -> Settings:
             delivery_month = st.checkbox(
                 "Use contracts in their delivery month",
                 help="Off by default: a plant is out of them by first notice, and their squeezes are no guide.",
-                **inputs.kept(f"{_STEP}-delivery"),
+                **lasting(f"{_STEP}-delivery"),
             )
             common_days = st.checkbox(
                 "Use only dates that all contracts share",
                 help="Fewer returns, but the matrix never needs repair.",
-                **inputs.kept(f"{_STEP}-common"),
+                **lasting(f"{_STEP}-common"),
             )
         with right:
             end = inputs.day("End of the window", "The last price", "Calibrate as of an earlier day.", f"{_STEP}-end")
@@ -90,7 +91,7 @@ def _settings(scenario: Scenario) -> Settings:
                     1.0,
                     "%g",
                     help=about,
-                    **inputs.kept("spot-years"),
+                    **lasting("spot-years"),
                 )
     return Settings(years, spot_years, None, end, tuple(season), frequency, match, delivery_month, common_days)
 

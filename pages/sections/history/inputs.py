@@ -13,6 +13,7 @@ from engine.history.choices import Frequency, Match, Settings
 from engine.quotes.calendar import FIRST_YEAR, LAST_YEAR
 from engine.quotes.history import PriceHistory
 from engine.scenario import Scenario
+from pages.widgets.choices import lasting
 from pages.widgets.text import md
 
 _FREQUENCIES = {Frequency.MONTHLY: "Four weeks (best fit)", Frequency.WEEKLY: "A week", Frequency.DAILY: "A day"}
@@ -21,11 +22,6 @@ _MATCHES = {
     Match.NEARBY: "At the same place on the curve",
     Match.MONTH: "Of the same calendar month",
 }
-
-
-def kept(key: str) -> dict[str, Any]:
-    """The options that make a widget keep its value while it is off screen."""
-    return {"key": key, "persist_state": "session"}
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
@@ -81,7 +77,7 @@ def window_years(step: str) -> float:
         0.5,
         "%g",
         help="How far back to look. Longer is steadier; shorter follows the market sooner.",
-        **kept(f"{step}-years"),
+        **lasting(f"{step}-years"),
     )
 
 
@@ -96,9 +92,9 @@ def match(step: str) -> Match:
 
 
 def _pick(label: str, wording: Mapping[Any, str], about: str, key: str) -> Any:
-    return st.selectbox(label, list(wording), format_func=wording.__getitem__, help=about, **kept(key))
+    return st.selectbox(label, list(wording), format_func=wording.__getitem__, help=about, **lasting(key))
 
 
 def day(label: str, if_empty: str, about: str, key: str) -> date | None:
     first, last = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
-    return st.date_input(label, None, first, last, help=f"{about} If empty: {if_empty.lower()}.", **kept(key))
+    return st.date_input(label, None, first, last, help=f"{about} If empty: {if_empty.lower()}.", **lasting(key))

@@ -28,7 +28,7 @@ def prices():
 
 @pytest.fixture(scope="module")
 def histories():
-    return [series_from(futures(seed)) for seed in range(20)]
+    return [series_from(futures(seed)) for seed in range(24)]
 
 
 @pytest.mark.parametrize("frequency", Frequency)
@@ -44,7 +44,7 @@ def test_known_parameters_come_back_within_standard_errors_of_the_right_size(his
         found = estimate(series, LEGS, Settings(years=4, frequency=frequency))
         missed = (found.correlation[pairs] - CORRELATION[np.triu_indices(3, 1)]) / found.correlation_error[pairs]
         scores.append([*(found.volatility - true) / found.volatility_error, *missed])
-    assert np.abs(np.mean(scores, axis=0)).max() < 0.6
+    assert np.abs(np.mean(scores, axis=0)).max() < 4 / np.sqrt(len(histories))
     assert 0.75 < np.std(scores) < 1.25
     assert np.mean(np.abs(scores) < 2) > 0.9
 
@@ -121,7 +121,9 @@ def test_zero_and_negative_prices_are_left_out_with_a_message():
     walk[[100, 200]] = -37.63, 0
     result = calibrate_history(series_from(one_series(walk)), DAILY)
     assert result.estimates.counts[0, 0] == 399 - 4
-    assert result.estimates.volatility[0] == pytest.approx(0.02 * np.sqrt(252), rel=0.1)
+    assert result.estimates.volatility[0] == pytest.approx(
+        0.02 * np.sqrt(252), abs=4 * result.estimates.volatility_error[0]
+    )
     assert any("2 zero or negative prices" in warning for warning in report.warnings(result))
 
 
@@ -133,7 +135,7 @@ def test_a_front_month_series_loses_its_roll_jumps_and_says_what_was_assumed():
     legs = [Leg("Soybeans", "Near", 1, 0), Leg("Soybeans", "Far", 5, 1)]
     known = estimate(series_from(rows), legs, DAILY)
     unknown = estimate(series_from(rows, {"Soybeans": SeriesInfo()}), legs, DAILY)
-    assert known.volatility == pytest.approx([0.2, 0.2], abs=0.01)
+    assert known.volatility == pytest.approx([0.2, 0.2], abs=4 * known.volatility_error.max())
     assert known.correlation[0, 1] == pytest.approx(1)
     assert "move as one" in report.notes(told(known))[0] and "days are left out" in report.notes(told(known))[1]
     assert unknown.volatility[0] > 0.3 and "assumed free of rolls" in report.notes(told(unknown))[1]

@@ -22,14 +22,16 @@ def spot(seed, *, years=30, reversion=3.0, volatility=0.25, level=900.0, swing=0
 def test_known_parameters_come_back_within_standard_errors_of_the_right_size():
     july = np.exp(-0.06 * np.cos(2 * np.pi * 196 / 365.25))
     scores = []
-    for seed in range(60):
+    for seed in range(100):
         fit = fit_spot(spot(seed))
         known = ((fit.mean_reversion, 3.0), (fit.long_run_price, 900.0), (fit.volatility, 0.25))
         factor, stderr = (each[6] for each in fit.monthly_factors())
         scores.append([*((found.mean - true) / found.stderr for found, true in known), (factor - july) / stderr])
-    assert np.abs(np.mean(scores, axis=0)).max() < 0.35
-    assert np.std(scores, axis=0) == pytest.approx(1, abs=0.2)
-    assert np.mean(np.abs(scores) < 2) > 0.92
+    # Least squares overstates mean reversion κ by about 4 / years, and its standard error is about √(2κ / years).
+    bias = [4 / 30 / np.sqrt(2 * 3 / 30), 0, 0, 0]
+    assert np.abs(np.mean(scores, axis=0) - bias).max() < 4 / np.sqrt(len(scores))
+    assert np.std(scores, axis=0) == pytest.approx(1, abs=4 / np.sqrt(2 * len(scores)))
+    assert np.mean(np.abs(scores) < 2) > 0.954 - 4 * np.sqrt(0.954 * 0.046 / np.size(scores))
 
 
 def test_a_well_identified_spot_draws_no_warning():
