@@ -7,7 +7,7 @@ from pages.sections.plant.costs import show_costs
 from pages.sections.plant.horizon import show_horizon
 from pages.sections.plant.products import show_outputs, show_stocks
 from pages.sections.plant.units import show_units
-from pages.shell import state
+from pages.session import state
 from pages.shell.frame import start_page
 from pages.widgets.warnings import show_warnings
 

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.sections.prices.correlation import show_correlation
 from pages.sections.prices.curves import show_curve
 from pages.sections.prices.input_price import show_input_price
-from pages.shell import state
+from pages.session import state
 from pages.shell.frame import start_page
 from pages.widgets.board import show_board_crush
 from pages.widgets.text import distinct, md

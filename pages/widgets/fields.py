@@ -19,8 +19,8 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.scenario import FRACTION_A_YEAR, Allowed, Scenario, edit, slot_at, units_of
-from pages.shell import state
-from pages.shell.workspace import Edit, Entry, reason
+from pages.session import state
+from pages.session.workspace import Edit, Entry, reason
 from pages.widgets.grid_changes import UNTOUCHED, edited_frame, mirrored, same_cells
 from pages.widgets.tables import download_csv
 from pages.widgets.text import md

@@ -6,7 +6,7 @@ import json
 import streamlit as st
 
 from engine.scenario import NextWeek, Scenario, scenario_warnings, units_of
-from pages.shell import state
+from pages.session import state
 from pages.widgets.text import md
 
 _CARRIED = "carried prices"

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.scenario.cases import HERE
 
 ROOT = HERE.parents[1]
@@ -41,6 +43,7 @@ assert field.set_value(4).run().session_state["workspace"].scenario.input.qualit
 """
 
 
+@pytest.mark.slow
 def test_a_new_key_touches_the_schema_the_model_and_a_page(tmp_path):
     for folder in ("engine", "pages", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

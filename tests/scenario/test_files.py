@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.model.problem import Forward, Plant, Product, Spot
+from engine.model.problem import Forward, Operation, Product, Spot
 from engine.scenario import (
     Scenario,
     ScenarioError,
@@ -82,7 +82,7 @@ def test_a_format_1_curve_file_opens_whole():
     assert market.correlation[0] == pytest.approx([1, math.exp(-0.01), 0.8 * math.exp(-0.02), 0.6 * math.exp(-0.02)])
     meal = Product(pytest.approx(0.022), 0, 0, True, (-4,))
     oil = Product(pytest.approx(11.1), 7000, 0.0005, False, (0.005,))
-    assert plant == Plant(
+    assert plant == Operation(
         pytest.approx(1.06 ** (-1 / 12)), (900, 1200, 900), (800, 0, 800), (200, 0, 200), 0.6, 2400,
         ((600, 0.03), (900, 0.08)), 500, 0.045, (-0.2, -0.1, 0, 0.1), (meal, oil),
     )  # fmt: skip
@@ -93,7 +93,7 @@ def test_a_format_1_spot_file_opens_whole_with_its_numbers_unconverted():
     assert problem.market.input == Spot(900, 0.2, 1.5, 950, (1, 0.99, 0.98))
     assert problem.market.correlation == ((1, 0.9), (0.9, 1))
     product = Product(1, 0, 0, False, (0,))
-    assert problem.plant == Plant(0.999, (5, 5), (3, 3), (1, 3), 72, math.inf, (), 0, 0, (5, 5, 5), (product,))
+    assert problem.plant == Operation(0.999, (5, 5), (3, 3), (1, 3), 72, math.inf, (), 0, 0, (5, 5, 5), (product,))
     assert to_problem(EXPECTED).market.input.expected_prices[:2] == (1040, 1048.5)
 
 

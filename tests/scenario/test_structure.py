@@ -113,6 +113,7 @@ def test_an_outage_at_the_end_does_not_run_on():
 
 @pytest.mark.parametrize("scenario", [SOY, PAPER, FULL_MATRIX], ids=["dated", "spot", "matrix"])
 @pytest.mark.parametrize("periods", [2, 520])
+@pytest.mark.slow
 def test_the_horizon_goes_to_both_limits(scenario, periods):
     changed = with_horizon(scenario, periods)
     assert len(to_problem(changed).plant.processing_capacity) == periods - 1
@@ -163,6 +164,7 @@ def test_next_week_keeps_the_end_when_the_minimum_run_could_not_go_on():
 
 
 @pytest.mark.parametrize("scenario", [SOY, PAPER, FULL_MATRIX], ids=["dated", "spot", "matrix"])
+@pytest.mark.slow
 def test_a_plan_can_roll_past_its_last_contract(scenario):
     for _ in range(65):
         scenario = next_week(scenario, scenario.input.inventory, [0] * len(scenario.outputs)).scenario

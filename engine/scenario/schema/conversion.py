@@ -74,10 +74,10 @@ def _spot(source: Input) -> problem.Spot:
     return problem.Spot(source.price, volatility, mean_reversion, long_run, source.seasonality)
 
 
-def _plant(scenario: ScenarioTables) -> problem.Plant:
+def _plant(scenario: ScenarioTables) -> problem.Operation:
     plant, source, periods = scenario.plant, scenario.input, scenario.horizon.periods
     capacity = per_period(plant.processing_capacity, periods - 1)
-    return problem.Plant(
+    return problem.Operation(
         discount_factor=scenario.horizon.beta,
         procurement_capacity=per_period(plant.procurement_capacity, periods - 1),
         processing_capacity=capacity,

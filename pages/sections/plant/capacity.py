@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from engine.scenario import Scenario, compact, edit, slot_at, tidy, units_of, with_outage
-from pages.shell import state
+from pages.session import state
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
 from pages.widgets.periods import period_axis, period_grid, period_names, period_values

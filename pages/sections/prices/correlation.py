@@ -17,7 +17,7 @@ from engine.scenario import (
     price_labels,
     with_commodity_correlation,
 )
-from pages.shell import state
+from pages.session import state
 from pages.widgets import fields
 from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart, show_chart
 from pages.widgets.tables import show_table

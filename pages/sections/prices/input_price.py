@@ -5,7 +5,7 @@ import streamlit as st
 from engine.base.formatting import with_unit
 from engine.scenario import Scenario, expected_input_prices, input_model, per_period, units_of, with_input_model
 from pages.sections.prices.curves import show_contracts
-from pages.shell import state
+from pages.session import state
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
 from pages.widgets.periods import period_axis, period_grid

@@ -5,9 +5,9 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.scenario import next_week, units_of
-from pages.shell import state
+from pages.session import state
+from pages.session.workspace import reason
 from pages.shell.base_case import drop_idle_pin
-from pages.shell.workspace import reason
 from pages.widgets.fields import step_for
 from pages.widgets.text import md
 from pages.widgets.warnings import note_carried_prices
