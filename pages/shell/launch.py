@@ -5,34 +5,33 @@ Nothing here may import a module that calls Streamlit, which would then read its
 
 import contextlib
 import gc
-import importlib
 import threading
-
-_SLOW_IMPORTS = ("streamlit.web.cli", "engine.analysis.plan", "engine.solving.warm_up", "pages.shell.solvers")
 
 
 def main() -> None:
     # Imports come before the thread, as they would hold the interpreter's lock against it. They make no garbage, and
     # once frozen they are left out of the collection that Streamlit runs after every click.
     gc.disable()
-    streamlit, *_ = [importlib.import_module(name) for name in _SLOW_IMPORTS]
-    gc.freeze()
-    gc.enable()
-    threading.Thread(target=work_out_opening_advice, name="crushplan-head-start", daemon=True).start()
-    streamlit.main(prog_name="streamlit")
+    from streamlit.web import cli
 
-
-def work_out_opening_advice() -> None:
-    """A failure here is left for the page to meet and report."""
+    import engine.reports.plan  # noqa: F401
     from engine.scenario import to_problem
     from engine.solving.warm_up import warm_up
     from pages.session.workspace import opening_scenario
     from pages.shell.solvers import shared_solver
 
-    with contextlib.suppress(Exception):
-        problem = to_problem(opening_scenario())
-        warm_up(advice_only=True)
-        shared_solver(problem).today()
+    gc.freeze()
+    gc.enable()
+
+    def work_out_opening_advice() -> None:
+        """A failure here is left for the page to meet and report."""
+        with contextlib.suppress(Exception):
+            problem = to_problem(opening_scenario())
+            warm_up(advice_only=True)
+            shared_solver(problem).today()
+
+    threading.Thread(target=work_out_opening_advice, name="crushplan-head-start", daemon=True).start()
+    cli.main(prog_name="streamlit")
 
 
 if __name__ == "__main__":
