@@ -29,7 +29,22 @@ from .io.files import (
 from .io.store import ConflictError, SavedScenario, ScenarioStore
 from .schema.conversion import money_factor, to_problem
 from .schema.correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
-from .schema.declarations import FRACTION_A_YEAR, Slot, compact, per_period, slot_at, slots, tidy
+from .schema.declarations import (
+    BASIS,
+    COST,
+    FLOW,
+    FRACTION_A_YEAR,
+    HOLDING,
+    PRICE,
+    QUANTITY,
+    YIELD,
+    Slot,
+    compact,
+    per_period,
+    slot_at,
+    slots,
+    tidy,
+)
 from .schema.display import CommodityUnits, ContractTiming, Units, plain_number, units_of
 from .schema.model import Scenario, build_scenario, commodity_tables, plain
 from .schema.plausibility import ScenarioWarning, scenario_warnings
@@ -54,6 +69,7 @@ __all__ = [  # noqa: RUF022
     # Its keys
     "Slot", "slots", "slot_at", "Allowed", "Setting", "numeric_keys", "value_text", "value_at", "canonical_key",
     "picked_keys", "commodity_key", "FRACTION_A_YEAR", "per_period", "compact", "tidy",
+    "BASIS", "COST", "FLOW", "HOLDING", "PRICE", "QUANTITY", "YIELD",
     # What follows from it
     "to_problem", "money_factor", "currency_code", "Units", "CommodityUnits", "units_of", "plain_number",
     "ContractTiming", "commit_deadline", "delivery_period", "first_notice", "BoardCrush", "board_crush",
