@@ -68,7 +68,8 @@ def _fits(wanted, line):
         return False
     for (simulated, tolerance, exact), found in zip(_RECORDED.findall(wanted), re.findall(_FIGURE, line), strict=True):
         value = _value(simulated or exact)
-        rounding = max(1.5 * _last_digit(exact), 1e-6 * abs(value)) if "." in exact else 0
+        # A plain whole number is a count or part of a date. Any other may round differently, in single precision.
+        rounding = max(1.5 * _last_digit(exact), 1e-6 * abs(value)) if {".", ","} & set(exact) else 0
         if abs(_value(found) - value) > float(tolerance or rounding):
             return False
     return True

@@ -1,1 +1,0 @@
-from pages.session.workspace import *  # noqa: F403
