@@ -14,24 +14,27 @@ def main() -> None:
     gc.disable()
     from streamlit.web import cli
 
-    import engine.reports.plan  # noqa: F401
+    import engine.reports.plan
+    import engine.solving.warm_up  # noqa: F401
+    import pages.shell.solvers  # noqa: F401
+
+    gc.freeze()
+    gc.enable()
+    threading.Thread(target=work_out_opening_advice, name="crushplan-head-start", daemon=True).start()
+    cli.main(prog_name="streamlit")
+
+
+def work_out_opening_advice() -> None:
+    """A failure here is left for the page to meet and report."""
     from engine.scenario import to_problem
     from engine.solving.warm_up import warm_up
     from pages.session.workspace import opening_scenario
     from pages.shell.solvers import shared_solver
 
-    gc.freeze()
-    gc.enable()
-
-    def work_out_opening_advice() -> None:
-        """A failure here is left for the page to meet and report."""
-        with contextlib.suppress(Exception):
-            problem = to_problem(opening_scenario())
-            warm_up(advice_only=True)
-            shared_solver(problem).today()
-
-    threading.Thread(target=work_out_opening_advice, name="crushplan-head-start", daemon=True).start()
-    cli.main(prog_name="streamlit")
+    with contextlib.suppress(Exception):
+        problem = to_problem(opening_scenario())
+        warm_up(advice_only=True)
+        shared_solver(problem).today()
 
 
 if __name__ == "__main__":
