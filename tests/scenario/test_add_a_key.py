@@ -31,7 +31,7 @@ assert [warning.key for warning in scenario_warnings(edit(usual, {KEY: 900}))] =
 
 app = AppTest.from_string('''
 from pages.sections.plant.costs import show_costs
-from pages.shell import state
+from pages.session import state
 from pages.widgets import fields
 fields.take_edits("Plant")
 show_costs(state.scenario())
