@@ -80,9 +80,6 @@ class Operation:
     products: tuple[Product, ...]
 
 
-Plant = Operation
-
-
 @dataclass(frozen=True)
 class Problem:
     """A feasible plant in its market. `plant.products` and `market.outputs` run in step."""
