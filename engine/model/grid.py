@@ -58,7 +58,11 @@ class StockRange:
     def exact_grid(self) -> StockGrid | None:
         """Multiples of a step that divides every limit, if that takes few enough cells."""
         limits = self.limits
-        quantities = [*limits.processing, *limits.minimum, *limits.tier_ends.ravel()]
+        quantities = [
+            *limits.processing[limits.processing < limits.unlimited],
+            *limits.minimum,
+            *limits.tier_ends.ravel(),
+        ]
         quantities += [limits.storage] if self._fills else []
         finest = self._span / self.cells / _EXACT_ALLOWANCE
         step = _common_step(np.unique(quantities), finest)

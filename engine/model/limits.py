@@ -7,6 +7,8 @@ import numpy as np
 from ..base.arrays import Floats
 from .problem import Operation
 
+_VAST = 16
+
 
 class Schedules(NamedTuple):
     """The fields of `Limits` that kernels take."""
@@ -32,8 +34,14 @@ class Limits:
         self.minimum = np.array(plant.minimum_processing, dtype=float)
         self.storage = float(plant.storage_capacity)
         self.inventory = float(plant.inventory)
+        self._cut_vast_capacities()
         # A yardstick for quantities, never zero.
-        self.throughput = float(self.processing.max() or self.procurement.max() or self.inventory or 1.0)
+        self.throughput = float(
+            self.processing[self.processing < self.unlimited].max(initial=0)
+            or self.procurement.max()
+            or self.inventory
+            or 1.0
+        )
         # Stocks nearer than this differ only by rounding.
         self.tolerance = 1e-9 * self.throughput
 
@@ -47,6 +55,19 @@ class Limits:
         for t in reversed(range(len(self.procurement))):
             self.floor[t] = max(0.0, self.floor[t + 1] + self.minimum[t] - self.procurement[t])
         self.schedules = Schedules(*(getattr(self, name) for name in Schedules._fields))
+
+    def _cut_vast_capacities(self) -> None:
+        """Planners type a huge number for no limit. It must not set the scale of the grid or of rounding.
+
+        A capacity far beyond what can reach it, or what it can feed, is cut to a size that still never binds.
+        """
+        supply = min(
+            self.inventory + self.procurement.sum(), max(self.inventory, self.storage) + self.procurement.max()
+        )
+        self.unlimited = _VAST * float(supply) or np.inf
+        self.processing = np.minimum(self.processing, self.unlimited)
+        room = _VAST * (self.storage + self.processing.max())
+        self.procurement = np.minimum(self.procurement, room or np.inf)
 
     def highest_stock(self, opening: float) -> Floats:
         """The most stock with which each period can open."""

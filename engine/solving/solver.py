@@ -26,6 +26,8 @@ from .scoring import Scores, joined, score_chunk
 POLICIES = tuple(POLICY_NAMES)
 PATH_MEMORY_BUDGET = 2 << 30
 _WAIT_SECONDS = 0.1
+# Double precision ends near 1e-308.
+_LEAST_DISCOUNT = 1e-250
 
 Kept = TypeVar("Kept")
 
@@ -56,6 +58,7 @@ class Solver:
             raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
         self.accuracy = accuracy_named(accuracy) if isinstance(accuracy, str) else accuracy
         self.seed = seed
+        _check_discount(problem)
         with serial_blas():
             self.case = Case(problem, self.accuracy.stock_cells)
         self._kept: dict[Any, Any] = {}
@@ -139,3 +142,12 @@ class Solver:
                 f"The price paths would take {needed / 2**30:.1f} GB of memory, and the limit is "
                 f"{PATH_MEMORY_BUDGET / 2**30:.0f} GB. Choose a lower accuracy, a shorter horizon or fewer contracts."
             )
+
+
+def _check_discount(problem: Problem) -> None:
+    discount = problem.plant.discount_factor
+    if discount**problem.market.periods < _LEAST_DISCOUNT:
+        raise InputError(
+            f"horizon.discount_factor: At {discount:g} a period, later money is worth nothing, so there is no plan to "
+            "make. The factor is usually just under 1, such as 0.999 a week. For a rate, use `annual_interest_rate`."
+        )

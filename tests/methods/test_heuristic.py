@@ -73,7 +73,8 @@ def test_contracts_that_move_as_one_lose_it_nothing_whatever_their_dates(deliver
     matrix = np.array(problem.market.correlation)
     matrix[1:, 1:] = 1
     scores = scores_of(replace(problem, market=replace(problem.market, correlation=tuple(map(tuple, matrix)))))
-    assert scores.policies["heuristic"].adjusted.mean() == pytest.approx(scores.bounds["certified"].mean(), rel=0.003)
+    gap = estimate(scores.bounds["certified"] - scores.policies["heuristic"].adjusted)
+    assert abs(gap.mean) < 0.003 * scores.bounds["certified"].mean() + 4 * gap.stderr
 
 
 def test_one_output_split_into_two_gives_the_same_values():

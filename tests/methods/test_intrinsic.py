@@ -1,8 +1,10 @@
 """The certain-price program against closed forms, and its shadow prices against solving again."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 
@@ -129,3 +131,17 @@ def test_the_size_of_the_units_does_not_matter(scale):
     plan, other = plan_of(problem), plan_of(scaled)
     assert other.value == pytest.approx(scale * plan.value, rel=1e-9)
     assert other.capacity_worth.processing == pytest.approx(plan.capacity_worth.processing, rel=1e-5)
+
+
+def test_the_caller_may_run_highs_with_another_thread_count_before_and_after():
+    def own_program():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 3)
+        highs.addVar(0, 1)
+        return highs.run()
+
+    with ThreadPoolExecutor(1) as caller:
+        assert caller.submit(own_program).result() == highspy.HighsStatus.kOk
+        assert caller.submit(plan_of, simple()).result().value == plan_of(simple()).value
+        assert caller.submit(own_program).result() == highspy.HighsStatus.kOk

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from engine.base.errors import InputError
 from engine.model.problem import Forward, Spot
 from engine.solving.estimate import estimate
 from engine.solving.solver import POLICIES, Solver
@@ -118,3 +119,27 @@ def test_a_vast_unused_capacity_does_not_drown_a_policy_in_noise():
     found = estimate(vast.adjusted)
     assert found.stderr < 0.05 * found.mean
     assert found.mean == pytest.approx(modest.adjusted.mean(), abs=4 * found.stderr)
+
+
+@pytest.mark.parametrize("vast", [1e10, 1e15])
+@pytest.mark.parametrize("limit", ["process", "buy", "storage_capacity"])
+def test_a_huge_number_for_no_limit_gives_what_an_ample_limit_does(limit, vast):
+    ample, unlimited = (
+        Solver(simple(**{"storage_capacity": 12.0, limit: size}), ROUGH).scores() for size in (40.0, vast)
+    )
+    for name, outcome in unlimited.policies.items():
+        found, wanted = estimate(outcome.adjusted), estimate(ample.policies[name].adjusted)
+        assert found.mean == pytest.approx(wanted.mean, abs=4 * np.hypot(found.stderr, wanted.stderr))
+    gaps = unlimited.bounds["certified"] - unlimited.policies["optimized"].adjusted
+    assert gaps.min() > -1e-6 and gaps.mean() < 0.01 * unlimited.bounds["certified"].mean()
+
+
+@pytest.mark.parametrize("discount", [0.01, 1e-6])
+def test_a_tiny_discount_factor_leaves_only_today(discount):
+    forwards = (Forward(9, 1000.0, 0.3), Forward(20, 1000.0, 0.3))
+    assert_optimum(simple(20, forwards=forwards, discount_factor=discount), 0, POLICIES)
+
+
+def test_a_discount_factor_too_small_to_compute_with_is_refused():
+    with pytest.raises(InputError, match=r"discount_factor.*annual_interest_rate"):
+        Solver(simple(52, discount_factor=1e-6))

@@ -1,6 +1,7 @@
 """A linear or mixed-integer program, put together from whole arrays and maximised by HiGHS."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import highspy
@@ -57,7 +58,9 @@ class Program:
         if len(columns):
             limits = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
             _check(highs.changeColsBounds(len(columns), np.asarray(columns, dtype=np.int32), *limits), "new limits")
-        run = highs.run()
+        # HiGHS fixes a thread's worker count at its first run, and the caller may want another for work of its own.
+        with ThreadPoolExecutor(1) as own_thread:
+            run = own_thread.submit(highs.run).result()
         status = highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise ProgramError(f"HiGHS found no optimum. Its status is: {highs.modelStatusToString(status)}.")

@@ -33,7 +33,8 @@ class Basis:
         moved = signals @ (primitives + pilot.gains[:, :PILOT_PATHS])
         centre = moved.mean(axis=1, keepdims=True)
         moved -= centre
-        transform, axes = standardise(moved, np.abs(signals) @ np.abs(primitives).mean(axis=1))
+        sizes = np.maximum(np.abs(signals) @ np.abs(primitives).mean(axis=1), step.case.least_edge)
+        transform, axes = standardise(moved, sizes)
         self._hinges = place_hinges(transform @ moved, axes, kinks, hinges, seed=step.t)
 
         # An output's signals load on few of the prices, so the work is confined to those that count.

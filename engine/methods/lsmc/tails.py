@@ -17,6 +17,9 @@ from ...model.prices import PriceModel, triangular_factor
 from ...model.sales import Sales
 from .normal import chance_positive, positive_part
 
+# A heavier discount would vanish in single precision.
+_LEAST_SCALE = 1e-12
+
 
 @dataclass(frozen=True)
 class Tails:
@@ -51,7 +54,7 @@ class TailModel:
         self.rows = contracts.rows[self.open]
         self.scale = sales.scale[t + 1, self.open]
         waits, factor = contracts.commit_date[self.open] - t, triangular_factor(market.factor[self.rows])
-        terms = self.scale, sales.offset[t + 1, self.open], waits, factor
+        terms = np.maximum(self.scale, _LEAST_SCALE), sales.offset[t + 1, self.open], waits, factor
         self._terms = TailTerms(self.rows, *(each.astype(np.float32) for each in terms))
 
     def __call__(self, prices: Singles, shocks: Singles, values: Singles, loadings: Singles) -> Tails:
