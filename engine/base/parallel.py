@@ -38,6 +38,8 @@ def _pool() -> ThreadPoolExecutor:
     # Freeing one large block makes glibc reuse memory for arrays up to that size, and not map fresh pages for each.
     np.empty(30 << 20, dtype=np.uint8)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # Processes that share the cores between them set this.
+    cores = int(wanted) if (wanted := os.environ.get("CRUSHPLAN_THREADS", "")).isdecimal() and int(wanted) else cores
     return ThreadPoolExecutor(min(cores, _MOST_THREADS), thread_name_prefix="crushplan")
 
 
