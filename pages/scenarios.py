@@ -3,11 +3,10 @@
 import streamlit as st
 
 from engine.base.errors import InputError
-from engine.base.file_names import file_name
-from engine.scenario import dump_scenario, examples, load_example, parse_scenario
+from engine.scenario import examples, load_example, parse_scenario
 from pages.sections.scenarios.saved import open_scenario, report, show_report, show_save_form, show_saved
 from pages.session import state
-from pages.shell.frame import start_page
+from pages.shell.frame import offer_download, start_page
 from pages.widgets.text import md
 
 
@@ -31,17 +30,7 @@ def open_upload(key: str) -> None:
 
 
 def show_files() -> None:
-    scenario = state.scenario()
-    st.download_button(
-        "Download this scenario",
-        dump_scenario(scenario),
-        file_name(scenario.name, "toml"),
-        "application/toml",
-        key="download-scenario",
-        icon=":material/download:",
-        on_click="ignore",
-        help="A plain text file with every input, to send to a colleague or edit by hand.",
-    )
+    offer_download(state.scenario(), "download-scenario")
     key = f"upload-{st.session_state.setdefault('uploads', 0)}"
     st.file_uploader(
         "Open a scenario file",

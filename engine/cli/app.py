@@ -46,7 +46,7 @@ def _free_port(wanted: int | None) -> int:
         try:
             socket.create_server((_LOOPBACK, port)).close()
         except OSError as error:
-            problem = os.strerror(error.errno or 0).lower()
+            problem = str(error.strerror).partition(" (while")[0].lower()
         else:
             return port
     raise InputError(f"Cannot listen on port {port}: {problem}. Stop what is using it, or choose another with --port.")

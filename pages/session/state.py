@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from engine.base.errors import InputError
+from engine.base.folders import why_unwritten
 from engine.scenario import Scenario, dump_scenario, load_example, parse_scenario
 from pages.session import drafts
 from pages.session.workspace import Edit, Workspace, opening_scenario
@@ -65,6 +66,22 @@ def recall(name: str) -> str | None:
     return workspace().notes.get(name)
 
 
+def keep_files(files: dict[str, tuple[bytes, dict[str, Any]]]) -> None:
+    """Keep these uploads, and no others, across refreshes: by name, the bytes and any settings that JSON can hold."""
+    st.session_state["kept_files"] = {name: drafts.Upload(*file) for name, file in files.items()}
+    keep_draft()
+
+
+def kept_files() -> dict[str, tuple[bytes, dict[str, Any]]]:
+    """What `keep_files` kept."""
+    return {name: (upload.content, upload.settings) for name, upload in _uploads().items()}
+
+
+def draft_fault() -> str | None:
+    """Why the latest work is not on disk, if it is not."""
+    return st.session_state.get("draft_fault")
+
+
 def take_notice() -> str | None:
     """Anything that went wrong at the start, to be shown once."""
     return st.session_state.pop("notice", None)
@@ -74,17 +91,27 @@ def keep_draft() -> None:
     """Save whatever has changed, and keep the draft's token in the address.
 
     Each session writes under a token of its own, so a duplicated tab starts from the same work and never overwrites it.
+    A write that fails is tried again on every run.
     """
-    work = workspace()
+    work, uploads = workspace(), _uploads()
     settings = {name: st.session_state.setdefault(name, default) for name, default in _SETTINGS.items()}
-    now = (work.scenario, work.origin, dict(work.notes), settings)
-    if now != st.session_state.setdefault("drafted", now):
+    now = (work.scenario, work.origin, dict(work.notes), settings, uploads)
+    if now != st.session_state.setdefault("drafted", now) or draft_fault():
         texts = {"scenario": dump_scenario(work.scenario), "origin": dump_scenario(work.origin)}
         token = st.session_state.setdefault("draft_token", drafts.new_token())
-        drafts.write(token, texts | {"notes": work.notes, "settings": settings})
-        st.session_state["drafted"] = now
+        files = {name: (upload.digest, upload.settings) for name, upload in uploads.items()}
+        st.session_state.update(drafted=now, draft_fault=None)
+        try:
+            drafts.write(token, texts | {"notes": work.notes, "settings": settings, "files": files}, uploads.values())
+        except OSError as error:
+            st.session_state["draft_fault"] = f"Cannot write to {drafts.folder()}: {why_unwritten(error)}."
     if "draft_token" in st.session_state and st.query_params.get("draft") != st.session_state["draft_token"]:
         st.query_params["draft"] = st.session_state["draft_token"]
+
+
+def _uploads() -> dict[str, drafts.Upload]:
+    workspace()
+    return st.session_state.get("kept_files", {})
 
 
 def _setting(name: str) -> Any:
@@ -100,11 +127,17 @@ def _restored() -> Workspace | None:
         settings = {name: type(default)(draft["settings"][name]) for name, default in _SETTINGS.items()}
         if settings["accuracy"] not in ACCURACIES or settings["seed"] not in range(LARGEST_SEED + 1):
             raise ValueError(settings)
-    except (KeyError, TypeError, ValueError, AttributeError):
+        files = {name: (drafts.read_upload(file[0]), dict(file[1])) for name, file in draft.get("files", {}).items()}
+    except (LookupError, TypeError, ValueError, AttributeError):
         st.session_state["notice"] = "The unsaved work in this link is no longer here, so Crushplan has started afresh."
         del st.query_params["draft"]
         return None
-    st.session_state.update(settings, drafted=None)
+    uploads = {
+        name: drafts.Upload(content, read_as) for name, (content, read_as) in files.items() if content is not None
+    }
+    if lost := [name for name in files if name not in uploads]:
+        st.session_state["notice"] = f"These uploads are no longer here, so upload them again: {', '.join(lost)}."
+    st.session_state.update(settings, drafted=None, kept_files=uploads)
     return work
 
 

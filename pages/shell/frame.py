@@ -9,7 +9,8 @@ from pathlib import Path
 import streamlit as st
 
 from engine.base.errors import InputError, StoppedError
-from engine.scenario import examples, load_example
+from engine.base.file_names import file_name
+from engine.scenario import Scenario, dump_scenario, examples, load_example
 from pages.session import state
 from pages.shell.base_case import drop_idle_pin
 from pages.widgets import fields
@@ -47,7 +48,10 @@ def run_dashboard() -> None:
             fields.take_edits(page.title)
             state.keep_draft()
             _show_sidebar()
+            kept = not state.draft_fault()
             page.run()
+            if kept:
+                _show_draft_fault()
             own = (key for key, refusal in state.workspace().refusals.items() if refusal.entry.page == page.title)
             _show_refusals([key for key in own if not fields.is_drawn(key)], linked=False)
     finally:
@@ -70,6 +74,7 @@ def start_page(title: str, lead: str = "", *, shows_results: bool = False) -> No
     notices = st.session_state["notices"] = st.container()
     if notice := state.take_notice():
         notices.warning(md(notice))
+    _show_draft_fault()
     elsewhere = [key for key, refusal in state.workspace().refusals.items() if refusal.entry.page != title]
     _show_refusals(elsewhere, linked=True)
     if elsewhere and shows_results:
@@ -92,6 +97,29 @@ def caught() -> Iterator[None]:
             "Sorry, Crushplan could not finish this page. Your scenario is safe: try Undo, or another page. "
             "The details are in the terminal where Crushplan was started."
         )
+
+
+def offer_download(scenario: Scenario, key: str) -> None:
+    st.download_button(
+        "Download this scenario",
+        dump_scenario(scenario),
+        file_name(scenario.name, "toml"),
+        "application/toml",
+        key=key,
+        icon=":material/download:",
+        on_click="ignore",
+        help="A plain text file with every input, to keep, send to a colleague or edit by hand.",
+    )
+
+
+def _show_draft_fault() -> None:
+    if fault := state.draft_fault():
+        with st.session_state["notices"]:
+            st.warning(
+                f"**Your latest edits and uploads will be lost when Crushplan stops.** {md(fault)} Download the "
+                "scenario to keep it. Then make room there, or set `CRUSHPLAN_HOME` to a folder that you may write to."
+            )
+            offer_download(state.scenario(), "download-draft")
 
 
 def _show_refusals(keys: list[str], *, linked: bool) -> None:

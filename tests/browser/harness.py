@@ -84,6 +84,9 @@ def running_server(home, *arguments, port=0):
             time.sleep(0.05)
         yield server
     finally:
+        if sys.platform == "win32":
+            # There the server is the command's child, and would outlive it.
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
         process.kill()
         process.wait()
 

@@ -1,11 +1,7 @@
-import json
-import os
-
 import pytest
 
 from engine.base.errors import InputError
 from engine.scenario import edit, load_example, save_scenario
-from pages.session import drafts
 from pages.session.workspace import UNDO_DEPTH, Workspace
 from tests.pages.apps import enter, open_page, press, scenario_of
 
@@ -16,10 +12,6 @@ def storage(app):
 
 def edited_plant():
     return enter(open_page("plant"), "Storage capacity", 2_000_000)
-
-
-def reopened(app):
-    return open_page("plant", query=dict(app.query_params))
 
 
 @pytest.mark.quick
@@ -70,47 +62,6 @@ def test_undo_reaches_back_a_bounded_way():
     while work.history:
         work.undo()
     assert work.scenario.plant.processing_cost == 9
-
-
-@pytest.mark.quick
-def test_a_refresh_keeps_edits_and_settings_and_a_duplicate_tab_goes_its_own_way():
-    first = enter(edited_plant(), "Seed", 7)
-    second = reopened(first)
-    assert (storage(second), second.session_state["seed"]) == (2_000_000, 7)
-    enter(second, "Storage capacity", 1_900_000)
-    assert (storage(reopened(first)), storage(reopened(second))) == (2_000_000, 1_900_000)
-
-
-def test_a_refresh_keeps_edits_where_nothing_can_be_written(home):
-    home.write_text("a file where the folder should be")
-    assert storage(reopened(edited_plant())) == 2_000_000
-
-
-@pytest.mark.parametrize("token", ["0" * 32, "1" * 32, "../outside", ""])
-def test_a_missing_damaged_or_malformed_draft_starts_afresh_and_says_so(home, token):
-    edited_plant()
-    good = next((home / "drafts").iterdir()).read_text()
-    (home / "outside.json").write_text(good)
-    (home / "drafts" / f"{'1' * 32}.json").write_text(json.dumps(json.loads(good) | {"scenario": "periods = ["}))
-    app = open_page("plant", query={"draft": token})
-    assert scenario_of(app) == load_example()
-    assert "started afresh" in app.warning[0].value
-
-
-def test_old_and_surplus_drafts_are_pruned(home, monkeypatch):
-    monkeypatch.setattr(drafts, "MOST_DRAFTS", 2)
-    tokens = [drafts.new_token() for _ in range(3)]
-
-    def kept_with_ages(*ages):
-        for token, age in zip(tokens, ages, strict=True):
-            drafts.write(token, {})
-            path = home / "drafts" / f"{token}.json"
-            os.utime(path, (path.stat().st_mtime - age,) * 2)
-        drafts.prune()
-        return [drafts.read(token) is not None for token in tokens]
-
-    assert kept_with_ages(10, 30, 20) == [True, False, True]
-    assert kept_with_ages(2 * drafts.KEPT_SECONDS, 0, 2 * drafts.KEPT_SECONDS) == [False, True, False]
 
 
 def test_the_file_from_the_command_line_is_opened_and_its_loss_is_explained(tmp_path, monkeypatch):

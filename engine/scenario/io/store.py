@@ -13,11 +13,11 @@ from filelock import FileLock, Timeout
 
 from ...base.errors import InputError, ScenarioError, shown
 from ...base.file_names import file_name
-from ...base.folders import data_folder
+from ...base.folders import data_folder, why_unwritten, write_whole
 from ..edits.keys import edit
 from ..schema.model import Scenario
 from ..schema.values import MAX_NAME_LENGTH
-from .files import load_scenario, parse_scenario, read_bytes, save_scenario
+from .files import dump_scenario, load_scenario, parse_scenario, read_bytes
 
 
 class ConflictError(InputError):
@@ -84,7 +84,7 @@ class ScenarioStore:
             if over is None or not _same(over.name, scenario.name):
                 self._require_free(scenario.name)
             target = over.file_name if over and _same(over.name, scenario.name) else self._free_file(scenario.name)
-            save_scenario(scenario, self._path(target))
+            write_whole({self._path(target): dump_scenario(scenario).encode()})
             if over and over.file_name != target:
                 self._path(over.file_name).unlink()
             saved = self.find(target)
@@ -142,8 +142,9 @@ class ScenarioStore:
         except Timeout:
             raise InputError("Another window is still saving. Try again in a moment.") from None
         except OSError as error:
+            place = error.filename if str(error.filename).endswith(".toml") else self.folder
             raise InputError(
-                f"Cannot write to {self.folder}: {error.strerror}. Download the scenario instead, or set "
+                f"Cannot write to {place}: {why_unwritten(error)}. Download the scenario instead, or set "
                 "CRUSHPLAN_HOME to a folder that you may write to."
             ) from None
 

@@ -22,6 +22,7 @@ from engine.scenario import (
 )
 from pages.session import state
 from pages.session.workspace import reason
+from pages.shell.frame import offer_download
 from pages.widgets.tables import show_table
 from pages.widgets.text import md
 
@@ -31,16 +32,19 @@ _QUESTION = "saved-question"
 _REPORT = "saved-report"
 
 
-def report(message: str, *, failed: bool = False) -> None:
-    st.session_state[_REPORT] = (message, failed)
+def report(message: str, *, failed: bool = False, unsaved: Scenario | None = None) -> None:
+    """What came of an action. A scenario that it left `unsaved` is offered as a download."""
+    st.session_state[_REPORT] = (message, failed, unsaved)
 
 
 def show_report() -> None:
     # Always one container, so that the tabs below keep their place.
     with st.container():
         if outcome := st.session_state.pop(_REPORT, None):
-            message, failed = outcome
+            message, failed, unsaved = outcome
             (st.error if failed else st.success)(md(message))
+            if unsaved:
+                offer_download(unsaved, "download-unsaved")
 
 
 def _action(work: Callable[Arguments, str | None]) -> Callable[Arguments, None]:
@@ -97,6 +101,9 @@ def _write(scenario: Scenario, over: SavedScenario | None) -> str | None:
         if conflict.current is None:
             raise
         _ask("replace", conflict.current)
+        return None
+    except InputError as error:
+        report(f"Not saved. {reason(error)}", failed=True, unsaved=scenario)
         return None
     state.apply(lambda _: scenario)
     state.workspace().origin = scenario
