@@ -34,6 +34,8 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-run: requirements.txt | $(BIN)/python
+	@# An environment that uv made has no pip.
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip >/dev/null
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
 	@touch $@
 
