@@ -1,6 +1,7 @@
 """The built wheel, installed away from the checkout."""
 
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -22,9 +23,9 @@ BLOCKED = "not-a-folder"
 def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("build")
     source = folder / "source"
-    shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".venv", ".git", "__pycache__", "build", ".*_cache", "*.egg-info")
-    )
+    # Other tests write to the caches meanwhile.
+    unwanted = shutil.ignore_patterns(".venv", ".git", "__pycache__", "build", ".*_cache", ".hypothesis", "*.egg-info")
+    shutil.copytree(ROOT, source, ignore=unwanted)
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, source]
     build = subprocess.run(command, capture_output=True, text=True)
     assert build.returncode == 0, build.stdout + build.stderr
@@ -76,4 +77,7 @@ assert not {{"engine", "streamlit", "plotly"}} & set(sys.modules)
 {function}(["solve", {str(SCENARIO)!r}, "--json"])
 """)
     library, command = output.split("\n", 1)
-    assert json.loads(command)["policies"]["optimized"]["mean"] == float(library) == pytest.approx(1439.3, abs=1)
+    found = json.loads(command)["policies"]["optimized"]
+    known = json.loads((SCENARIO.parent / "values.json").read_bytes())[SCENARIO.stem]
+    noise = 4 * math.hypot(found["stderr"], known["stderr"])
+    assert known["optimum_at_least"] - noise <= found["mean"] == float(library) <= known["optimum_at_most"] + noise
