@@ -1,1 +1,0 @@
-from pages.session.state import *  # noqa: F403
