@@ -10,6 +10,8 @@ import numpy as np
 
 FIRST_YEAR, LAST_YEAR = 1950, 2150
 _MARKETS = {"canola": "Canada", "rapeseed": "Paris"}
+# The commodities whose `last_day` can differ from the grains' first notice.
+OWN_LAST_DAYS = ("crude_oil", *_MARKETS)
 # Not strftime, whose names follow the machine's locale.
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

@@ -4,7 +4,15 @@ from ..base.errors import ScenarioError
 from ..base.folders import data_folder
 from ..quotes.calendar import first_notice
 from ..quotes.commodities import COMMODITIES, Commodity, find_commodity
-from .edits.adjustments import scale_correlations, scale_prices, scale_volatilities, with_outage, with_units
+from .edits.adjustments import (
+    scale_correlations,
+    scale_prices,
+    scale_schedule,
+    scale_volatilities,
+    with_currency,
+    with_outage,
+    with_units,
+)
 from .edits.keys import canonical_key, edit, picked_keys, value_at
 from .edits.paste import PastedCurve, parse_curve
 from .edits.structure import (
@@ -14,6 +22,7 @@ from .edits.structure import (
     with_commodity_correlation,
     with_contracts,
     with_input_model,
+    with_prices_confirmed,
 )
 from .edits.timeline import NextWeek, next_week, schedules_from, with_horizon, with_start_date
 from .io.files import (
@@ -56,6 +65,7 @@ from .schema.tables import (
     Output,
     commit_deadline,
     commodity_key,
+    confirmed,
     currency_code,
     delivery_period,
 )
@@ -79,6 +89,7 @@ __all__ = [  # noqa: RUF022
     "edit", "scale_prices", "scale_volatilities", "scale_correlations", "with_outage", "with_units", "add_output",
     "remove_output", "with_contracts", "with_input_model", "with_commodity_correlation", "PastedCurve", "parse_curve",
     "with_horizon", "with_start_date", "schedules_from", "NextWeek", "next_week",
+    "scale_schedule", "with_currency", "confirmed", "with_prices_confirmed",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
     "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",

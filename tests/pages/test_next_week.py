@@ -1,6 +1,6 @@
 import datetime
 
-from engine.scenario import load_example
+from engine.scenario import edit, load_example
 from tests.pages.apps import enter, open_page, press, scenario_of
 
 
@@ -20,7 +20,8 @@ def test_the_move_carries_corrected_stocks_and_asks_for_prices_until_they_come()
     assert app.title[0].value == "Prices"
     assert "Canola, Oil, Meal" in asks_for_prices(app)
     enter(app.switch_page("pages/prices.py"), "Contracts and prices", f"{moved.input.contracts[-1].name}\t670")
-    assert "for Oil, Meal" in asks_for_prices(press(app, "Use these prices"))
+    others = ", ".join(contract.name for contract in moved.input.contracts[:-1])
+    assert f"for Canola ({others}), Oil, Meal" in asks_for_prices(press(app, "Use these prices")).replace("\\", "")
     assert not asks_for_prices(press(app, "They have not changed"))
 
 
@@ -42,3 +43,9 @@ def test_no_advice_is_shown_while_an_edit_stands_refused():
     app = enter(open_page("plant", load_example("paper-2010"), accuracy="quick"), "Processing capacity", -1)
     assert not app.switch_page("pages/today.py").run().metric
     assert press(app, "Discard this edit").metric
+
+
+def test_an_expired_contract_is_named_until_it_is_removed():
+    app = open_page("prices", edit(load_example(), {"horizon.start_date": "2027-01-04"}))
+    assert "Soybeans Jan 2027 has expired" in app.warning[0].value
+    assert "Meal Jan 2027 has expired" in press(app, "Remove what has expired").warning[0].value

@@ -99,3 +99,14 @@ def test_the_horizon_and_the_start_date_take_the_schedules_along():
     assert tab.enter("Start date", datetime.date(2027, 1, 4)).plant.processing_capacity.index(0) == 33
     assert tab.enter("Horizon", 10_000).horizon.periods == 40
     assert "520" in tab.app.error[0].value
+
+
+def test_another_currency_waits_for_a_rate_and_then_converts():
+    tab = Tab("Names and units")
+    assert tab.enter("Currency", "EUR") == load_example()
+    assert tab.enter("Exchange rate", 0.8) == load_example()
+    euros = tab.press("Convert to EUR")
+    assert (euros.currency, euros.plant.processing_cost) == ("EUR", pytest.approx(0.8 * 62))
+    tab.enter("Currency", "GBP")
+    renamed = tab.press("The numbers are in GBP")
+    assert (renamed.currency, renamed.plant) == ("GBP", euros.plant)

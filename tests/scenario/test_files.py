@@ -49,17 +49,19 @@ def all_keys(table, prefix=""):
 def used_keys(node, prefix=""):
     for key, value in node.items():
         tables = [item for item in (value if isinstance(value, list) else [value]) if isinstance(item, dict)]
-        yield from [used for table in tables for used in used_keys(table, f"{prefix}{key}.")] or [prefix + key]
+        yield from [prefix + key, *(used for table in tables for used in used_keys(table, f"{prefix}{key}."))]
 
 
 def test_the_frozen_files_use_every_key():
     files = [
-        *HERE.glob("*format-1.toml"),
+        *HERE.rglob("*format-1.toml"),
         HERE.parent / "reference" / "still-expected.toml",
         HERE.parent / "reference" / "still-curve.toml",
     ]
     used = {key for path in files for key in used_keys(tomllib.loads(path.read_text("utf-8")))}
-    assert set(all_keys(Scenario)) - used == {"input.contracts.basis"}  # always refused
+    # The rest of an output's year needs a schedule of its own, and it has none.
+    refused = {"input.contracts.basis", *(f"outputs.rest_of_year.{key}" for key in ("key", "first_period", "figures"))}
+    assert set(all_keys(Scenario)) - used == refused
 
 
 def test_the_manual_names_every_key():

@@ -1,14 +1,15 @@
 """A scenario moved to another day and given that day's prices. For applying the latest curve, and the backtest."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import InputError
-from ...quotes.calendar import date_label, month_label, period_date
-from ...scenario import Input, Output, Scenario, commodity_tables, first_notice, per_period, plain, schedules_from, tidy
+from ...quotes.calendar import date_label, last_day, month_label, period_date
+from ...scenario import Input, Output, Scenario, commodity_tables, per_period, plain, schedules_from, tidy
 from ..choices import DAYS_A_YEAR
 from .quotes import Quotes, month_number, month_text
 
@@ -16,6 +17,7 @@ from .quotes import Quotes, month_number, month_text
 STALE_DAYS = 6
 
 Data = dict[str, Any]
+_TODAYS = {"quoted": None, "quoted_period": None}
 
 
 def latest_prices(quotes: Quotes, day: date) -> dict[str, float]:
@@ -23,14 +25,14 @@ def latest_prices(quotes: Quotes, day: date) -> dict[str, float]:
     when = np.datetime64(day)
     if quotes.has_contracts:
         curve = {month_text(month): price for month, price in quotes.curve(when, STALE_DAYS).items()}
-        prices = {month: price for month, price in curve.items() if first_notice(month) >= day}
+        prices = {month: price for month, price in curve.items() if last_day(month, quotes.commodity) >= day}
     else:
         recent = quotes.between(when - STALE_DAYS, when).prices
         prices = {"": float(recent[recent > 0][-1])} if (recent > 0).any() else {}
     if not prices:
         raise InputError(
             f"{quotes.name} has no usable price in the week up to {date_label(day)}: none above zero, of a contract "
-            "before first notice. Choose other dates, or add prices."
+            "before its last day. Choose other dates, or add prices."
         )
     return prices
 
@@ -55,6 +57,8 @@ def repriced(scenario: Scenario, series: Sequence[Quotes], day: date) -> tuple[D
         for index, contract in enumerate(table["contracts"]):
             anchor = min(quoted, key=lambda other: abs(other - index))
             contract["price"] = _rounded(quoted[anchor] * contracts[index].price / contracts[anchor].price)
+            if index in quoted:
+                contract |= _TODAYS
         if missing := [each.name for index, each in enumerate(contracts) if index not in quoted]:
             notes.append(
                 f"{commodity.name} {', '.join(missing)}: not quoted, so moved in step with the nearest that is."
@@ -73,6 +77,7 @@ def moved(
     data, notes = schedules_from(scenario, days[0], len(days), elapsed), []
     data["correlation"] = {"commodities": np.eye(len(series)).tolist()}
     for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
+        quotes = replace(quotes, commodity=commodity.commodity)  # whose calendar the contracts will follow
         prices = latest_prices(quotes, days[0])
         if not commodity.contracts:
             _price_spot(table, prices, days)
@@ -101,14 +106,14 @@ def _months(prices: dict[str, float], quotes: Quotes, days: Sequence[date]) -> l
     months = [month for month in prices if month]
     after = month_number(months[-1] if months else days[0])
     later = (month_text(month) for month in range(after + 1, month_number(days[-1]) + 14) if month % 12 + 1 in listed)
-    months += [month for month in later if first_notice(month) >= days[0]]
-    return months[: 1 + sum(first_notice(month) < days[-1] for month in months)]
+    months += [month for month in later if last_day(month, quotes.commodity) >= days[0]]
+    return months[: 1 + sum(last_day(month, quotes.commodity) < days[-1] for month in months)]
 
 
 def basis_for(commodity: Input | Output, month: str, day: date, elapsed: int, scenario: Scenario) -> float:
     """That of the scenario's contract nearest in the year, or in an undated one, nearest in time to delivery."""
     horizon = scenario.horizon
-    period = elapsed + 1 + (first_notice(month) - day).days * horizon.periods_per_year / DAYS_A_YEAR
+    period = elapsed + 1 + (last_day(month, commodity.commodity) - day).days * horizon.periods_per_year / DAYS_A_YEAR
 
     def distance(own_month: str | None, own_period: int | None) -> tuple[float, int]:
         if own_month is None:
@@ -126,10 +131,13 @@ def input_basis(scenario: Scenario, day: date, elapsed: int) -> float:
 
 def _price_spot(table: Data, prices: dict[str, float], days: Sequence[date]) -> None:
     today = _rounded(next(iter(prices.values())))
-    table["price"] = today
+    table |= {"price": today, **_TODAYS}
     if expected := table.get("expected_prices"):
         if "" in prices:
             table["expected_prices"] = [_rounded(today * price / expected[0]) for price in expected]
         else:
-            months = [next((month for month in prices if first_notice(month) >= day), max(prices)) for day in days]
+            months = [
+                next((month for month in prices if last_day(month, table.get("commodity")) >= day), max(prices))
+                for day in days
+            ]
             table["expected_prices"] = [_rounded(prices[month]) for month in months]

@@ -1,4 +1,4 @@
-"""Edits that move many numbers at once: shocks, outages and changes of unit.
+"""Edits that move many numbers at once: shocks, outages and changes of unit or currency.
 
 `commodity` is a position in `scenario.commodities`, so 0 is the input.
 """
@@ -12,8 +12,9 @@ from ...quotes import measures
 from ..schema.conversion import solver_factor
 from ..schema.correlation import price_positions
 from ..schema.declarations import PRICE, VOLATILITY, YIELD, Slot, compact, per_period, rewritten, scaled, tidy
-from ..schema.model import Scenario, build_scenario, build_table, plain
-from ..schema.tables import commodity_key
+from ..schema.model import Scenario, build_scenario, build_table, commodity_tables, plain
+from ..schema.tables import commodity_key, commodity_path
+from ..schema.values import POSITIVE
 
 
 def _times(scenario: Scenario, factor: Callable[[Slot], float]) -> Scenario:
@@ -28,6 +29,11 @@ def scale_prices(scenario: Scenario, commodity: int, factor: float) -> Scenario:
 
 def scale_volatilities(scenario: Scenario, factor: float) -> Scenario:
     return _times(scenario, lambda slot: factor if slot.declared.dimension is VOLATILITY else 1)
+
+
+def scale_schedule(scenario: Scenario, key: str, factor: float) -> Scenario:
+    """Multiply a schedule, with what is kept of it for the rest of the year."""
+    return _times(scenario, lambda slot: factor if slot.key == key else 1)
 
 
 def scale_correlations(scenario: Scenario, factor: float) -> Scenario:
@@ -69,7 +75,7 @@ def with_units(
         )
     changes = plain({"unit": unit, "price_unit": price_unit, "yield_unit": yield_unit})
     new = build_table(type(old), plain(old) | changes, (key,))
-    relabelled = rewritten(scenario, [(("outputs", commodity - 1) if commodity else ("input",), new)])
+    relabelled = rewritten(scenario, [(commodity_path(commodity), new)])
 
     def factor(slot: Slot) -> float:
         """Into the solver's units, to the new unit of quantity, and back."""
@@ -87,3 +93,16 @@ def with_units(
     except ValueError as error:
         raise ScenarioError(str(error), f"{key}.{next(iter(changes))}") from None
     return build_scenario(plain(converted))
+
+
+def with_currency(scenario: Scenario, code: str | None, rate: float) -> Scenario:
+    """The same plant in another currency, of which `rate` buys one of the old. Cents stay cents."""
+    try:
+        POSITIVE(rate)
+    except ValueError as error:
+        raise ScenarioError(f"The exchange rate cannot be used. {error}", "currency") from None
+    data = plain(scaled(scenario, lambda slot: rate if slot.declared.dimension.is_money else 1, tidy))
+    for table in commodity_tables(data):
+        if "price_unit" in table and (quote := measures.price_unit(table["price_unit"])).currency:
+            table["price_unit"] = f"$/{quote.per.key}"  # a bare sign stands for the scenario's currency
+    return build_scenario(data | {"currency": code})

@@ -8,11 +8,16 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from ...base.errors import ScenarioError, shown, suggestion
 from ...quotes.calendar import month_label
 from ..schema.correlation import correlation_matrix
 from ..schema.declarations import Key, KeyPath, Table, dotted, members
-from ..schema.model import Data, Scenario, build_scenario, plain, unknown_key
+from ..schema.model import Data, Scenario, build_scenario, build_table, plain, unknown_key
+from ..schema.prices import expected_input_prices
+from ..schema.tables import QUOTED_KEYS
+from ..schema.values import is_list
 from .timeline import with_horizon
 
 _STEP = re.compile(r"\[([^\]]*)\]|\.([^.\[]*)")
@@ -23,7 +28,7 @@ def edit(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
     One entry of a matrix sets its mirror too, one period of a constant schedule makes it a list, and today's price
     and the first expected price move together. A new `horizon.periods` takes schedules and curves along, unless
-    the other changes see to that.
+    the other changes see to that. A price that is set counts as today's.
     """
     try:
         return _changed(scenario, changes)
@@ -38,7 +43,8 @@ def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     for key, value in changes.items():
         for path in _paths(scenario, data, key):
             _assign(scenario, data, path, plain(value))
-    return build_scenario(data)
+    # A month that has expired is set aside when a scenario opens, but refused when it is typed.
+    return build_table(Scenario, data, ()) if any(key.endswith(".month") for key in changes) else build_scenario(data)
 
 
 def value_at(scenario: Scenario, key: str) -> Any:
@@ -126,6 +132,8 @@ def _assign(scenario: Scenario, data: Data, path: KeyPath, value: Any) -> None:
     declared = members(table)[last].declared if isinstance(last, str) else None
     for other in declared.replaces if declared else ():
         parent.pop(other, None)
+    if declared and declared.schedule and not is_list(value) and "rest_of_year" in parent:
+        parent["rest_of_year"] = [row for row in parent["rest_of_year"] if row["key"] != last]
     if path[0] == "correlation" and len(path) == 4:
         data["correlation"][path[1]][path[3]][path[2]] = value
     _match_todays_price(scenario, data["input"], path)
@@ -142,7 +150,12 @@ def _match_todays_price(scenario: Scenario, source: Any, path: KeyPath) -> None:
     if path[:2] not in (("input", "price"), ("input", "expected_prices")):
         return
     expected = source.get("expected_prices")
-    if expected is None or not hasattr(expected, "__len__") or len(expected) == 0 or "price" not in source:
+    if not is_list(expected) or len(expected) == 0:
+        return
+    # A new forecast for later periods says nothing of today's price.
+    if path[2:] == (0,) or not np.array_equal(expected[0], expected_input_prices(scenario)[0]):
+        source.update(dict.fromkeys(QUOTED_KEYS))
+    if "price" not in source:
         return
     if path[1] == "price":
         source["expected_prices"] = [source["price"], *list(expected)[1:]]

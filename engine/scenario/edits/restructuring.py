@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..schema.correlation import Array, correlation_matrix, nearest_correlation, price_positions
-from ..schema.model import Data, Scenario, build_scenario
+from ..schema.model import Data, Scenario, build_scenario, build_table
 
 # For a matrix that holds no two maturities of one commodity to measure it from: about what grain futures show.
 _USUAL_DECAY = 0.05
@@ -46,7 +46,7 @@ def rebuild(old: Scenario, data: Data, origins: Origins, between: Array | None =
     fitted, decay = short_form(old)
     between = fitted if between is None else between
     short = {"commodities": between.tolist(), "maturity_decay": decay or None}
-    new = build_scenario({**data, "correlation": short})
+    new = build_table(Scenario, {**data, "correlation": short}, ())
     if old.correlation.matrix is None:
         return new
     matrix = correlation_matrix(old)

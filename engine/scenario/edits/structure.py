@@ -12,33 +12,44 @@ import numpy as np
 from ...base.errors import ScenarioError, shown
 from ..schema.checks import SPOT_KEYS, placed
 from ..schema.correlation import correlation_matrix
-from ..schema.declarations import tidy
+from ..schema.declarations import rewritten, slots, tidy
 from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, plain
 from ..schema.prices import expected_input_prices, spot_log_variance
-from ..schema.tables import Contract, commodity_key, delivery_period
+from ..schema.tables import QUOTED_KEYS, Contract, commodity_key, confirmed, delivery_period
 from ..schema.values import MAX_CONTRACTS
 from .restructuring import matrix_rows, rebuild, short_form
 
 InputModel = Literal["spot", "expected", "curve"]
 
 
-def with_contracts(scenario: Scenario, commodity: int, contracts: Iterable[Contract | Mapping[str, Any]]) -> Scenario:
+def with_contracts(
+    scenario: Scenario, commodity: int, contracts: Iterable[Contract | Mapping[str, Any]], *, dated: bool = False
+) -> Scenario:
     """Replace a commodity's contracts, sorting them by delivery. A spot input becomes a curve.
 
-    A contract keeps its correlations if its month, else its name, else its delivery period is still there.
+    A contract keeps its correlations if its month, else its name, else its delivery period is still there. One whose
+    price alone has changed counts as quoted today, unless the contracts are `dated` already.
     """
     key = f"{commodity_key(commodity)}.contracts"
-    new = [build_table(Contract, plain(contract), (key, index)) for index, contract in enumerate(contracts)]
+    owner = scenario.commodities[commodity]
+    new = [
+        build_table(Contract, plain(c), (key, index)).traded_as(owner.commodity) for index, c in enumerate(contracts)
+    ]
     if not new:
-        raise ScenarioError(f"{scenario.commodities[commodity].name} needs at least one contract. Add one.", key)
+        raise ScenarioError(f"{owner.name} needs at least one contract. Add one.", key)
     periods = [placed(scenario.horizon, contract, f"{key}[{index}]") for index, contract in enumerate(new)]
     new = [new[index] for index in sorted(range(len(new)), key=periods.__getitem__)]
     data, rows = plain(scenario), matrix_rows(scenario)
     table = commodity_tables(data)[commodity]
-    table["contracts"] = plain(new)
+    kept = _continued(scenario, owner.contracts, new)
+    for position, index in enumerate(kept):
+        if owner.contracts and index is not None and not dated:
+            was, now = owner.contracts[index], new[position]
+            if now.price != was.price and (now.quoted, now.quoted_period) == (was.quoted, was.quoted_period):
+                new[position] = confirmed(now)
+    table |= {"contracts": plain(new), "expired": []}
     for name in SPOT_KEYS:
         table.pop(name, None)
-    kept = _continued(scenario, scenario.commodities[commodity].contracts, new)
     own = [None if index is None else rows[commodity][index] for index in kept]
     return rebuild(scenario, data, _spliced(rows, commodity, own))
 
@@ -65,6 +76,12 @@ def _spliced(rows: list[list[int]], commodity: int, own: list[int | None]) -> li
     return [row for index, group in enumerate(rows) for row in (own if index == commodity else group)]
 
 
+def with_prices_confirmed(scenario: Scenario) -> Scenario:
+    """Every price counts as today's."""
+    dates = [(slot.path, None) for slot in slots(scenario) if slot.path[-1] in QUOTED_KEYS]
+    return build_scenario(plain(rewritten(scenario, dates)))
+
+
 def add_output(scenario: Scenario, name: str) -> Scenario:
     """Add a by-product to be filled in: the last output's units and prices at a hundredth of its yield, sold prompt.
 
@@ -73,7 +90,7 @@ def add_output(scenario: Scenario, name: str) -> Scenario:
     data, model = plain(scenario), scenario.outputs[-1]
     table = plain(model) | {"name": name, "yield": tidy(model.yield_ / 100), "sale": "prompt"}
     table["bushel_weight"] = model.pounds_per_bushel
-    for key in ("commodity", "lot_size", "inventory", "holding_cost"):
+    for key in ("commodity", "lot_size", "inventory", "holding_cost", "expired"):
         table.pop(key, None)
     data["outputs"].append(table)
     known = short_form(scenario)[0]
@@ -113,6 +130,7 @@ def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
     if contracts := source.pop("contracts"):
         # A forward curve does not revert.
         source |= {"volatility": contracts[0]["volatility"], "mean_reversion": 0.0}
+        source |= {key: contracts[0].get(key) for key in QUOTED_KEYS}
     source |= {"long_run_price": None, "seasonality": None, "price": tidy(expected[0], 8)}
     source["expected_prices"] = [tidy(price, 8) for price in expected]
     result = rebuild(scenario, data, _spliced(rows, 0, [0]))
@@ -133,6 +151,6 @@ def _curve_for_spot(scenario: Scenario) -> list[Data]:
         ends = delivery_period(horizon, contract)
         if prices := expected[begins - 1 : ends - 1]:
             quote = {"price": tidy(statistics.fmean(prices), 6), "volatility": scenario.input.volatility, "basis": 0.0}
-            contracts.append(plain(contract) | quote)
+            contracts.append(plain(contract) | quote | {key: getattr(scenario.input, key) for key in QUOTED_KEYS})
         begins = ends
     return contracts

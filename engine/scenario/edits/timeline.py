@@ -1,17 +1,19 @@
 """Edits in time: a longer or shorter horizon, another start date, and the move to next week."""
 
+import itertools
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from ...base.errors import ScenarioError
 from ...quotes import calendar
 from ...quotes.commodities import COMMODITIES
-from ..schema.declarations import PERIOD, KeyPath, Schedule, rewritten, slots
+from ..schema.declarations import PERIOD, KeyPath, Slot, Stretch, rewritten, slots
 from ..schema.display import units_of
+from ..schema.freshness import quoted_prices
 from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, plain
-from ..schema.tables import Contract, Horizon, Input, Output, delivery_period
+from ..schema.tables import Contract, Horizon, Input, Output, commodity_path, delivery_period
 from ..schema.values import MAX_CONTRACTS
 from .restructuring import matrix_rows, rebuild
 
@@ -32,11 +34,12 @@ def with_horizon(scenario: Scenario, periods: int) -> Scenario:
 def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
     """Date the plan, move it, or (None) go back to numbered periods.
 
-    When a dated plan moves, schedules and contracts keep to the calendar, and expired contracts go.
+    When a dated plan moves, schedules and contracts keep to the calendar, expired contracts go, and prices keep
+    the day on which they were quoted.
     """
     old, horizon = scenario.horizon, _horizon(scenario, start_date=start)
     if horizon.start_date is None or old.start_date is None:
-        data = plain(scenario) | {"horizon": horizon}
+        data = plain(rewritten(scenario, _quoted_by_period(scenario))) | {"horizon": horizon}
         for table, commodity in zip(commodity_tables(data), scenario.commodities, strict=True):
             for row, contract in zip(table["contracts"], commodity.contracts, strict=True):
                 row |= {"delivery_period": delivery_period(old, contract), "commit_date": None}
@@ -56,7 +59,8 @@ def schedules_from(scenario: Scenario, day: date, periods: int, elapsed: int = 0
 def next_week(scenario: Scenario, input_stock: float, output_stocks: Sequence[float], periods: int = 1) -> NextWeek:
     """Move so many `periods` on, with the stocks that there are by then. Prices stay until new ones are entered.
 
-    The horizon keeps its length while every curve reaches that far, and otherwise keeps its end.
+    The horizon keeps its length, as a curve of months goes on at its last price. With any other curve that would
+    fall short, it keeps its end.
     """
     if len(output_stocks) != len(scenario.outputs):
         raise ScenarioError(f"Needs a stock for each of the {len(scenario.outputs)} outputs.", "outputs")
@@ -64,8 +68,8 @@ def next_week(scenario: Scenario, input_stock: float, output_stocks: Sequence[fl
         raise ScenarioError(f"Cannot move on by {periods} periods. Give 1 or more, or another start date.", "horizon")
     old, stocks = scenario.horizon, (input_stock, *output_stocks)
     start = calendar.period_date(old.start_date, old.periods_per_year, 1 + periods) if old.start_date else None
-    reach = {c.name: delivery_period(old, c.contracts[-1]) - periods for c in scenario.commodities if c.contracts}
-    short = [name for name, last in reach.items() if last < old.periods]
+    numbered = [c for c in scenario.commodities if c.contracts and not (start and c.contracts[-1].month)]
+    short = [c.name for c in numbered if delivery_period(old, c.contracts[-1]) - periods < old.periods]
     obstacle = f"no later contract is listed for {', '.join(short)}" if short else ""
     if not obstacle:
         try:
@@ -92,6 +96,9 @@ def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str
     expired = [f"{c.name} {t.name}" for c in before.commodities for t in c.contracts if t.delivery_period < 2 + shift]
     if expired:
         notes.append(f"Expired and removed: {', '.join(expired)}.")
+    known = {(c.name, t.name) for c in before.commodities for t in c.contracts}
+    if added := [f"{c.name} {t.name}" for c in after.commodities for t in c.contracts if (c.name, t.name) not in known]:
+        notes.append(f"Added to reach the horizon, at the price of the month before: {', '.join(added)}.")
     if periods < old.horizon.periods:
         notes.append(f"The horizon is now {periods} {word}s, as {obstacle}. Mend that, then lengthen it again.")
     elif obstacle:
@@ -99,7 +106,10 @@ def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str
             f"The horizon cannot be under 2 {word}s, so each curve that ran out was continued at its last price."
         )
     else:
-        notes.append(f"The horizon still has {periods} {word}s. Check the capacities and basis added at its end.")
+        notes.append(
+            f"The horizon still has {periods} {word}s. Check the capacities and basis at its end: "
+            "they repeat the year before where that is known."
+        )
     notes.append(f"Prices are still those of {span} before. Enter today's before you act on the advice.")
     return tuple(notes)
 
@@ -137,29 +147,68 @@ def _retimed(scenario: Scenario, horizon: Horizon, shift: int, stocks: Sequence[
 
 def _shifted(scenario: Scenario, horizon: Horizon, shift: int) -> Scenario:
     """With every schedule and period number moved to `horizon`. It is not checked, and may hold expired contracts."""
+    start, later = scenario.horizon.start_date, horizon.start_date
+    if shift > 0 or (start and later and later > start):
+        scenario = rewritten(scenario, _left_behind(scenario))
     changes: list[tuple[KeyPath, object]] = [(("horizon",), horizon)]
     changes += [(slot.path, slot.value - shift) for slot in slots(scenario, PERIOD)]
+    kept: dict[KeyPath, list[Stretch]] = {}
     for slot in slots(scenario):
-        if (schedule := slot.declared.schedule) and isinstance(slot.value, tuple):
-            places = range(shift, shift + schedule.length(horizon.periods))
-            changes.append((slot.path, _at_places(slot.value, schedule, scenario.horizon, places)))
-    moved = rewritten(scenario, changes)
+        if slot.declared.schedule:
+            stretches = kept.setdefault((*slot.path[:-1], "rest_of_year"), [])
+            if isinstance(slot.value, tuple):
+                values, rest = _rescheduled(slot, scenario.horizon, horizon.periods, shift)
+                changes.append((slot.path, values))
+                stretches += _as_stretches(str(slot.path[-1]), rest)
+    moved = rewritten(scenario, [*changes, *((path, tuple(rows)) for path, rows in kept.items())])
     if shift and moved.input.expected_prices and moved.input.price:
         return rewritten(moved, [(("input", "price"), moved.input.expected_prices[0])])
     return moved
 
 
-def _at_places(values: tuple[float, ...], schedule: Schedule, horizon: Horizon, places: range) -> tuple[float, ...]:
-    """A schedule's values at these positions, which may lie before or beyond it."""
+def _left_behind(scenario: Scenario) -> Iterator[tuple[KeyPath, object]]:
+    """Before a move on: today's prices are given today's date, and the record of expired contracts goes."""
+    start = scenario.horizon.start_date
+    for index in range(len(scenario.commodities)):
+        yield (*commodity_path(index), "expired"), ()
+        for path, price in quoted_prices(scenario, index):
+            if price.quoted is None and (price.quoted_period is None or price.quoted_period >= 1):
+                yield from (((*path, "quoted"), start), ((*path, "quoted_period"), None if start else 1))
+
+
+def _quoted_by_period(scenario: Scenario) -> Iterator[tuple[KeyPath, object]]:
+    for index in range(len(scenario.commodities)):
+        for path, price in quoted_prices(scenario, index):
+            if price.quoted and (start := scenario.horizon.start_date):
+                period = min(1 + _periods_until(scenario.horizon, price.quoted), 0) if price.quoted < start else None
+                yield from (((*path, "quoted"), None), ((*path, "quoted_period"), period))
+
+
+def _rescheduled(slot: Slot, old: Horizon, periods: int, shift: int) -> tuple[tuple[float, ...], dict[int, float]]:
+    """A schedule from position `shift` on, and by new position whatever else is known of its year."""
+    values, schedule = slot.value, slot.declared.schedule
+    assert schedule
+    known = {n: v for row in slot.stretches.values() for n, v in enumerate(row.figures, row.first_period - 1)}
+    known |= enumerate(values)
     usual = schedule.usual(statistics.multimode(values)) if schedule.usual else None
+    length, year = schedule.length(periods), round(old.periods_per_year) if schedule.seasonal else 0
+    found = {}
+    for position in range(max(length, year)):
+        place = position + shift
+        if place in known or (schedule.seasonal and (place := _time_of_year(old, place)) in known):
+            found[position] = known[place]
 
-    def at(place: int) -> float:
-        nearest = min(max(place, 0), len(values) - 1)
-        if nearest == place or (schedule.seasonal and (place := _time_of_year(horizon, place)) < len(values)):
-            return values[place]
-        return values[nearest] if usual is None else usual
+    def guess(position: int) -> float:
+        return values[0 if position + shift < 0 else -1] if usual is None else usual
 
-    return tuple(map(at, places))
+    moved = tuple(found.pop(position) if position in found else guess(position) for position in range(length))
+    return moved, found if shift or set(found.values()) != {usual} else {}
+
+
+def _as_stretches(key: str, figures: dict[int, float]) -> Iterator[Stretch]:
+    for _, run in itertools.groupby(enumerate(figures), key=lambda pair: pair[1] - pair[0]):
+        positions = [position for _, position in run]
+        yield Stretch(key=key, first_period=positions[0] + 1, figures=tuple(map(figures.__getitem__, positions)))
 
 
 def _time_of_year(horizon: Horizon, place: int) -> int:
@@ -176,15 +225,16 @@ def _continuation(commodity: Input | Output, horizon: Horizon) -> list[Contract]
     reached = delivery_period(horizon, last)
     if reached >= horizon.periods:
         return []
-    quote = {"price": last.price, "volatility": last.volatility, "basis": last.basis}
+    quote = plain(last) | dict.fromkeys(("name", "month", "commit_date", "delivery_period"))
     if last.month is None or horizon.start_date is None:
         name = f"{last.name.removesuffix('+')[:100]}+"
-        return [Contract.model_validate({"name": name, "delivery_period": horizon.periods, **quote})]
+        return [Contract.model_validate(quote | {"name": name, "delivery_period": horizon.periods})]
     listed = COMMODITIES[commodity.commodity].months if commodity.commodity else range(1, 13)
     contracts, day, reached = [], calendar.month_start(last.month), max(reached, 1)
     while reached < horizon.periods:
         day = calendar.add_months(day, 1)
-        contract = build_table(Contract, {"month": day.isoformat()[:7], **quote}, ("horizon.periods",))
+        contract = build_table(Contract, quote | {"month": day.isoformat()[:7]}, ("horizon.periods",))
+        contract = contract.traded_as(commodity.commodity)
         if day.month in listed and (period := delivery_period(horizon, contract)) > reached:
             contracts.append(contract)
             reached = period

@@ -18,6 +18,12 @@ from ..schema.model import Scenario, build_scenario
 from ..schema.values import MAX_FILE_BYTES
 
 _LINE_WIDTH = 116
+# Each closing quote is optional, so that no text is scanned twice.
+_TEXT_OR_COMMENT = re.compile(
+    r"""\"{3}(?:[^"\\]|\\.|"(?!""))*"{0,5}|'{3}(?:[^']|'(?!''))*'{0,5}|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|#[^\n]*""",
+    re.DOTALL,
+)
+_MOST_KEY_PARTS = 4
 _FOLDER = Path(__file__).resolve().parents[3] / "data" / "examples"
 DEFAULT_EXAMPLE = "soybean-plant"
 _KEYS = (DEFAULT_EXAMPLE, "paper-2010", "corn-ethanol", "canola")
@@ -49,6 +55,7 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
         )
     text = content if isinstance(content, str) else _decode(content, source)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    _refuse_long_keys(text, source)
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -61,6 +68,19 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     if not data:
         raise ScenarioError("Is empty. Start from one of the examples.", source=source)
     return build_scenario(data, source)
+
+
+def _refuse_long_keys(text: str, source: str) -> None:
+    """The parser's time and memory grow with the square of a key's dotted parts."""
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for number, line in enumerate(bare.split("\n"), start=1):
+        parts = 1 + max(piece.count(".") for piece in re.split(r"[=,\[\]{}]", line))
+        if parts > _MOST_KEY_PARTS:
+            raise ScenarioError(
+                f"Line {number} has {parts:,} parts joined by dots, and no key has more than a few. Check that it is "
+                "the right file, and that the numbers of a list have commas between them.",
+                source=source,
+            )
 
 
 def _located(complaint: str, text: str) -> str:

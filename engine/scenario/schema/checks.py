@@ -8,9 +8,10 @@ from ...quotes import measures
 from ...quotes.calendar import date_label, period_date
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_fault, price_labels
-from .declarations import slots
+from .declarations import members, slots
 from .feasibility import check_feasible
 from .tables import (
+    QUOTED_KEYS,
     Contract,
     Horizon,
     Input,
@@ -21,9 +22,9 @@ from .tables import (
     commodity_key,
     delivery_period,
 )
-from .values import MAX_CONTRACTS, MAX_DELIVERY_PERIOD, MAX_PREMIUMS
+from .values import MAX_CONTRACTS, MAX_DELIVERY_PERIOD, MAX_PERIODS, MAX_PREMIUMS
 
-SPOT_KEYS = ("price", "volatility", "mean_reversion", "long_run_price", "seasonality", "expected_prices")
+SPOT_KEYS = ("price", "volatility", "mean_reversion", "long_run_price", "seasonality", "expected_prices", *QUOTED_KEYS)
 
 
 def check_scenario(scenario: ScenarioTables) -> None:
@@ -31,8 +32,8 @@ def check_scenario(scenario: ScenarioTables) -> None:
         raise ScenarioError("Says the same thing as `discount_factor`. Keep one.", "horizon.annual_interest_rate")
     _check_commodities(scenario)
     _check_units(scenario)
-    _check_lengths(scenario)
     _check_premiums(scenario.plant)
+    _check_slots(scenario)
     if scenario.input.contracts:
         _check_curve_input(scenario.input)
     else:
@@ -47,7 +48,7 @@ def check_scenario(scenario: ScenarioTables) -> None:
 def _check_commodities(scenario: ScenarioTables) -> None:
     if not scenario.outputs:
         raise ScenarioError("The plant needs at least one output. Add one.", "outputs")
-    count = sum(len(commodity.contracts) for commodity in scenario.commodities)
+    count = len(scenario.input.contracts) + sum(len(output.contracts) or 1 for output in scenario.outputs)
     if count > MAX_CONTRACTS:
         raise ScenarioError(
             f"There are {count:,} contracts in all, and the limit is {MAX_CONTRACTS}. Remove the most distant.",
@@ -85,10 +86,21 @@ def _check_units(scenario: ScenarioTables) -> None:
             raise ScenarioError(str(error), key) from None
 
 
-def _check_lengths(scenario: ScenarioTables) -> None:
+def _check_slots(scenario: ScenarioTables) -> None:
     periods = scenario.horizon.periods
+    for table in (scenario.plant, *scenario.commodities):
+        schedules = [
+            key for key, member in members(type(table)).items() if member.declared and member.declared.schedule
+        ]
+        if len(table.rest_of_year) > MAX_PERIODS or any(row.key not in schedules for row in table.rest_of_year):
+            remedy = (
+                f"Give at most {MAX_PERIODS} rows, each with a schedule of its own table as its `key`, or remove it."
+            )
+            raise ScenarioError(remedy, "rest_of_year")
     for slot in slots(scenario):
         schedule = slot.declared.schedule
+        if slot.path[-1] == "quoted" and slot.value and scenario.horizon.start_date is None:
+            raise ScenarioError("Needs a `horizon.start_date`. Add one, or use `quoted_period`.", slot.key)
         if schedule and isinstance(slot.value, tuple) and len(slot.value) != schedule.length(periods):
             raise ScenarioError(
                 f"Has {len(slot.value)} values, but a horizon of {periods} periods needs {schedule.length(periods)}. "

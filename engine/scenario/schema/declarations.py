@@ -8,15 +8,17 @@ import functools
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic import BaseModel, ConfigDict, FailFast, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from . import values
 
 KeyPath = tuple[str | int, ...]
 TableType = TypeVar("TableType", bound="Table")
+# Stopping at the first bad row spares a file of many bad ones from costing a message for each.
+Rows = Annotated[tuple[TableType, ...], FailFast()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,14 @@ class Table(BaseModel):
         return None
 
 
+class Stretch(Table):
+    """Part of the schedule `key` that lies beyond the horizon but within the year, and returns as the plan moves on."""
+
+    key: Annotated[str, Key("schedule", values.text, compared=False)]
+    first_period: Annotated[int, Key("first period", values.PERIOD_OF_YEAR, compared=False)]
+    figures: Annotated[tuple[float, ...], Key("figures", values.each(values.NUMBER), compared=False)]
+
+
 class Member(NamedTuple):
     """A field of a table: a `declared` key, or else the table or list of tables that it `holds`."""
 
@@ -143,6 +153,12 @@ class Slot(NamedTuple):
     @property
     def in_force(self) -> Any:
         return getattr(self.table, self.declared.in_force) if self.declared.in_force else self.value
+
+    @property
+    def stretches(self) -> dict[KeyPath, Stretch]:
+        """What its table keeps of this schedule in `rest_of_year`, by path."""
+        kept = enumerate(getattr(self.table, "rest_of_year", ()))
+        return {(*self.path[:-1], "rest_of_year", index): row for index, row in kept if row.key == self.path[-1]}
 
 
 @functools.lru_cache(maxsize=32)
@@ -193,8 +209,12 @@ def scaled(scenario: TableType, factor: Callable[[Slot], float], finish: Callabl
     def times(value: Any, by: float) -> Any:
         return tuple(times(item, by) for item in value) if isinstance(value, tuple) else finish(value * by)
 
-    factors = ((slot, factor(slot)) for slot in slots(scenario) if slot.value is not None)
-    return rewritten(scenario, ((slot.path, times(slot.value, by)) for slot, by in factors if by != 1))
+    changes = []
+    for slot in slots(scenario):
+        if slot.value is not None and (by := factor(slot)) != 1:
+            changes.append((slot.path, times(slot.value, by)))
+            changes += [((*path, "figures"), times(row.figures, by)) for path, row in slot.stretches.items()]
+    return rewritten(scenario, changes)
 
 
 def dotted(path: Sequence[str | int]) -> str:

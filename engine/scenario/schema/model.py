@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from ...base.errors import ScenarioError, shown, suggestion
 from .checks import check_scenario
 from .declarations import KeyPath, Table, TableType, dotted, members
+from .expiry import with_expired_aside
 from .tables import ScenarioTables
 from .values import file_format
 
@@ -41,11 +42,17 @@ def commodity_tables(data: Data) -> list[Data]:
 
 
 def build_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
-    """The scenario that `data` spells, in the shape of the file."""
+    """The scenario that `data` spells, in the shape of the file. Months that have expired are set aside."""
     try:
         # A newer file is bound to hold unknown keys; its format is the real cause.
         file_format(data.get("format", 1))
-        return build_table(Scenario, data, ())
+        try:
+            return build_table(Scenario, data, ())
+        except ScenarioError:
+            given = build_table(ScenarioTables, data, ())
+            if (current := with_expired_aside(given)) == given:
+                raise
+        return build_table(Scenario, plain(current), ())
     except ScenarioError as error:
         raise ScenarioError(error.reason, error.key, source) from None
 

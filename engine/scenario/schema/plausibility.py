@@ -9,12 +9,24 @@ from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_matrix, price_labels, rounding_repair
-from .declarations import BASIS, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots
+from .declarations import BASIS, COST, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots, tidy
 from .display import plain_number, units_of
+from .freshness import distant_contracts, expired_contracts, stale_prices
 from .model import Scenario
 from .tables import Input, Output, commodity_key
 
 _DOLLAR_SIZED = ("USD", "CAD", "AUD", "EUR", "GBP")
+_POUNDS_A_GALLON = {"ethanol": 6.59, "crude_oil": 7.1, "gasoline": 6.2, "diesel": 7.1}
+# Shares of the input's weight, wide enough for a mechanical press.
+_USUAL_YIELDS = {
+    ("soybeans", "soybean_meal"): (0.6, 0.9),
+    ("soybeans", "soybean_oil"): (0.1, 0.25),
+    ("corn", "ethanol"): (0.25, 0.4),
+    ("corn", "distillers_grains"): (0.18, 0.4),
+    ("corn", "corn_oil"): (0.003, 0.04),
+    **{(seed, f"{seed}_oil"): (0.28, 0.5) for seed in ("canola", "rapeseed")},
+    **{(seed, f"{seed}_meal"): (0.48, 0.72) for seed in ("canola", "rapeseed")},
+}
 
 
 @dataclass(frozen=True)
@@ -27,14 +39,16 @@ class ScenarioWarning:
 
 
 def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
+    """Old prices and contracts come first, and then the likely slips."""
     indexes = range(len(scenario.commodities))
+    dates = (*stale_prices(scenario), *expired_contracts(scenario), *distant_contracts(scenario))
     levels = [warning for index in indexes for warning in _price_level(scenario, index)]
     # A price at the wrong level throws every comparison with it, so it is said once and alone.
     found = levels or list(_balance(scenario))
-    found = found or [warning for index in indexes for warning in _costs(scenario, index)]
+    found = found or [*(warning for index in indexes for warning in _costs(scenario, index)), *_yields(scenario)]
     for index in indexes:
         found += [*_stray_prices(scenario, index), *_quotes(scenario, index)]
-    return (*found, *_plant(scenario), *_rounded_correlations(scenario))
+    return (*(ScenarioWarning(*pair) for pair in dates), *found, *_plant(scenario), *_rounded_correlations(scenario))
 
 
 def _rounded_correlations(scenario: Scenario) -> Iterator[ScenarioWarning]:
@@ -146,19 +160,27 @@ def _stray_prices(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
 
 
 def _costs(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
-    name, price, processing = (
-        scenario.commodities[index].name,
-        _typical(scenario, index),
-        scenario.plant.processing_cost,
-    )
-    remedy = f"against a price of {_quoted(scenario, index, price)}. Check that it is in the same unit as the price."
-    if (holding := _widest(scenario, index, HOLDING)).value * scenario.horizon.periods_per_year > price:
-        cost = f"{_quoted(scenario, index, holding.value)} a {units_of(scenario).period_word}"
-        yield ScenarioWarning(holding.key, f"Holding {name} costs {cost}, {remedy}")
-    if index == 0 and processing and not 0.003 < abs(processing) / price < 2:
-        yield ScenarioWarning("plant.processing_cost", f"Processing costs {_quoted(scenario, 0, processing)}, {remedy}")
-    if abs((basis := _widest(scenario, index, BASIS)).value) > price / 2:
-        yield ScenarioWarning(basis.key, f"The {basis.label} is {_quoted(scenario, index, basis.value)}, {remedy}")
+    """Money beside a price that is far too large for it, or so small that it looks like dollars among cents."""
+    commodity, price = scenario.commodities[index], _typical(scenario, index)
+    in_cents = bool(commodity.price_unit and measures.price_unit(commodity.price_unit).in_cents)
+    per_year, period = scenario.horizon.periods_per_year, f" a {units_of(scenario).period_word}"
+    # Each figure, the shares of the price between which it is usual, and what follows its unit.
+    judged = [(_widest(scenario, index, HOLDING), 0.002 * in_cents / per_year, 1 / per_year, period)]
+    for cost in _figures(scenario, index, COST):
+        judged.append((cost, 0.003, 2, "") if cost.key == "plant.processing_cost" else (cost, 2e-4 * in_cents, 0.2, ""))
+    bases = [basis for basis in _figures(scenario, index, BASIS) if basis.value]
+    # Contracts' bases are typed together, so the widest speaks for them. Whole and half cents are taken as meant.
+    of_contracts = sorted((basis for basis in bases if ".contracts[" in basis.key), key=lambda basis: abs(basis.value))
+    for basis in (basis for basis in bases if basis not in of_contracts[:-1]):
+        is_round = abs(basis.value) >= 1 and (2 * basis.value).is_integer()
+        judged.append((basis, 0.0015 * (in_cents and not is_round), 0.3, ""))
+    for (value, key, label), low, high, suffix in judged:
+        if value and not low <= abs(value) / price <= high:
+            remedy = "Check that it is in the same unit as the price."
+            if in_cents and abs(value) / price < low:
+                remedy = f"If that is not in cents, as the price is, type {plain_number(100 * value, 4)}."
+            amounts = f"{_quoted(scenario, index, value)}{suffix}, against a price of {_quoted(scenario, index, price)}"
+            yield ScenarioWarning(key, f"{label} is {amounts}. {remedy}")
 
 
 def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
@@ -167,6 +189,13 @@ def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     if highest.value > 1:
         message = f"{commodity.name} has a volatility of {highest.value:.0%} a year. Check it: 15 to 40% is usual."
         yield ScenarioWarning(highest.key, message)
+    if faint := next((each for each in _figures(scenario, index, VOLATILITY) if 0 < each.value < 0.01), None):
+        typed = 100 * faint.value
+        yield ScenarioWarning(
+            faint.key,
+            f"{commodity.name} has a volatility of only {typed:g}% a year. For {100 * typed:g}%, "
+            f"type {100 * typed:g} on the Prices page, or {typed:g} in the file.",
+        )
     if len(contracts) > 1 and (contracts[-1].month or contracts[-1].name.endswith("+")):
         earlier, last = contracts[-2:]
         if (last.price, last.volatility) == (earlier.price, earlier.volatility):
@@ -192,21 +221,48 @@ def _plant(scenario: Scenario) -> Iterator[ScenarioWarning]:
     if min(per_period(plant.minimum_processing, 1)) > max(per_period(plant.processing_capacity, 1)) > 0:
         message = "The minimum run is above the processing capacity, so the plant must always run flat out."
         yield ScenarioWarning("plant.minimum_processing", message)
-    if (weight := _weight_made(scenario)) > 1.15:
-        message = f"The outputs weigh {weight:.0%} of the {scenario.input.name} that they come from. Check the yields."
-        yield ScenarioWarning("outputs[0].yield", message)
-
-
-def _weight_made(scenario: Scenario) -> float:
-    """Output weight per weight of input, over the outputs that can be weighed."""
-
-    def pounds(commodity: Input | Output) -> float:
-        try:
-            return measures.ratio(
-                measures.measure(commodity.unit or ""), measures.MEASURES["lb"], commodity.pounds_per_bushel
+    if 0 < (rate := horizon.annual_interest_rate or 0) < 0.002:
+        message = f"The interest rate is only {100 * rate:g}% a year. Check whether {10_000 * rate:g}% was meant."
+        yield ScenarioWarning("horizon.annual_interest_rate", message)
+    run = max(per_period(plant.processing_capacity, 1)) * horizon.periods_per_year
+    for index, (output, units) in enumerate(zip(scenario.outputs, units_of(scenario).outputs, strict=True)):
+        if output.unit and 0 < (made := run * output.yield_ * yield_factor(scenario.input, output)) < output.inventory:
+            yield ScenarioWarning(
+                f"outputs[{index}].inventory",
+                f"The opening stock of {output.name}, {units.quantity_text(output.inventory)}, is more than the "
+                f"{units.quantity_text(made)} that the plant can make in a year. Check its unit.",
             )
-        except ValueError:
-            return 0.0
 
-    made = sum(output.yield_ * yield_factor(scenario.input, output) * pounds(output) for output in scenario.outputs)
-    return made / pounds(scenario.input) if pounds(scenario.input) else 0.0
+
+def _yields(scenario: Scenario) -> Iterator[ScenarioWarning]:
+    """By weight, over the outputs that can be weighed."""
+    source, units = scenario.input, units_of(scenario)
+    if not _pounds(source):
+        return
+    shares = [o.yield_ * yield_factor(source, o) * _pounds(o) / _pounds(source) for o in scenario.outputs]
+    odd = []
+    for index, (output, share) in enumerate(zip(scenario.outputs, shares, strict=True)):
+        low, high = _USUAL_YIELDS.get((source.commodity or "", output.commodity or ""), (0, share))
+        if share and not low <= share <= high:
+            usual = " to ".join(plain_number(tidy(end * output.yield_ / share, 2)) for end in (low, high))
+            typed = f"{plain_number(output.yield_)} {units.outputs[index].yield_label}"
+            message = f"The {output.name} yield is {typed}, where {usual} is usual. Check it and its unit."
+            odd.append(ScenarioWarning(f"outputs[{index}].yield", message))
+    # A little over allows for rounding, and for water added to meal.
+    if sum(shares) > 1.005:
+        weight = f"The outputs weigh {sum(shares):.1%} of the {source.name} that they come from."
+        first = odd.pop(0) if odd else ScenarioWarning("outputs[0].yield", "Check the yields.")
+        yield ScenarioWarning(first.key, f"{weight} {first.message}")
+    yield from odd
+
+
+def _pounds(commodity: Input | Output) -> float:
+    """The weight of one of its units, or zero where that is not known."""
+    if commodity.unit is None:
+        return 0.0
+    unit = measures.measure(commodity.unit)
+    if unit.kind == "volume":
+        return measures.ratio(unit, measures.MEASURES["gal"]) * _POUNDS_A_GALLON.get(commodity.commodity or "", 0.0)
+    if unit.kind == "bushel":
+        return commodity.pounds_per_bushel or 0.0
+    return measures.ratio(unit, measures.MEASURES["lb"])

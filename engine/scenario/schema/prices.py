@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...quotes import calendar
+from ...quotes.contracts import parse_contract
 from .conversion import money_factor, yield_factor
 from .model import Scenario
 from .tables import Contract, Input, Output, delivery_period
+
+# An input that does not say what it is may be one of them.
+_NOVEMBER_CROPS = ("soybeans", "canola", "rapeseed", None)
 
 
 def expected_input_prices(scenario: Scenario) -> tuple[float, ...]:
@@ -52,25 +57,44 @@ class BoardCrush:
 def board_crush(scenario: Scenario) -> tuple[BoardCrush, ...]:
     """A row for each delivery of an output, against every commodity's first contract at or after it.
 
-    Against a spot input, the price is the one expected in the period of commitment.
+    Months pair with months, whichever expires first. December's products pair with November's oilseed, as October's
+    do. Against a spot input, the price is the one expected in the period of commitment.
     """
-    horizon, source = scenario.horizon, scenario.input
-    names = {delivery_period(horizon, c): c.name for output in scenario.outputs[::-1] for c in output.contracts[::-1]}
-    curves = [commodity for commodity in scenario.commodities if commodity.contracts]
-    reach = min(delivery_period(horizon, commodity.contracts[-1]) for commodity in curves)
-    expected = expected_input_prices(scenario)
+    horizon, source, expected = scenario.horizon, scenario.input, expected_input_prices(scenario)
+    by_month = all(contract.month for commodity in scenario.commodities for contract in commodity.contracts)
 
-    def serving(commodity: Input | Output, period: int) -> Contract:
-        return next(contract for contract in commodity.contracts if delivery_period(horizon, contract) >= period)
-
-    rows = []
-    for period in sorted(period for period in names if period <= reach):
-        value = sum(
-            output.yield_ * yield_factor(source, output) * serving(output, period).price * money_factor(output)
-            for output in scenario.outputs
+    def when(contract: Contract) -> int:
+        return (
+            calendar.month_start(contract.month or "").toordinal() if by_month else delivery_period(horizon, contract)
         )
-        bought, price = "spot", expected[min(period, horizon.periods) - 2]
-        if source.contracts:
-            bought, price = serving(source, period).name, serving(source, period).price
-        rows.append(BoardCrush(names[period], period, bought, value, price * money_factor(source)))
+
+    def serving(commodity: Input | Output, delivery: Contract) -> Contract | None:
+        later = [contract for contract in commodity.contracts if when(contract) >= when(delivery)]
+        earlier = [contract for contract in commodity.contracts if when(contract) < when(delivery)]
+        months = [_month_of_year(contract) for contract in (*earlier[-1:], delivery, *later[:1])]
+        if (
+            commodity is source
+            and source.commodity in _NOVEMBER_CROPS
+            and months[:2] == [11, 12]
+            and months[2:] != [12]
+        ):
+            return earlier[-1]
+        return next(iter(later), None)
+
+    deliveries = {when(contract): contract for output in scenario.outputs[::-1] for contract in output.contracts[::-1]}
+    rows = []
+    for _, delivery in sorted(deliveries.items()):
+        period, bought = delivery_period(horizon, delivery), serving(source, delivery)
+        sold = [(output, contract) for output in scenario.outputs if (contract := serving(output, delivery))]
+        if len(sold) == len(scenario.outputs) and (bought or not source.contracts):
+            value = sum(o.yield_ * yield_factor(source, o) * contract.price * money_factor(o) for o, contract in sold)
+            name, price = (
+                (bought.name, bought.price) if bought else ("spot", expected[min(period, horizon.periods) - 2])
+            )
+            rows.append(BoardCrush(delivery.name, period, name, value, price * money_factor(source)))
     return tuple(rows)
+
+
+def _month_of_year(contract: Contract) -> int | None:
+    named = parse_contract(contract.month or contract.name)
+    return named.month if named else None

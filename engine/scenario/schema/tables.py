@@ -6,20 +6,24 @@ for the input the processing cost and premiums) is in that commodity's `price_un
 
 import contextlib
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...quotes import calendar, measures
 from ...quotes.commodities import COMMODITIES
 from . import declarations as kind
 from . import values
-from .declarations import Dimension, Key, KeyPath, Schedule, Table
+from .declarations import Dimension, Key, KeyPath, Rows, Schedule, Stretch, Table
 from .values import NON_NEGATIVE, NUMBER, POSITIVE
 
 Numbers = float | tuple[float, ...]
 Matrix = tuple[tuple[float, ...], ...]
 Name = Annotated[str, Key("name", values.text, compared=False)]
+# When a price was quoted: a day, or a period in an undated plan. With neither it is today's, as it is once it is set.
+Quoted = Annotated[date | None, Key("quoted on", values.day, compared=False)]
+QuotedPeriod = Annotated[int | None, Key("quoted in", values.PAST_PERIOD, kind.PERIOD, compared=False)]
+QUOTED_KEYS = ("quoted", "quoted_period")
 # Of two values that are as common as each other, the freer is the usual one, so that an outage does not go on for ever.
 _MOST, _LEAST = Schedule(decisions=True, usual=max), Schedule(decisions=True, usual=min)
 _FACTORS, _FORECAST = Schedule(listed=True, neutral=1.0), Schedule(listed=True, seasonal=False)
@@ -71,11 +75,12 @@ class Plant(Table):
     """The most input in stock at the end of a period."""
     minimum_processing: Annotated[Numbers, Key("minimum run", NON_NEGATIVE, kind.FLOW, _LEAST)] = 0.0
     """The least that the plant must process in a period, even at a loss. It gives way when capacity is lower."""
-    procurement_premiums: tuple[Premium, ...] = ()
+    procurement_premiums: Rows[Premium] = ()
+    rest_of_year: Rows[Stretch] = ()
 
 
 class Contract(Table):
-    """Placed by `delivery_period`, else by `commit_date`, else by its month's first notice day."""
+    """Placed by `delivery_period`, else by `commit_date`, else by its exchange's last day for its month."""
 
     name: Name
     month: Annotated[str | None, Key("month", values.month, compared=False)] = None
@@ -85,9 +90,12 @@ class Contract(Table):
     delivery_period: Annotated[
         int | None, Key("delivery", values.DELIVERY, kind.PERIOD, compared=False, replaces=("commit_date",))
     ] = None
-    price: Annotated[float, Key("price", POSITIVE, kind.PRICE)]
+    price: Annotated[float, Key("price", POSITIVE, kind.PRICE, replaces=QUOTED_KEYS)]
     volatility: Annotated[float, Key("volatility", values.VOLATILITY, kind.VOLATILITY)]
     basis: Annotated[float, Key("basis", NUMBER, kind.BASIS)] = 0.0
+    quoted: Quoted = None
+    quoted_period: QuotedPeriod = None
+    _own_calendar: str | None = None  # its commodity, if that does not keep the grains' days
 
     @model_validator(mode="before")
     @classmethod
@@ -101,6 +109,20 @@ class Contract(Table):
 
     def caption(self, path: KeyPath) -> str:
         return self.name
+
+    def traded_as(self, commodity: str | None) -> Self:
+        """The contract on this commodity's calendar. Those of a scenario are so already."""
+        own = commodity if commodity in calendar.OWN_LAST_DAYS else None
+        if own == self._own_calendar:
+            return self
+        bound = self.model_copy()
+        bound._own_calendar = own
+        return bound
+
+
+def confirmed(contract: Contract) -> Contract:
+    """With its price marked as today's."""
+    return contract.model_copy(update=dict.fromkeys(QUOTED_KEYS))
 
 
 class Traded(Table):
@@ -123,6 +145,14 @@ class Traded(Table):
     """On hand today, before buying, and not yet committed to a sale."""
     holding_cost: Annotated[float, Key("holding cost", NON_NEGATIVE, kind.HOLDING)] = 0.0
     """Storage, insurance and shrink on each unit kept for one period. Interest is counted separately."""
+    rest_of_year: Rows[Stretch] = ()
+    # Declared as one value, so that its rows stay out of the walk, and so out of the plan.
+    expired: Annotated[Rows[Contract], Key("expired contracts", values.each(lambda row: row), compared=False)] = ()
+
+    @field_validator("contracts", "expired", check_fields=False)
+    @classmethod
+    def _on_its_calendar(cls, contracts: tuple[Contract, ...], info: ValidationInfo) -> tuple[Contract, ...]:
+        return tuple(contract.traded_as(info.data.get("commodity")) for contract in contracts)
 
     @property
     def pounds_per_bushel(self) -> float | None:
@@ -149,7 +179,7 @@ class Input(Traded):
     name: Name = "Input"
     basis: Annotated[Numbers, Key("basis", NUMBER, kind.BASIS, Schedule())] = 0.0
     """Your cash price less the futures or spot price. It may be negative."""
-    price: Annotated[float | None, Key("spot price", POSITIVE, kind.PRICE, symbol="S")] = None
+    price: Annotated[float | None, Key("spot price", POSITIVE, kind.PRICE, symbol="S", replaces=QUOTED_KEYS)] = None
     """Today's, before basis."""
     volatility: Annotated[float | None, Key("spot volatility", values.VOLATILITY, kind.VOLATILITY, symbol="σ")] = None
     """How widely the spot price moves in a year: type 22 for 22%."""
@@ -164,7 +194,9 @@ class Input(Traded):
         Key("expected price", POSITIVE, kind.PRICE, _FORECAST, replaces=("long_run_price", "seasonality")),
     ] = None
     """The price that you expect in that period, before basis. The first is today's."""
-    contracts: tuple[Contract, ...] = ()
+    quoted: Quoted = None
+    quoted_period: QuotedPeriod = None
+    contracts: Rows[Contract] = ()
 
 
 class Output(Traded):
@@ -175,7 +207,7 @@ class Output(Traded):
     sale: Annotated[str, Key("is sold", values.sale)] = "forward"
     """Forward: it can be stored, and waits for the best contract. Promptly: like meal, it earns the nearest contract's
     price in the period it is made."""
-    contracts: tuple[Contract, ...]
+    contracts: Rows[Contract]
 
     def owner(self, scenario: Any, path: KeyPath) -> int:
         return int(path[-1]) + 1
@@ -205,11 +237,11 @@ class ScenarioTables(Table):
     notes: Annotated[str, Key("notes", values.notes, compared=False)] = ""
     """Saved with the scenario."""
     currency: Annotated[str | None, Key("currency", values.currency, in_force="currency_code")] = None
-    """Names the money. No exchange rate is applied."""
+    """The money that every price and cost is in."""
     horizon: Horizon
     plant: Plant
     input: Input
-    outputs: tuple[Output, ...]
+    outputs: Rows[Output]
     correlation: Correlation
 
     @property
@@ -229,16 +261,22 @@ def currency_code(scenario: ScenarioTables) -> str | None:
     return scenario.currency_code
 
 
+def commodity_path(index: int) -> KeyPath:
+    return ("outputs", index - 1) if index else ("input",)
+
+
 def commodity_key(index: int) -> str:
     """The key of `scenario.commodities[index]`."""
-    return f"outputs[{index - 1}]" if index else "input"
+    return kind.dotted(commodity_path(index))
 
 
 def commit_deadline(contract: Contract) -> date | None:
-    """The last day to commit: the contract's own date, else first notice. None if it is placed by period."""
+    """The last day to commit: the contract's own date, else its exchange's. None if it is placed by period."""
     if contract.delivery_period is not None:
         return None
-    return contract.commit_date or (calendar.first_notice(contract.month) if contract.month else None)
+    return contract.commit_date or (
+        calendar.last_day(contract.month, contract._own_calendar) if contract.month else None
+    )
 
 
 def delivery_period(horizon: Horizon, contract: Contract) -> int:

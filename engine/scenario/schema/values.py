@@ -76,6 +76,8 @@ PERIODS = Allowed(
     2, MAX_PERIODS, "Period 1 is today and the last one ends the plan; for more, lengthen them.", whole=True
 )
 PERIODS_A_YEAR = Allowed(1, 366, "Use 52 for weeks, 12 for months, 252 for days.")
+PAST_PERIOD = Allowed(-100_000, 100_000, "Period 1 is today, and 0 the one before.", whole=True)
+PERIOD_OF_YEAR = Allowed(2, 366, "Period 1 is today.", whole=True)
 DELIVERY = Allowed(2, MAX_DELIVERY_PERIOD, "Period 1 is today: remove a contract that has expired.", whole=True)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from engine.scenario import Scenario, compact, edit, slot_at, tidy, units_of, with_outage
+from engine.scenario import Scenario, compact, edit, scale_schedule, slot_at, units_of, with_outage
 from pages.session import state
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
@@ -41,9 +41,9 @@ def _show_limit(scenario: Scenario, key: str) -> None:
 
     def change(current: Scenario, entry: float) -> Scenario:
         before = period_values(current, key)
-        old = _usual(before)
-        scaled = [entry if value == old else tidy(value * entry / old) if old else value for value in before]
-        return edit(current, {key: compact(scaled) if entry >= 0 else entry})
+        if (old := _usual(before)) and entry > 0:
+            return scale_schedule(current, key, entry / old)
+        return edit(current, {key: compact([value or entry for value in before]) if entry > 0 else entry})
 
     note = f", but different in {others} of {len(values)} {units.period_word}s" * bool(others)
     meaning = f"{slot_at(scenario, key).help} Periods that differ from this usual figure change in proportion."

@@ -9,7 +9,7 @@ from engine.base.errors import InputError
 from engine.base.formatting import CURRENCY_SYMBOLS
 from engine.quotes.commodities import COMMODITIES
 from engine.quotes.measures import MEASURES, price_unit
-from engine.scenario import Scenario, commodity_key, currency_code, edit, units_of, with_units
+from engine.scenario import Scenario, commodity_key, edit, units_of, with_currency, with_units
 from pages.widgets import fields
 from pages.widgets.text import md
 
@@ -25,9 +25,7 @@ def show_units(scenario: Scenario) -> None:
     with left:
         fields.declared(scenario, "name", widget=st.text_input)
     with right:
-        code = currency_code(scenario) or ""
-        codes = {key: key or "Not stated" for key in (*CURRENCY_SYMBOLS, code)}
-        fields.declared(scenario, "currency", _with_currency, value=code, names=codes)
+        _show_currency(scenario)
     fields.declared(scenario, "notes", widget=st.text_area, height=68)
     converts = False
     if scenario.input.unit:
@@ -58,13 +56,31 @@ def _spelled(quote: str, per: str | None = None) -> str:
     return f"{'cents' if parsed.in_cents else '$'}/{per or parsed.per.key}"
 
 
-def _with_currency(scenario: Scenario, code: str) -> Scenario:
-    quotes = {
-        f"{commodity_key(index)}.price_unit": _spelled(commodity.price_unit)
-        for index, commodity in enumerate(scenario.commodities)
-        if commodity.price_unit
-    }
-    return edit(scenario, {"currency": code or None, **quotes})
+def _show_currency(scenario: Scenario) -> None:
+    """Another currency changes nothing until the planner gives a rate, or says that only its name was wrong."""
+    old = scenario.currency_code or ""
+    codes = {code: code or "Not stated" for code in (*CURRENCY_SYMBOLS, old)}
+    if not old:
+        fields.declared(scenario, "currency", value=old, names=codes)
+        return
+    meaning = "The money that every price and cost is in. Another asks for an exchange rate."
+    new = st.selectbox("Currency", list(codes), list(codes).index(old), key=f"currency-{old}", help=meaning)
+    if new == old:
+        return
+    rate = st.number_input(
+        f"Exchange rate, {new} for 1 {old}",
+        min_value=0.0,
+        value=None,
+        format="%.6g",
+        key=f"rate-{old}-{new}",
+        help="Every price, basis and cost is multiplied by it.",
+    )
+    st.caption(f"1,000 {old} becomes {1000 * rate:,.2f} {new}." if rate else f"The plan is still in {old}.")
+    convert, rename = (functools.partial(with_currency, code=new, rate=by) for by in (rate or 0.0, 1.0))
+    fields.action(
+        f"Convert to {new}", "convert-currency", convert, restructures=True, type="primary", disabled=not rate
+    )
+    fields.action(f"The numbers are in {new} already", "rename-currency", rename, restructures=True, type="tertiary")
 
 
 def _relabelled(scenario: Scenario, index: int, unit: str) -> Scenario:

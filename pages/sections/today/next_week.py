@@ -10,7 +10,7 @@ from pages.session.workspace import reason
 from pages.shell.base_case import drop_idle_pin
 from pages.widgets.fields import step_for
 from pages.widgets.text import md
-from pages.widgets.warnings import note_carried_prices
+from pages.widgets.warnings import note_move
 
 
 def show_next_week(input_stock: float, output_stocks: tuple[float, ...]) -> None:
@@ -46,5 +46,5 @@ def show_next_week(input_stock: float, output_stocks: tuple[float, ...]) -> None
         if st.button(f"Move to next {units.period_word}", key="advance", type="primary", help="Undo takes it back."):
             drop_idle_pin()
             state.replace(moved.scenario)
-            note_carried_prices(moved)
+            note_move(moved)
             st.switch_page("pages/prices.py")
