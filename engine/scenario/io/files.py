@@ -5,7 +5,6 @@ import functools
 import os
 import re
 import tomllib
-import uuid
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from ...base.errors import ScenarioError, shown, suggestion
+from ...base.folders import why_unwritten, write_whole
 from ..schema.declarations import Table
 from ..schema.model import Scenario, build_scenario
 from ..schema.values import MAX_FILE_BYTES
@@ -156,24 +156,11 @@ def _inline(value: Any) -> str:
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write the file whole or not at all."""
-    target = Path(path).expanduser().resolve()
-    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        try:
-            with draft.open("xb") as file:
-                file.write(dump_scenario(scenario).encode())
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole({Path(path).expanduser(): dump_scenario(scenario).encode()})
     except OSError as error:
-        raise ScenarioError(
-            f"Cannot be saved: {error.strerror}. Check that the folder exists, has room and may be written to.",
-            source=str(path),
-        ) from None
+        reason = f"Cannot be saved: {why_unwritten(error)}. Mend that, or save it elsewhere."
+        raise ScenarioError(reason, source=str(path)) from None
 
 
 @dataclass(frozen=True)
