@@ -179,7 +179,7 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("os.fsync", full_disk)
-    with pytest.raises(ScenarioError, match="No space"):
+    with pytest.raises(ScenarioError, match="disk is full"):
         save_scenario(SOY, path)
     assert load_scenario(path) == SMALL
     assert list(tmp_path.iterdir()) == [path]
