@@ -19,7 +19,7 @@ from engine.methods.lattice.plane import Transition
 from engine.methods.policies.heuristic import Heuristic
 from engine.model.accuracy import accuracy_named
 from engine.model.case import Case
-from engine.model.limits import Limits
+from engine.model.limits import silo_limits
 from engine.model.recursion import SlopeStep
 
 from .side_by_side import SideBySide, reference_case, require_equal, timed
@@ -34,7 +34,12 @@ def measure() -> SideBySide:
     case = reference_case("one-contract")
     with serial_blas():
         transition, cash, net = _one_week(case)
-        step = SlopeStep(Limits(replace(case.problem.plant, storage_capacity=LEVELS[-1])), 0, LEVELS, LEVELS)
+        step = SlopeStep(
+            silo_limits(replace(case.problem.plant, storage_capacity=LEVELS[-1]), case.book.quantities),
+            0,
+            LEVELS,
+            LEVELS,
+        )
         program, final = _as_program(case, transition, cash, net), np.outer(LEVELS, cash).ravel()
 
         def by_slopes() -> Floats:

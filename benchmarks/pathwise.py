@@ -6,9 +6,8 @@ solve; the program's is the mean over the first few of them.
 
 import numpy as np
 
-from engine.base.arrays import Floats
 from engine.base.parallel import serial_blas
-from engine.methods.dual_bound.pathwise import PathwiseProblem, Penalties
+from engine.methods.dual_bound.pathwise import KnownPrices, PathwiseProblem, Penalties
 from engine.methods.dual_bound.reference_program import path_optimum
 from engine.methods.policies.heuristic import Heuristic
 from engine.model.accuracy import accuracy_named
@@ -21,15 +20,14 @@ BLOCKS = 2
 PROGRAM_PATHS = 10
 
 
-def published_paths(case: Case) -> tuple[Floats, Floats, Penalties]:
-    """A chunk's cash prices, sale values and published penalties."""
+def published_paths(case: Case) -> tuple[KnownPrices, Penalties]:
+    """A chunk's prices and published penalties."""
     heuristic = Heuristic(case, accuracy_named("standard"))
     prices = [moment.prices for moment in walk(case.market, 0, Purpose.SCORING, range(BLOCKS))]
     penalties = Penalties(case, BLOCKS * BLOCK)
     for t in range(case.steps):
         penalties[t] = heuristic.penalty(t, prices[t], prices[t + 1])
-    cash = np.array([case.cash_price(t, now) for t, now in enumerate(prices)])
-    return cash, np.array([case.offers(t, prices[t]).earnings for t in range(case.steps)]), penalties
+    return KnownPrices.along(case, prices), penalties
 
 
 def measure() -> SideBySide:

@@ -1,8 +1,10 @@
 """Seeded made-up plants, with every feature, thin margins and high volatility among them."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from engine.model.problem import Forward, Market, Operation, Problem, Product, Spot
+from engine.model.problem import BasisRisk, Delivery, Forward, Holding, Market, Operation, Problem, Product, Spot
 
 
 def random_problem(seed, *, most_periods=30, odd=None, still=False):
@@ -34,6 +36,58 @@ def random_problem(seed, *, most_periods=30, odd=None, still=False):
         plant = _plant(rng, periods, odd, 100 - margin, products)
         if _feasible(plant):
             return Problem(market, plant)
+
+
+def random_cash_problem(seed, *, still=False, tanks=None, book=True, **settings):
+    """A `random_problem` in the cash market: most outputs prompt, with basis risk, tanks, resale and a book.
+
+    `tanks` True gives the first output one, and False gives none any. Unless `odd`, deliveries keep to the plant's
+    step.
+    """
+    problem, rng = random_problem(seed, still=still, **settings), np.random.default_rng([seed, 1])
+    market, plant, periods = problem.market, problem.plant, problem.market.periods
+    run, products = max(plant.processing_capacity) or 1.0, []
+    for index, (product, curve) in enumerate(zip(plant.products, market.outputs, strict=True)):
+        if index == 0 or rng.random() < 0.8:
+            has_tank = (tanks and index == 0) or (tanks is not False and rng.random() < 0.6)
+            tank = float(has_tank * rng.choice([0.5, 2, 4, 8]) * run * product.yield_)
+            basis = tuple(np.cumsum(rng.normal(0, 0.002, periods)) * curve[0].price)
+            premium = float(rng.choice([0, 0.005, 0.02]) * curve[0].price)
+            stock = min(product.inventory, tank)
+            product = Product(product.yield_, stock, product.holding_cost, True, product.basis, basis, tank, premium)
+        products.append(product)
+    plant = replace(plant, products=tuple(products), resale_discount=[None, 3.0, 10.0][rng.integers(3)])
+
+    curves = {} if isinstance(market.input, Spot) else {0: market.input}
+    curves |= {index + 1: curve for index, curve in enumerate(market.outputs) if products[index].prompt}
+    risks = tuple(
+        BasisRisk(index, (not still) * rng.choice([0, 0.015, 0.03]) * curve[0].price, rng.choice([0.1, 0.25, 1.0]))
+        for index, curve in curves.items()
+        if rng.random() < 0.8
+    )
+    shared = rng.choice([0.0, 0.4])
+    correlation = tuple(map(tuple, shared + (1 - shared) * np.eye(len(risks))))
+    problem = Problem(replace(market, basis_risks=risks, basis_correlation=correlation), plant)
+    return _with_book(rng, problem, curves) if book and rng.random() < 0.7 else problem
+
+
+def _with_book(rng, problem, curves):
+    plant, periods = problem.plant, problem.market.periods
+    while True:
+        deliveries, arrivals = [], np.zeros(periods + 2)
+        for commodity in rng.choice([0, *curves], rng.integers(1, 5)).tolist():
+            first, last = sorted(rng.integers(1, periods + 2, 2).tolist())
+            each = float(rng.integers(1, 4)) * (plant.products[commodity - 1].yield_ if commodity else 1)
+            price = curves[commodity][0].price if commodity in curves else 1000.0
+            fixed = [None, 1.01 * price][rng.integers(2)], [None, -0.01 * price][rng.integers(2)]
+            contract = int(rng.integers(len(curves[commodity]))) if commodity in curves and rng.random() < 0.5 else None
+            deliveries.append(Delivery(commodity, each * (last - first + 1), first, last, *fixed, contract))
+            arrivals[first - 1 : last] += each * (commodity == 0)
+        if _feasible(plant, arrivals):
+            holdings = [
+                Holding(index, int(rng.integers(len(curve))), rng.normal(0, 9)) for index, curve in curves.items()
+            ]
+            return replace(problem, deliveries=tuple(deliveries), holdings=tuple(holdings))
 
 
 def _curve(rng, periods, price, volatility):
@@ -99,12 +153,13 @@ def _plant(rng, periods, odd, cost, products):
     )
 
 
-def _feasible(plant):
+def _feasible(plant, arrivals=None):
     lowest = highest = plant.inventory
-    for buy, most, least in zip(
-        plant.procurement_capacity, plant.processing_capacity, plant.minimum_processing, strict=True
-    ):
-        lowest, highest = max(lowest - most, 0), min(highest + buy - least, plant.storage_capacity)
+    limits = plant.procurement_capacity, plant.processing_capacity, plant.minimum_processing
+    for t, (buy, most, least) in enumerate(zip(*limits, strict=True)):
+        arriving = 0 if arrivals is None else arrivals[t]
+        lowest = max(lowest + arriving - most, 0) * (plant.resale_discount is None)
+        highest = min(highest + max(buy, arriving) - least, plant.storage_capacity)
         if lowest > highest:
             return False
     return True

@@ -33,14 +33,18 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda done, doing: progress(start + (end - start) * done, doing)
 
 
+def thread_count() -> int:
+    """The cores at hand, or CRUSHPLAN_THREADS, which processes that share the cores between them set."""
+    wanted = os.environ.get("CRUSHPLAN_THREADS", "")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min((wanted.isdecimal() and int(wanted)) or cores, _MOST_THREADS)
+
+
 @cache
 def _pool() -> ThreadPoolExecutor:
     # Freeing one large block makes glibc reuse memory for arrays up to that size, and not map fresh pages for each.
     np.empty(30 << 20, dtype=np.uint8)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    # Processes that share the cores between them set this.
-    cores = int(wanted) if (wanted := os.environ.get("CRUSHPLAN_THREADS", "")).isdecimal() and int(wanted) else cores
-    return ThreadPoolExecutor(min(cores, _MOST_THREADS), thread_name_prefix="crushplan")
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix="crushplan")
 
 
 def each(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:

@@ -37,6 +37,10 @@ class StockGrid:
         """Where each period's cells start, in arrays that stack the cells of all periods."""
         return np.cumsum([0, *(len(widths) for widths in self.widths)])
 
+    def cells(self, t: int) -> slice:
+        """Period t's rows in such an array."""
+        return slice(self.starts[t], self.starts[t + 1])
+
 
 class StockRange:
     """The stocks that a grid must cover, and how many cells it may spend on them."""
@@ -44,7 +48,7 @@ class StockRange:
     def __init__(self, limits: Limits, usual_cells: int) -> None:
         self.limits = limits
         # Other opening stocks than today's are covered too, so that the policy can be explored.
-        self.opening_top = max(limits.inventory, min(limits.inventory + 2 * limits.throughput, limits.storage))
+        self.opening_top = max(limits.inventory, min(limits.inventory + 2 * limits.throughput, limits.ceiling[0]))
         self.tops = limits.highest_stock(self.opening_top)
         self._fills = self.tops.max() >= limits.storage
         # Above all that can still be processed, and below where the silo can fill, the value is a straight line.
@@ -58,11 +62,8 @@ class StockRange:
     def exact_grid(self) -> StockGrid | None:
         """Multiples of a step that divides every limit, if that takes few enough cells."""
         limits = self.limits
-        quantities = [
-            *limits.processing[limits.processing < limits.unlimited],
-            *limits.minimum,
-            *limits.tier_ends.ravel(),
-        ]
+        flows = np.append(limits.run_ends, limits.tier_ends)
+        quantities = list(flows[np.abs(flows) < limits.unlimited])
         quantities += [limits.storage] if self._fills else []
         finest = self._span / self.cells / _EXACT_ALLOWANCE
         step = _common_step(np.unique(quantities), finest)
@@ -72,7 +73,7 @@ class StockRange:
         def multiples(low: float, high: float) -> Floats:
             return np.arange(np.floor(low / step + _NEAR), np.ceil(high / step - _NEAR) + 1) * step
 
-        tops = limits.highest_stock(min(multiples(self.opening_top, self.opening_top)[-1], limits.storage))
+        tops = limits.highest_stock(min(multiples(self.opening_top, self.opening_top)[-1], limits.ceiling[0]))
         tops[0] = max(tops[0], limits.inventory)
         levels = []
         for floor, top, usable, filling in zip(limits.floor, tops, self._usable, self._filling, strict=True):

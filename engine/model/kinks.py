@@ -21,12 +21,12 @@ _MOST_CERTAIN_LEVELS = 1000
 _FORESIGHT = np.float32(0.7)
 
 
-# From a period and its prices, the margin of processing and the gain from holding for one period.
-Gains = Callable[[int, Floats], tuple[Floats, Floats]]
+# From a period and its prices, relative to cash: the outflow's worth, the inflow's cost, and one period's carry.
+RoughTerms = Callable[[int, Floats], tuple[Floats, Floats, Floats]]
 
 
 def sharpest_kinks(
-    stocks: StockRange, market: PriceModel, gains: Gains, discount: float, least_edge: float
+    stocks: StockRange, market: PriceModel, terms: RoughTerms, discount: float, least_edge: float
 ) -> StockGrid:
     """Go backward, keeping in each period at most `stocks.cells` cells."""
     limits = stocks.limits
@@ -37,12 +37,12 @@ def sharpest_kinks(
     count = _MOST_CERTAIN_LEVELS if market.still else stocks.cells + 1
     least_bend = 0.0 if market.still else 1e3 * least_edge / limits.throughput
     for t in reversed(range(market.periods - 1)):
-        margin, carry = gains(t, history[t])
+        margin, cost, carry = terms(t, history[t])
         slopes = _FORESIGHT * slopes + (1 - _FORESIGHT) * slopes.mean(axis=1, keepdims=True)
         keep = (discount * slopes + carry).astype(np.float32)
 
         points = possible_kinks(limits, t, levels[-1], limits.floor[t], stocks.tops[t])
-        slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, np.zeros(_PATHS))
+        slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, cost)
         if len(points) > (2 if market.still else count):
             values = np.cumsum(np.vstack([np.zeros(_PATHS), slopes * np.diff(points)[:, None]]), axis=0)
             kept = _thin(points, values.mean(axis=1), count, least_bend, least_edge * limits.throughput)

@@ -61,15 +61,22 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
     if spread:
         scatter = np.sqrt(np.diag(model.covariance_over(spread)) / np.maximum(np.diag(model.covariance), 1e-300))
         logs += scatter[:, None] * draw(len(drift))
+    # An x is a level and not a logarithm, so it is carried apart.
+    basis, basis_rows = logs[model.basis_rows].copy(), model.basis_rows
+    drift[basis_rows] = 0
     for t, live in enumerate(model.live):
         centre = model.today[:live] * np.exp(t * drift[:live])
         if model.spot and t:
             centre[0] = np.exp(model.spot_centre[t])
         logs = logs[:live]
-        shocks = draw(live)
-        yield Snapshot(t, np.exp(logs) * centre[:, None], shocks)
+        logs[basis_rows] = 0
+        prices, shocks = np.exp(logs) * centre[:, None], draw(live)
+        prices[basis_rows] = basis
+        yield Snapshot(t, prices, shocks)
         logs[0] *= model.spot_decay
         logs += shocks
+        if model.basis and t + 1 < model.periods:
+            basis = np.array([each.next_mean(t, prices) for each in model.basis.values()]) + shocks[basis_rows]
 
 
 def chunks_of(paths: int, rows: int) -> list[range]:

@@ -10,10 +10,11 @@ def stand_ins(market: PriceModel, t: int) -> Floats:
     """Row i is the money in each live contract that best tracks one unit of money in price i over the step from t.
 
     A traded contract tracks itself. Any other price is tracked by the closest month of each traded commodity. More
-    months would track a little better, with large opposing positions.
+    months would track a little better, with large opposing positions. Nothing tracks a basis.
     """
     live = market.live[t]
     weights = np.eye(live)
+    weights[market.basis_rows] = 0
     for row, delivery in market.untraded:
         if row < live:
             weights[row, row] = 0

@@ -5,6 +5,9 @@ With W the value of keeping one more unit at a closing stock, +∞ below the flo
     Ω(y) = max(W(y − minimum), min(Δ − p, W(y − C)))      y is the stock after buying
     Θ(e) = max(Ω(e + K), min(S, Ω(e)))                    one more max-min for each premium tier
 
+Resale is one more tier, below zero. A booked sale splits the run, and each stretch adds a max-min to Ω. A tank obeys
+the same recursion, with its filling for buying and its sales for processing.
+
 Where the capacities shift a cell across several others, Θ on that cell is the average over the pieces.
 """
 
@@ -16,8 +19,13 @@ from .limits import Limits
 
 
 def _shifts(limits: Limits, t: int) -> Floats:
-    """The changes in stock at which a limit starts to bind: (tier ends, least and most processing)."""
-    return limits.tier_ends[t][:, None] - np.array([limits.minimum[t], limits.processing[t]])
+    """The changes in stock at which a limit starts to bind: (tier ends, run ends)."""
+    return limits.tier_ends[t][:, None] - limits.run_ends[t, np.append(0, _stretches(limits, t) + 1)]
+
+
+def _stretches(limits: Limits, t: int) -> Integers:
+    """Those of the outflow that have any length, and always the last."""
+    return np.flatnonzero(np.append(np.diff(limits.run_ends[t, :-1]), 1))
 
 
 def possible_kinks(limits: Limits, t: int, closing: Floats, low: float, high: float) -> Floats:
@@ -38,7 +46,7 @@ class SlopeStep:
         self._share = (np.diff(edges) / np.where(widths > 0, widths, 1)).astype(np.float32)
         # Row 0 is the +∞ below the floor, and the last row the −∞ above the top.
         self._source = np.searchsorted(closing, middles[:, None, None] + _shifts(limits, t))
-        self._premiums = limits.premiums.astype(np.float32)
+        self._extras = limits.premiums.astype(np.float32), limits.bonuses[t, _stretches(limits, t)].astype(np.float32)
 
     def __call__(self, keep: Singles, net_value: Floats, cash_price: Floats) -> Singles:
         """Θ (cells, paths) from W (next cells, paths), Δ − p and S. W must fall with stock.
@@ -47,7 +55,7 @@ class SlopeStep:
         """
         slopes = np.zeros((self.cells, keep.shape[1]), dtype=np.float32)
         net, cash = net_value.astype(np.float32), cash_price.astype(np.float32)
-        _recurse(keep, net, cash, self._premiums, self._source, self._cell, self._share, slopes)
+        _recurse(keep, net, cash, self._extras, self._source, self._cell, self._share, slopes)
         return slopes
 
 
@@ -56,7 +64,7 @@ def _recurse(
     keep: Singles,
     net: Singles,
     cash: Singles,
-    premiums: Singles,
+    extras: tuple[Singles, Singles],
     source: Integers,
     cell: Integers,
     share: Singles,
@@ -64,23 +72,31 @@ def _recurse(
 ) -> None:
     """Add Θ to `slopes` (cells, paths), from W as `keep` (next cells, paths), and `net` and `cash` (paths).
 
-    Θ is constant on each piece, which makes up a `share` of its `cell`. `source` (pieces, tier ends, 2) is the row of W
-    that a piece reaches at the least run and at the most.
+    Θ is constant on each piece, which makes up a `share` of its `cell`. `source` (pieces, tier ends, run ends) is the
+    row of W that a piece reaches. `extras` are the tiers' premiums and the stretches' bonuses.
     """
     cells, paths = keep.shape
     limits = np.empty((2, paths), dtype=np.float32)
     for path in range(paths):
         limits[0, path] = np.inf
         limits[1, path] = -np.inf
-    theta = np.empty(paths, dtype=np.float32)
+    theta, partial = np.empty(paths, dtype=np.float32), np.empty(paths, dtype=np.float32)
+    premiums, bonuses = extras
     tiers = len(premiums)
     for piece in range(len(cell)):
         if share[piece] == 0:
             continue
         for tier in range(tiers, -1, -1):
-            first, second = source[piece, tier, 0], source[piece, tier, 1]
-            idle = limits[0] if first == 0 else limits[1] if first > cells else keep[first - 1]
-            running = limits[0] if second == 0 else limits[1] if second > cells else keep[second - 1]
+            first = source[piece, tier, 0]
+            idle = running = limits[0] if first == 0 else limits[1] if first > cells else keep[first - 1]
+            for stretch in range(len(bonuses)):
+                if stretch:
+                    bonus = bonuses[stretch - 1]
+                    for path in range(paths):
+                        partial[path] = max(idle[path], min(net[path] + bonus, running[path]))
+                    idle = partial
+                second = source[piece, tier, stretch + 1]
+                running = limits[0] if second == 0 else limits[1] if second > cells else keep[second - 1]
             if tier == tiers:
                 for path in range(paths):
                     theta[path] = max(idle[path], min(net[path], running[path]))

@@ -37,7 +37,7 @@ class Decision:
     """Today's action, and the stocks and cash that follow. The tuples have one entry an output.
 
     `contracts` is the index of the contract sold on, or None where the output is kept. `premium` is the money paid over
-    the cash price.
+    the cash price. `buy` and `commit` are new trades, beyond the book's deliveries. `cash_flow` takes those at cash.
     """
 
     buy: float
@@ -48,6 +48,8 @@ class Decision:
     closing_stock: float
     closing_outputs: tuple[float, ...]
     cash_flow: float
+    resell: float
+    bought_in: tuple[float, ...]
 
 
 class Solver:
@@ -83,10 +85,13 @@ class Solver:
         with serial_blas():
             rule = policy.rule(0, prices)
         run = Run(case, 1, 1, [rule])
+        buy, resell, sold, bought_in = (each[0, ..., 0] for each in run.trades())
         return Decision(
-            buy=float(run.buy[0, 0]),
+            buy=float(buy),
+            resell=float(resell),
+            bought_in=tuple(bought_in.tolist()),
             process=float(run.process[0, 0]),
-            commit=tuple(run.sold[0, :, 0].tolist()),
+            commit=tuple(sold.tolist()),
             contracts=tuple(
                 int(at[0]) if sells[0] else None for at, sells in zip(run.contracts[0], rule.commit, strict=True)
             ),
@@ -101,22 +106,31 @@ class Solver:
         return self._once("intrinsic", partial(intrinsic_plan, self.case), no_progress)
 
     def scores(
-        self, progress: Progress = no_progress, policies: Sequence[str] = POLICIES, bounds: bool = True
+        self,
+        progress: Progress = no_progress,
+        policies: Sequence[str] = POLICIES,
+        bounds: bool = True,
+        hedged: bool = False,
     ) -> Scores:
-        """These policies, and always the optimized one, on fresh paths. Without `bounds` there is no hedge either."""
-        names = tuple(name for name in POLICIES if name in policies and name != "optimized")
-        return self._once((names, bounds), partial(self._score, names, bounds, progress), progress)
+        """These policies, and always the optimized one, on fresh paths.
 
-    def _score(self, names: Sequence[str], bounds: bool, progress: Progress) -> Scores:
+        The optimized policy's exposures come with the `bounds`. With `hedged`, every policy has them.
+        """
+        names = tuple(name for name in POLICIES if name in policies and name != "optimized")
+        exposed = POLICIES if hedged else ("optimized",) * bounds
+        return self._once((names, bounds, exposed), partial(self._score, names, bounds, exposed, progress), progress)
+
+    def _score(self, names: Sequence[str], bounds: bool, hedged: Sequence[str], progress: Progress) -> Scores:
         optimized = self.policy("optimized", progress)
         assert isinstance(optimized, Optimized)
         others = {name: partial(self.policy, name) for name in names}
         pathwise = PathwiseProblem(self.case) if bounds else None
         case = self.case
         # Two sets of penalties, the prices and shocks, and two runs' records, in four-byte numbers.
-        held = 2 * case.grid.starts[-1] + 3 * case.market.live.sum() + 20 * case.steps * (1 + len(case.sales))
+        cells = sum(store.grid.starts[-1] for store in (case.silo, *case.tanks.values()))
+        held = 2 * cells + 3 * case.market.live.sum() + 20 * case.steps * (1 + len(case.sales))
         blocks = chunks_of(self.accuracy.scoring_paths, int(held))
-        chunks = [partial(score_chunk, optimized, others, pathwise, self.seed, each) for each in blocks]
+        chunks = [partial(score_chunk, optimized, others, pathwise, hedged, self.seed, each) for each in blocks]
         # The lattice is one thread's work, so it is built beside the first chunks.
         first = [others["heuristic"]] if "heuristic" in others else []
         scored = run_all([*first, *chunks], progress, "Comparing the policies and proving the bound")

@@ -53,7 +53,7 @@ def _started() -> tuple[Future, Future]:
 
 
 def _tiny_problems() -> list[Problem]:
-    """The paper's model on an exact stock grid, and a plant with a curve, two outputs and odd quantities."""
+    """The paper's model on an exact stock grid, and a plant with a curve, a tank and odd quantities."""
     periods = 5
 
     def curve(price: float) -> tuple[Forward, ...]:
@@ -73,7 +73,7 @@ def _tiny_problems() -> list[Problem]:
         paper,
         procurement_capacity=steady(1.737),
         storage_capacity=2.9,
-        products=(product, replace(product, prompt=True)),
+        products=(product, replace(product, prompt=True, storage_capacity=1.3)),
     )
     return [
         Problem(Market(periods, 52.0, Spot(100.0, 0.2, 1.0, 100.0), (curve(110.0),), correlation(3)), paper),

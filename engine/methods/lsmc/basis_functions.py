@@ -67,11 +67,10 @@ class Basis:
             realised[-1] = realised[-2] * np.tanh(expected[1])
         return values
 
-    def first_order(self, coefficients: Singles, regressors: BasisValues, gains: Singles) -> Singles:
-        """The part of each target's innovation that is linear in these gains of the primitives."""
+    def gradient(self, coefficients: Singles, regressors: BasisValues, mix: Singles) -> Singles:
+        """The expected slope in each primitive of a `mix` (targets, paths) of the targets: (primitives, paths)."""
         signals, known = len(self._signals.weights), len(regressors.expected)
-        gain = self._signals.weights @ gains
         linear = coefficients[:, 1 : 1 + signals] + coefficients[:, known : known + signals]
-        hinge_gains = self._hinges.directions @ gain
-        hinge_gains *= regressors.slopes
-        return linear @ gain + coefficients[:, 1 + signals : known] @ hinge_gains
+        on_hinges = coefficients[:, 1 + signals : known].T @ mix
+        on_hinges *= regressors.slopes
+        return self._signals.weights.T @ (linear.T @ mix + self._hinges.directions.T @ on_hinges)

@@ -11,13 +11,14 @@ from functools import partial
 
 import numpy as np
 
-from ...base.arrays import Singles
+from ...base.arrays import Floats, Singles
 from ...base.parallel import Progress, each
 from ...model.accuracy import Accuracy
-from ...model.case import Case
+from ...model.case import Case, Store
 from ...model.paths import BLOCK, Purpose, chunks_of, remembered_walk
 from ...model.recursion import SlopeStep, integrate
-from ..decisions import quantities, rule_from_values
+from ..decisions import Rule, act, rule_from_values
+from ..intrinsic.plan import intrinsic_plan
 from . import least_squares
 from .basis_functions import PILOT_PATHS, Basis
 from .basis_kernel import BasisValues
@@ -29,11 +30,12 @@ START_SPREAD = 2.0
 _KINKED_CELLS = 12
 # An output's closed form leaves little to fit.
 _OUTPUT_HINGE_SHARE = 6
+_TANK_HINGE_SHARE = 2
 
 
 def fit_stages(case: Case, accuracy: Accuracy, seed: int, progress: Progress) -> list[Stage]:
     """A fitted stage for each decision period."""
-    step = Step(case, case.steps - 1)
+    step, usual = Step(case, case.steps - 1), _usual_stocks(case)
     chunks = each(partial(_FittingChunk, step, seed), chunks_of(accuracy.fitting_paths, accuracy.hinges))
     pilot, stages = chunks[0], []
     for t in reversed(range(case.steps)):
@@ -48,9 +50,28 @@ def fit_stages(case: Case, accuracy: Accuracy, seed: int, progress: Progress) ->
         stages.append(Stage(step, regressions))
         if t:
             step = Step(case, t - 1)
-            recursion = SlopeStep(case.limits, t, case.grid.levels[t], case.grid.levels[t + 1])
-            each(partial(_FittingChunk.go_back, stage=stages[-1], recursion=recursion, earlier=step), chunks)
+            stores = {INPUT: case.silo, **case.tanks}
+            recursions = {
+                key: SlopeStep(store.limits, t, *store.grid.levels[t : t + 2]) for key, store in stores.items()
+            }
+            each(
+                partial(
+                    _FittingChunk.go_back, stage=stages[-1], recursions=recursions, usual=usual[t - 1], earlier=step
+                ),
+                chunks,
+            )
     return stages[::-1]
+
+
+def _usual_stocks(case: Case) -> Floats:
+    """The closing stocks (steps, stores) at which the stores meet when valued: those of the intrinsic plan.
+
+    A silo alone is valued exactly, and any stock will do.
+    """
+    if not case.tanks:
+        return case.limits.floor[1:, None]
+    plan = intrinsic_plan(case)
+    return np.column_stack([plan.stock, plan.output_stock[:, list(case.tanks)]])
 
 
 def _bases(step: Step, pilot: "_FittingChunk", hinges: int) -> dict[int, Basis]:
@@ -59,7 +80,45 @@ def _bases(step: Step, pilot: "_FittingChunk", hinges: int) -> dict[int, Basis]:
     for output in step.tails:
         signals, kinks = step.output_signals(output), pilot.output_kinks(output)
         bases[output] = Basis(step, signals, {output: 1.0}, pilot.view, kinks, hinges // _OUTPUT_HINGE_SHARE)
+    for output in step.case.tanks:
+        signals, kinks = step.tank_signals(output), pilot.tank_kinks(output)
+        bases[output] = Basis(step, signals, {}, pilot.view, kinks, hinges // _TANK_HINGE_SHARE)
     return bases
+
+
+def _store_values(
+    case: Case, t: int, rule: Rule, at_floor: dict[int, Floats], recursions: dict[int, SlopeStep], usual: Floats
+) -> dict[int, Singles]:
+    """Each store's value at its lowest stock, and then its slopes, as `Stage` regresses them.
+
+    The silo and the tanks are valued apart, trading at the transfer prices that arise from the `usual` opening stocks.
+    """
+    assert rule.values
+    stocks, nothing = np.outer(usual, np.ones(len(rule.margin))), np.zeros(len(rule.margin))
+    action = act(case, t, rule, stocks[0], stocks[1:])
+
+    def targets(
+        key: int, store: Store, edge: Singles, terms: tuple[Floats, Floats], flows: tuple, stock: Floats
+    ) -> Singles:
+        slopes, (inflow, outflow, gain) = recursions[key](edge, *terms), flows
+        kept = integrate(store.grid.levels[t + 1], edge, stock + inflow - outflow)
+        lowest = (
+            gain
+            - store.limits.shortfall(t, outflow)
+            + at_floor[key]
+            + kept
+            - integrate(store.grid.levels[t], slopes, stock)
+        )
+        return np.vstack([lowest.astype(np.float32), slopes])
+
+    margin = rule.margin + case.yields[list(case.tanks)] @ action.transfer
+    flows = action.inflow, action.process, margin * action.process - action.premium
+    found = {INPUT: targets(INPUT, case.silo, rule.values.input_edge, (margin, nothing), flows, stocks[0])}
+    for index, (output, tank) in enumerate(case.tanks.items()):
+        made, price, stock = case.yields[output] * action.process, action.transfer[index], stocks[index + 1]
+        flows = made, stock + made - action.kept[index], -price * made
+        found[output] = targets(output, tank, rule.values.tank_edges[output], (nothing, price), flows, stock)
+    return found
 
 
 class _FittingChunk:
@@ -71,27 +130,24 @@ class _FittingChunk:
         self._history = [(snapshot.prices.astype(np.float32), snapshot.shocks) for snapshot in snapshots][:-1]
         self._enter(last)
         paths = len(blocks) * BLOCK
-        self.targets = {INPUT: np.zeros((len(case.grid.levels[-1]), paths), dtype=np.float32)}
+        stores = {INPUT: case.silo, **case.tanks}
+        self.targets = {key: np.zeros((len(store.grid.levels[-1]), paths), np.float32) for key, store in stores.items()}
         self._regressors: dict[int, BasisValues] = {}
         # What decided the next period's actions, on the pilot paths.
         self._margin = np.zeros(PILOT_PATHS, dtype=np.float32)
-        self._edges = np.zeros((0, PILOT_PATHS), dtype=np.float32)
+        self._edges = {key: np.zeros((0, PILOT_PATHS), dtype=np.float32) for key in stores}
         self._commit_gains = np.zeros((len(case.sales), PILOT_PATHS))
 
     def moments(self, bases: dict[int, Basis], centres: dict[int, Singles]) -> dict[int, tuple[Singles, Singles]]:
         self._regressors = {key: basis.evaluate(self.view) for key, basis in bases.items()}
         return {key: least_squares.moments(self._regressors[key], self.targets[key] - centres[key]) for key in bases}
 
-    def go_back(self, stage: Stage, recursion: SlopeStep, earlier: Step) -> None:
+    def go_back(self, stage: Stage, recursions: dict[int, SlopeStep], usual: Floats, earlier: Step) -> None:
         """Act on the fitted stage, and make this period's values the targets of the step before."""
         case, t = self._case, stage.step.t
         values, at_floor = stage.values(self._prices, self.view, self._regressors)
         rule = rule_from_values(case, t, self._prices, values)
-        lowest = np.full(len(at_floor), case.grid.levels[t][0])
-        buy, process, premium = quantities(case, t, rule, lowest)
-        kept = integrate(case.grid.levels[t + 1], values.input_edge, lowest + buy - process)
-        base = (rule.margin * process - premium + at_floor + kept).astype(np.float32)
-        self.targets = {INPUT: np.vstack([base, recursion(values.input_edge, rule.margin, np.zeros(len(base)))])}
+        self.targets = _store_values(case, t, rule, at_floor, recursions, usual)
 
         self._enter(earlier)
         for output, tails in self.view.tails.items():
@@ -99,17 +155,27 @@ class _FittingChunk:
             innovation = self.view.gains[earlier.tail_rows[output].start] + tails.bend
             self.targets[output] = (value - tails.values[0] - innovation).astype(np.float32)[None]
             self._commit_gains[output] = (rule.offers.earnings[output] - values.output_keep[output])[:PILOT_PATHS]
-        cells = len(values.input_edge)
-        self._edges = values.input_edge[np.linspace(0, cells - 1, min(cells, _KINKED_CELLS)).astype(int), :PILOT_PATHS]
+        for key, edge in {INPUT: values.input_edge, **values.tank_edges}.items():
+            self._edges[key] = edge[
+                np.linspace(0, len(edge) - 1, min(len(edge), _KINKED_CELLS)).astype(int), :PILOT_PATHS
+            ]
         self._margin = rule.margin[:PILOT_PATHS].astype(np.float32)
 
     def input_kinks(self) -> Singles:
         """Zero where running, buying for stock or processing from stock starts to pay."""
-        premiums = self._case.limits.premiums.astype(np.float32)[:, None]
-        running = self._margin - premiums
-        return np.vstack(
-            [running, self._edges - premiums[0], self._edges[::3] - premiums[-1], self._edges - self._margin]
+        limits, edges = self._case.limits, self._edges[INPUT]
+        premiums = limits.premiums.astype(np.float32)[:, None]
+        resale = [edges[::2] - premiums[0]] if limits.tier_ends[0, 0] < 0 else []
+        buying = [edges - premiums[len(resale)], edges[::3] - premiums[-1]]
+        return np.vstack([self._margin - premiums, *buying, edges - self._margin, *resale])
+
+    def tank_kinks(self, output: int) -> Singles:
+        """Zero where keeping, running, or running only to fill starts to pay."""
+        edges, filling = (
+            self._edges[output],
+            self._case.filling_cost(output, self._margin.astype(float)).astype(np.float32),
         )
+        return np.vstack([edges, self._margin, edges - filling])
 
     def output_kinks(self, output: int) -> Singles:
         """Zero where committing starts to pay, if next period is a commitment date."""

@@ -29,8 +29,8 @@ class Regression:
         regressors.realised[: len(regressors.expected)] -= regressors.expected
         return self.coefficients @ regressors.realised
 
-    def first_order(self, regressors: BasisValues, gains: Singles) -> Singles:
-        return self.basis.first_order(self.coefficients, regressors, gains)
+    def gradient(self, regressors: BasisValues, mix: Singles) -> Singles:
+        return self.basis.gradient(self.coefficients, regressors, mix)
 
 
 def moments(regressors: BasisValues, targets: Singles) -> tuple[Singles, Singles]:

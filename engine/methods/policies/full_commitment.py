@@ -24,5 +24,9 @@ class FullCommitment:
         offers = case.offers(t, prices, any_date=True)
         margin = case.net_value(offers.earnings) - case.cash_price(t, prices)
         targets = np.full((len(case.limits.premiums) + 1, len(margin)), case.limits.floor[t + 1])
-        targets[-1, margin <= case.least_edge] = case.limits.storage
-        return Rule(margin, targets, np.ones(offers.earnings.shape, dtype=bool), offers)
+        if case.limits.tier_ends[t, 0] < 0:
+            # It sells back only what will not fit.
+            targets[0] = case.limits.ceiling[t + 1]
+        targets[-1, margin <= case.least_edge] = case.limits.ceiling[t + 1]
+        values = self.values(t, prices) if case.runs_for_outputs else None
+        return Rule(margin, targets, np.ones(offers.earnings.shape, dtype=bool), offers, values)

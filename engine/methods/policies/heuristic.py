@@ -1,7 +1,8 @@
 """The paper's heuristic (EC.1 to EC.4): expectations that know the spot and the nearest forward, and nothing else.
 
 Each output is valued on its own nearest contract. The input is valued on a lattice of its price and the composite of
-the outputs, where each output stands at its expected price given the composite.
+the outputs, where each output stands at its expected price given the composite. It knows where the basis is
+heading over one period, and keeps nothing in a tank.
 """
 
 from collections.abc import Iterator, Sequence
@@ -29,8 +30,9 @@ class Heuristic:
     def __init__(self, case: Case, accuracy: Accuracy, progress: Progress = no_progress) -> None:
         self.case = case
         market, levels = case.market, case.grid.levels
-        # The published penalty is defined for a spot price and one output.
-        self.is_published_model = market.spot is not None and len(case.sales) == 1
+        # The published penalty is defined for a spot price and one output, outside the cash market.
+        cash_market = market.basis or case.tanks or case.book.quantities.any()
+        self.is_published_model = market.spot is not None and len(case.sales) == 1 and not cash_market
         self._spot = input_factor(market)
         # A plant that makes nothing may still have stock to sell, and so prices to follow.
         mix = case.yields if case.yields.any() else np.ones_like(case.yields)
@@ -60,6 +62,8 @@ class Heuristic:
         else:
             edge = self._no_table(t, len(x))
         edge += self._carry(t, x)
+        if risk := self.case.cash[0].risk:
+            edge += (self.case.discount * risk.next_mean(t, prices) - prices[risk.row]).astype(np.float32)
         nearest = prices[self._composite.rows[t]]
         return Values(edge, np.array([each.keep(t, price) for each, price in zip(self._outputs, nearest, strict=True)]))
 
