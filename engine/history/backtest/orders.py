@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from ...analysis.hedge import Position, positions_of
 from ...base.parallel import serial_blas
 from ...model.problem import Problem
-from ...scenario import Scenario, first_notice, to_problem, units_of
+from ...quotes.calendar import last_day
+from ...scenario import Scenario, to_problem, units_of
 from ...solving.estimate import Estimate, estimate
 from ...solving.solver import Solver
 from ..choices import Terms
@@ -32,7 +33,8 @@ def solve_orders(day: Day, plan: Scenario, accounts: Mapping[str, Account], term
     problem = to_problem(plan)
     problems = {policy: _with_stocks(problem, account.stocks) for policy, account in accounts.items()}
     solvers = {each: Solver(each, terms.accuracy, terms.seed) for each in set(problems.values())}
-    holdable = [future for future in day.futures() if first_notice(future[1]) >= day.days[1]]
+    keys = [commodity.commodity for commodity in plan.commodities]
+    holdable = [future for future in day.futures() if last_day(future[1], keys[future[0]]) >= day.days[1]]
 
     def orders(policy: str) -> Orders:
         solver, sales = solvers[problems[policy]], []
@@ -58,7 +60,7 @@ def _with_stocks(problem: Problem, stocks: Sequence[float]) -> Problem:
 
 
 def _in_lots(plan: Scenario, positions: Sequence[Position], holdable: Sequence[Future]) -> dict[Future, float]:
-    """The dashboard's hedge in whole lots. A month that is not quoted, or nears first notice, goes to its neighbour."""
+    """The dashboard's hedge in whole lots. A month that is not quoted, or nears its last day, goes to its neighbour."""
     wanted: dict[Future, float] = defaultdict(float)
     for position in positions:
         month = plan.commodities[position.commodity].contracts[position.contract].month or ""

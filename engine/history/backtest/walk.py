@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from ...quotes.calendar import date_label
 from ...scenario import Scenario, to_problem, units_of
 from ..calibration.quotes import Quotes
-from ..calibration.sources import in_scenario_unit, match_series
+from ..calibration.sources import in_scenario_unit, match_series, with_basis_in_spot
 from ..choices import Terms
 from .books import Account, LogEntry
 from .days import Day, seasons
@@ -23,7 +23,7 @@ class Backtest:
     def __init__(
         self, scenario: Scenario, series: Mapping[str, Quotes], terms: Terms, *, chosen: Mapping[str, str] | None = None
     ) -> None:
-        self.scenario, self.terms, self.series, self.units = scenario, terms, [], []
+        self.terms, self.series, self.units = terms, [], []
         for commodity, quotes in zip(scenario.commodities, match_series(scenario, series, chosen or {}), strict=True):
             if commodity.contracts and not quotes.has_contracts:
                 raise InputError(
@@ -34,6 +34,7 @@ class Backtest:
             converted, reading = in_scenario_unit(quotes, commodity, scenario)
             self.series.append(converted)
             self.units.append(reading)
+        self.scenario = with_basis_in_spot(scenario, self.series)
         self.seasons = seasons(scenario, self.series, terms)
         self.outran_quotes = False
         self._steps = [(number, elapsed) for number, days in enumerate(self.seasons) for elapsed in range(len(days))]

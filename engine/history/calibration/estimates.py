@@ -17,6 +17,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...scenario import nearest_correlation
 from ..choices import Match, Settings
+from .curves import maturity_returns
 from .quotes import Quotes, span_label
 from .returns import Leg, contract_returns
 from .sampling import Steps, return_steps, without_rolls
@@ -54,6 +55,8 @@ def in_window(series: Mapping[str, Quotes], settings: Settings) -> dict[str, Quo
     first, last = settings.window(min(quotes.last_day for quotes in series.values()))
     cut = {name: quotes.between(first, last) for name, quotes in series.items()}
     for name, quotes in cut.items():
+        if quotes.fault:
+            raise InputError(f"{quotes.name}: {quotes.fault}")
         if (quotes.prices > 0).any(axis=1).sum() < 2:
             whole = series[name]
             raise InputError(
@@ -101,7 +104,8 @@ def _panel(
     if settings.match is Match.MONTH and any(leg.month is None and leg.ahead for leg in legs):
         raise InputError("Matching by calendar month needs the month of every contract. Match by maturity instead.")
     groups = itertools.groupby(legs, key=lambda leg: leg.series)
-    parts = [contract_returns(series[name], list(group), steps, settings) for name, group in groups]
+    curves = maturity_returns(series, legs, steps, settings) if settings.match is Match.MATURITY else {}
+    parts = [curves.get(name) or contract_returns(series[name], list(own), steps, settings) for name, own in groups]
     returns, ahead = (np.hstack(arrays) for arrays in zip(*parts, strict=True))
     if settings.common_days:
         returns[np.isnan(returns).any(axis=1)] = np.nan

@@ -14,14 +14,14 @@ from .estimates import Estimates, estimate, in_window
 from .moving import Data, commodity_tables, moved, period_dates, repriced
 from .quotes import Quotes
 from .returns import curve_legs, month_legs, scenario_legs
-from .sources import UnitReading, in_scenario_unit, match_series
+from .sources import UnitReading, in_scenario_unit, match_series, with_basis_in_spot
 from .spot import SpotFit, fit_spot
 from .spreads import SpreadMove, spread_check
 
 # Prices this near the scenario's start date are that day's prices: Friday's close for Monday's plan.
 _SAME_WEEK_DAYS = 6
 
-PricesUse = Literal["too old", "declined", "taken", "moved"]
+PricesUse = Literal["too old", "declined", "cash", "taken", "moved"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +88,15 @@ def calibrate_scenario(
     prices: bool | None = None,
 ) -> Calibration:
     """Fit the scenario to history. `prices` says whether to take the latest too; by default, if they are current."""
-    matched, units, base = match_series(scenario, series, chosen or {}), [], scenario
+    matched, units = match_series(scenario, series, chosen or {}), []
+    base = with_basis_in_spot(scenario, matched)
     unquoted: list[str] = []
     day = last_day(matched, settings)
     use: PricesUse = "too old" if prices is None else "declined"
     if prices or (prices is None and is_current(scenario, day)):
         use = "taken" if _keeps_its_dates(scenario, day) else "moved"
+        if any(quotes.cash and each.contracts for quotes, each in zip(matched, scenario.commodities, strict=True)):
+            use = "cash"
     for index, commodity in enumerate(scenario.commodities):
         # Returns need no unit; only price levels do.
         if use in ("taken", "moved") or not commodity.contracts:
@@ -101,7 +104,7 @@ def calibrate_scenario(
             units.append(reading)
     if use in ("taken", "moved"):
         days = period_dates(day, scenario.horizon.periods_per_year, scenario.horizon.periods)
-        data, unquoted = repriced(scenario, matched, day) if use == "taken" else moved(scenario, matched, days)
+        data, unquoted = repriced(base, matched, day) if use == "taken" else moved(base, matched, days)
         base = build_scenario(data)
     fitted, estimates, spot = fit_scenario(base, matched, settings)
     if spot:

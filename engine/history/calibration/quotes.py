@@ -33,7 +33,7 @@ class Quotes:
     """`prices` is (dates, contracts), NaN where there is none.
 
     A cash or front-month series has one column and no `months`. `listed` are the calendar months in which its
-    commodity has contracts, where that is known.
+    commodity has contracts, where that is known. A `cash` price has its basis in it, and a `fault` bars its use.
     """
 
     name: str
@@ -43,6 +43,8 @@ class Quotes:
     commodity: str | None = None
     unit: str | None = None
     listed: tuple[int, ...] = ()
+    cash: bool = False
+    fault: str = ""
 
     @classmethod
     def from_rows(cls, name: str, rows: pd.DataFrame) -> "Quotes":
@@ -105,4 +107,5 @@ def composite(name: str, parts: Mapping[Quotes, float]) -> Quotes:
     )
     if not np.isfinite(total).any():
         raise InputError(f"The parts of {name} are never priced for the same date and contract. Check their files.")
-    return Quotes(name, dates, months, np.asarray(total), listed=next(iter(parts)).listed)
+    cash, fault = any(part.cash for part in parts), " ".join(part.fault for part in parts if part.fault)
+    return Quotes(name, dates, months, np.asarray(total), listed=next(iter(parts)).listed, cash=cash, fault=fault)

@@ -1,4 +1,4 @@
-"""Constant-maturity log returns: r = ln F(end, T) − ln F(start, T), both prices of one and the same contract T."""
+"""The rows of the correlation matrix, and log returns r = ln F(end, T) − ln F(start, T) within one contract T."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...quotes.calendar import MONTH_NAMES
-from ...scenario import Scenario, commodity_key, delivery_period, price_labels
+from ...scenario import Scenario, commodity_key, delivery_period, money_factor, price_labels, to_problem
 from ..choices import Match, Settings
 from .quotes import Quotes, month_number, month_numbers
 from .sampling import Steps
@@ -21,7 +21,7 @@ class Leg:
     """One row of the correlation matrix: a series, and where its contract stands today.
 
     `ahead` is months to delivery (0 for the spot), `rank` its place on the curve from 0, and `month` its calendar
-    month, if known.
+    month, if known. In a plant, `worth` is the money's worth of it for each unit of input.
     """
 
     series: str
@@ -29,41 +29,44 @@ class Leg:
     ahead: int
     rank: int
     month: int | None = None
+    worth: float = 0.0
+
+
+def step_returns(quotes: Quotes, steps: Steps, least: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Log returns, months to delivery at each step's end, and whether both are fit to use: all (steps, contracts)."""
+    before, after = quotes.on(steps.starts), quotes.on(steps.ends)
+    priced = (before > 0) & (after > 0)
+    returns = np.log(np.divide(after, before, out=np.full_like(after, np.nan), where=priced))
+    ahead = quotes.months - month_numbers(steps.ends)[:, None] if quotes.has_contracts else np.full(after.shape, least)
+    return returns, ahead, priced & (ahead >= least)
 
 
 def contract_returns(
     quotes: Quotes, legs: Sequence[Leg], steps: Steps, settings: Settings
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each leg's log return over each step, and the months to delivery of the contract used: both (steps, legs)."""
-    ends = steps.ends
-    before, after = quotes.on(steps.starts), quotes.on(ends)
-    priced = (before > 0) & (after > 0)
-    returns = np.log(np.divide(after, before, out=np.full_like(after, np.nan), where=priced))
-    if not quotes.has_contracts:
-        return np.repeat(returns, len(legs), axis=1), np.full((len(ends), len(legs)), np.nan)
-    ahead = quotes.months - month_numbers(ends)[:, None]
+    """By calendar month, or else by place on the curve: each leg's log return and months to delivery, (steps, legs)."""
     least = 0 if settings.delivery_month else 1
-    usable = priced & (ahead >= least)
-    chosen = np.stack([_choose(leg, usable, ahead, quotes.months, least, settings.match) for leg in legs], axis=1)
-    rows, found = np.arange(len(ends))[:, None], chosen >= 0
-    return np.where(found, returns[rows, chosen], np.nan), np.where(found, ahead[rows, chosen], np.nan)
+    returns, ahead, usable = step_returns(quotes, steps, least)
+    columns = []
+    for leg in legs:
+        if settings.match is Match.MONTH and leg.month and quotes.has_contracts:
+            columns.append(usable & (quotes.months % 12 + 1 == leg.month) & (ahead < least + 12))
+        else:
+            # Past the end of a curve, its last contract stands in.
+            columns.append(usable & (usable.cumsum(axis=1) >= usable.sum(axis=1, keepdims=True).clip(max=leg.rank + 1)))
+    picked = [np.column_stack([first_where(fits, values) for fits in columns]) for values in (returns, ahead)]
+    return picked[0], picked[1]
 
 
-def _choose(
-    leg: Leg, usable: np.ndarray, ahead: np.ndarray, months: np.ndarray, least: int, match: Match
-) -> np.ndarray:
-    """The column that stands for the leg in each step, or −1. Past the end of a curve, its last contract does."""
-    if match is Match.MONTH and leg.month:
-        fits = usable & (months % 12 + 1 == leg.month) & (ahead < least + 12)
-        return np.where(fits.any(axis=1), fits.argmax(axis=1), -1)
-    fits = usable & (ahead >= leg.ahead if match is Match.MATURITY else usable.cumsum(axis=1) > leg.rank)
-    last = np.where(usable.any(axis=1), usable.shape[1] - 1 - usable[:, ::-1].argmax(axis=1), -1)
-    return np.where(fits.any(axis=1), fits.argmax(axis=1), last)
+def first_where(fits: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """In each row, the first value that fits, or NaN."""
+    return np.where(fits.any(axis=1), values[np.arange(len(values)), fits.argmax(axis=1)], np.nan)
 
 
 def scenario_legs(scenario: Scenario) -> list[Leg]:
     """In the order of the scenario's matrix. Each leg's series is its commodity's key, such as "outputs[0]"."""
     horizon, labels, legs = scenario.horizon, iter(price_labels(scenario)), []
+    yields = (1.0, *(product.yield_ for product in to_problem(scenario).plant.products))
     for index, commodity in enumerate(scenario.commodities):
         if not commodity.contracts:
             legs.append(Leg(commodity_key(index), next(labels), ahead=0, rank=0))
@@ -73,7 +76,8 @@ def scenario_legs(scenario: Scenario) -> list[Leg]:
             else:
                 ahead = math.ceil(12 * (delivery_period(horizon, contract) - 1) / horizon.periods_per_year)
             month = int(contract.month[-2:]) if contract.month else None
-            legs.append(Leg(commodity_key(index), next(labels), max(ahead, 1), rank, month))
+            worth = yields[index] * contract.price * money_factor(commodity)
+            legs.append(Leg(commodity_key(index), next(labels), max(ahead, 1), rank, month, worth))
     return legs
 
 

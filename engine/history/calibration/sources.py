@@ -1,7 +1,7 @@
 """Which series of a history prices which commodity of a scenario, and in what unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES, find_commodity
 from ...quotes.history import PriceHistory
-from ...scenario import Input, Output, Scenario, currency_code, money_factor
+from ...scenario import Input, Output, Scenario, build_scenario, currency_code, money_factor, per_period, plain
 from .quotes import Quotes, composite
 
 _TERM = re.compile(r"\s*(?:(\d+(?:\.\d+)?|\.\d+)\s*[*×]\s*)?(.+?)\s*")
@@ -27,7 +27,10 @@ def usable_series(history: PriceHistory) -> dict[str, Quotes]:
         if not info.derived:
             listed = COMMODITIES[info.commodity].months if info.commodity in COMMODITIES else ()
             quotes = Quotes.from_rows(name, rows[dated] if dated.any() else rows)
-            series[name] = replace(quotes, commodity=info.commodity, unit=info.unit, listed=listed)
+            cash = getattr(info, "cash", False) and not quotes.has_contracts
+            # A cash price has no rolls.
+            known = replace(quotes, commodity=info.commodity, unit=info.unit, listed=() if cash else listed)
+            series[name] = replace(known, cash=cash, fault=getattr(info, "fault", ""))
     if not series:
         raise InputError("These files hold no outright prices, only bases, spreads or indexes. Add a price file.")
     return series
@@ -72,6 +75,20 @@ def match_series(scenario: Scenario, series: Mapping[str, Quotes], chosen: Mappi
             )
         matched.append(find_series(series, text))
     return matched
+
+
+def with_basis_in_spot(scenario: Scenario, matched: Sequence[Quotes]) -> Scenario:
+    """A spot that follows a cash series has its basis in its price, and must not be given it again."""
+    source = scenario.input
+    if source.contracts or not matched[0].cash or not np.any(source.basis):
+        return scenario
+    data, basis = plain(scenario), per_period(source.basis, scenario.horizon.periods)
+    data["input"]["basis"] = 0.0
+    if source.price:
+        data["input"]["price"] = source.price + basis[0]
+    if source.expected_prices:
+        data["input"]["expected_prices"] = np.add(source.expected_prices, basis).tolist()
+    return build_scenario(data)
 
 
 def _candidates(series: Mapping[str, Quotes], name: str, key: str | None, *, contracts: bool) -> list[Quotes]:

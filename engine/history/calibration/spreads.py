@@ -4,10 +4,12 @@ For quantities q of the contracts that will be nearest after a time, at today's 
 
     model²   = v' (exp(C) − 1) v,    C the covariance of the log prices over that time
     history² = mean of (v · R)²,     R the proportional moves of past contracts as far from delivery
+
+A window holds few moves of over half a year. So longer ones add up quarters, each with the contracts at their age then.
+History's side uses real contracts, and none of the estimates' interpolation: it exists to be independent of them.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,20 +17,20 @@ import numpy as np
 from ...model.prices import PriceModel
 from ...model.problem import Problem
 from ...scenario import Scenario, to_problem, units_of
-from ..choices import Match, Settings
+from ..choices import Settings
 from .estimates import in_window
 from .quotes import Quotes
-from .returns import Leg, contract_returns, scenario_legs
+from .returns import Leg, first_where, scenario_legs, step_returns
 from .sampling import Steps, horizon_steps, without_rolls
 
 # A calendar spread goes by its commodity's index instead.
 MARGIN = -1
-WEEKS = (1, 4, 8, 13, 26)
+_NEAR_WEEKS = (1, 4, 8, 13, 26)
 _FEWEST_MOVES = 4
 
 
 class SpreadMove(NamedTuple):
-    """A spread's standard deviation in the input's price unit. `before` is the model's ratio before calibrating."""
+    """A spread's deviation for each unit of input, in its price unit. `before` is the ratio before calibrating."""
 
     spread: int
     weeks: int
@@ -43,12 +45,15 @@ class SpreadMove(NamedTuple):
 
 
 def positions(problem: Problem, market: PriceModel, t: int) -> dict[int, np.ndarray]:
-    """The margin, and the input's calendar spread, in the contracts nearest t periods on: quantities by matrix row."""
-    rows = np.eye(len(market.today))[:, market.row_of_quote]
-    bought, products = rows[market.input_row[t]], zip(problem.plant.products, market.outputs, strict=True)
-    held = {MARGIN: sum(product.yield_ * rows[curve.nearest_row[t]] for product, curve in products) - bought}
-    if market.input and market.input.nearest[t] + 1 < len(market.input.rows):
-        held[0] = rows[market.input.rows[market.input.nearest[t] + 1]] - bought
+    """The margin and each calendar spread, in the contracts nearest t periods on: quantities by row of the matrix."""
+    rows, yields = np.eye(len(market.today))[:, market.row_of_quote], [each.yield_ for each in problem.plant.products]
+    held = {MARGIN: -rows[market.input_row[t]]}
+    for index, (curve, quantity) in enumerate(zip([market.input, *market.outputs], [1.0, *yields], strict=True)):
+        if curve and index:
+            held[MARGIN] += quantity * rows[curve.nearest_row[t]]
+        if curve and len(curve.rows) > 1:
+            near = min(curve.nearest[t], len(curve.rows) - 2)
+            held[index] = quantity * (rows[curve.rows[near + 1]] - rows[curve.rows[near]])
     return held
 
 
@@ -59,40 +64,54 @@ def model_spread(market: PriceModel, position: np.ndarray, years: float) -> floa
 
 
 def spread_check(scenario: Scenario, series: Mapping[str, Quotes], settings: Settings) -> list[SpreadMove]:
-    """By spread and horizon. A short history gives none."""
+    """By spread and horizon, up to the plan's end. A short history gives none."""
     chained, problem = without_rolls(in_window(series, settings))[0], to_problem(scenario)
     market, legs, quoted = PriceModel(problem.market), scenario_legs(scenario), units_of(scenario).input.to_quoted
-    found = {}
-    for weeks in WEEKS:
-        steps = horizon_steps(list(chained.values()), weeks / 52, settings.season)
-        t = round(steps.years / market.period_years)
-        for spread, position in positions(problem, market, t).items() if t < market.periods else ():
+    end, found = (market.periods - 1) * market.period_years * 52, {}
+    for weeks in [*(each for each in (*_NEAR_WEEKS, *range(39, int(end), 13)) if each < end - 2), end]:
+        pieces = 1 if weeks <= _NEAR_WEEKS[-1] else round(weeks / 13)
+        steps = horizon_steps(list(chained.values()), weeks / pieces / 52, settings.season)
+        years = pieces * steps.years
+        t = min(round(years / market.period_years), market.periods - 1)
+        for spread, position in positions(problem, market, t).items():
             rows = np.flatnonzero(position)
-            changes = _moves(chained, [legs[row] for row in rows], steps, settings)
-            # With one contract or none, history says nothing of a calendar spread.
-            if spread != MARGIN and not (np.abs(np.diff(changes)) > 0).any():
-                continue
-            moves = changes @ (market.today[market.row_of_quote] * position)[rows]
-            squares = moves[np.isfinite(moves)] ** 2
+            held, values = [legs[row] for row in rows], (market.today[market.row_of_quote] * position)[rows]
+            moves_of = _margin_moves if spread == MARGIN else _calendar_moves
+            ages = [round(12 * steps.years * (piece + 1)) for piece in range(pieces)]
+            squares = sum((moves_of(chained, held, steps, age) @ values) ** 2 for age in ages) + np.zeros(1)
+            squares = squares[np.isfinite(squares)]
             independent = steps.independent(np.array(len(squares)))
             if independent >= _FEWEST_MOVES and squares.any():
                 history = np.sqrt(squares.mean())
                 stderr = history * max(squares.std() / squares.mean(), np.sqrt(2)) / (2 * np.sqrt(independent))
-                figures = np.array([history, stderr, model_spread(market, position, steps.years)]) * quoted
-                found[spread, round(steps.years * 52)] = figures.tolist()
+                figures = np.array([history, stderr, model_spread(market, position, years)]) * quoted
+                found[spread, round(years * 52)] = figures.tolist()
     return [SpreadMove(*key, *found[key]) for key in sorted(found)]
 
 
-def _moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, settings: Settings) -> np.ndarray:
-    """Each leg's proportional change over each step, (steps, legs). A spot follows the nearest price through rolls."""
+def _margin_moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, age: int) -> np.ndarray:
+    """Proportional changes, (steps, legs), of the first real contracts past one month that every curve reaches."""
+    curves = {leg: step_returns(series[leg.series], steps, 1) for leg in legs if leg.ahead}
+    furthest = [np.where(usable, ahead, 0).max(axis=1, keepdims=True) for _, ahead, usable in curves.values()]
+    month = np.min(furthest, axis=0).clip(max=min(leg.ahead for leg in curves) - age)
     columns = []
     for leg in legs:
-        quotes = series[leg.series]
-        if leg.ahead == 0:
-            price = quotes.nearest()["price"].where(lambda values: values > 0)
-            columns.append(price.reindex(steps.ends).to_numpy() / price.reindex(steps.starts).to_numpy() - 1)
+        if leg in curves:
+            returns, ahead, usable = curves[leg]
+            columns.append(np.expm1(first_where(usable & (ahead >= month), returns)))
         else:
-            aged = replace(leg, ahead=max(1, leg.ahead - round(12 * steps.years)))
-            rule = replace(settings, match=Match.MATURITY, delivery_month=False)
-            columns.append(np.expm1(contract_returns(quotes, [aged], steps, rule)[0][:, 0]))
+            # A spot follows the nearest price through rolls.
+            price = series[leg.series].nearest()["price"].where(lambda values: values > 0)
+            columns.append(price.reindex(steps.ends).to_numpy() / price.reindex(steps.starts).to_numpy() - 1)
     return np.column_stack(columns)
+
+
+def _calendar_moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, age: int) -> np.ndarray:
+    """The same of two real neighbouring contracts, or the last two quoted, scaled to the legs' distance apart."""
+    returns, ahead, usable = step_returns(series[legs[0].series], steps, 1)
+    place, count = usable.cumsum(axis=1), usable.sum(axis=1, keepdims=True)
+    near = np.minimum((usable & (ahead < legs[0].ahead - age)).sum(axis=1, keepdims=True) + 1, count - 1)
+    pair = [usable & (place == near + offset) for offset in (0, 1)]
+    moves, months = (np.column_stack([first_where(fits, each) for fits in pair]) for each in (returns, ahead))
+    moves[:, 1:] = moves[:, :1] + np.diff(moves) * (legs[1].ahead - legs[0].ahead) / np.diff(months)
+    return np.expm1(moves)

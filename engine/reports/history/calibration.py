@@ -20,6 +20,8 @@ _FEW_RETURNS = 25
 _NOTABLE_LAG_DAYS = 7
 _HEADLINE_WEEKS = 8
 _TOLERATED_RATIOS = (0.6, 1.25)
+# Standard errors. Some two dozen figures are checked, so two would often give a false alarm.
+_CLEAR = 2.5
 # Dickey and Fuller's 5% point for years × κ: a random walk gives less than this 19 times in 20.
 _RANDOM_WALK_LIMIT = 14.1
 _FASTEST_PLAUSIBLE, _PLAUSIBLE_VOLATILITY, _PLAUSIBLE_LEVEL_RATIO = 12.0, (0.05, 1.0), 1.5
@@ -52,7 +54,7 @@ def tables(result: Calibration) -> dict[str, pd.DataFrame]:
     if spot and len(spot.waves):
         factors = zip(MONTH_NAMES, *spot.monthly_factors(), strict=True)
         made["Seasonality"] = pd.DataFrame(factors, columns=["Month", "Seasonal factor", "Standard error"])
-    moves = [(_spread_name(move), *move[1:5], move.ratio, move.before) for move in result.spreads]
+    moves = [(spread_name(result, move.spread), *move[1:5], move.ratio, move.before) for move in result.spreads]
     priced = [with_unit(name, unit) for name in ("History", "Standard error", "Model")]
     headers = ["Spread", "Weeks", *priced, "Model ÷ history", "Before calibrating"]
     made["Model against history"] = pd.DataFrame(moves, columns=headers)
@@ -109,12 +111,20 @@ def notes(result: Calibration) -> list[str]:
 
 
 def warnings(result: Calibration) -> list[str]:
-    found = [*_misfits(result.spreads), *_doubts(result.estimates), *(spot_doubts(result.spot) if result.spot else ())]
+    found = [*_misfits(result), *_doubts(result.estimates), *(spot_doubts(result.spot) if result.spot else ())]
     if result.spot_refusal:
         found.append(str(result.spot_refusal))
     if result.prices == "moved":
         day = date_label(result.last_day)
         found.append(f"The plan moves to start on {day}, with that day's contracts. Check the opening stocks.")
+    cash = ", ".join(quotes.name for quotes in result.series if quotes.cash)
+    if result.prices == "cash":
+        found.append(
+            f"{cash}: a cash price has basis in it, and saved as a futures price it would get the scenario's basis "
+            "again. So the scenario keeps all of its own prices. Add futures prices to update them."
+        )
+    if result.scenario and result.series[0].cash and not result.scenario.input.contracts:
+        found.append(f"The spot follows {result.series[0].name}, a cash price, so it is given no basis on top.")
     found += result.unquoted
     if result.scenario and not result.spreads:
         found.append("The window is too short to check the model's spread of the margin against history.")
@@ -148,8 +158,9 @@ def _assumptions(found: Estimates) -> Iterator[str]:
             )
         elif beyond and found.settings.match is Match.MATURITY:
             yield (
-                f"The history of {quotes.name} reaches about {np.nanmax(list(reach.values())):.0f} months ahead. From "
-                f"{beyond[0].label} on, contracts are assumed to move like the furthest one quoted."
+                f"For {quotes.name}, history reaches about {np.nanmax(list(reach.values())):.0f} months ahead. From "
+                f"{beyond[0].label} on, margins are assumed to move like the furthest one quoted."
+                ""
             )
     if found.roll_days:
         yield (
@@ -215,17 +226,20 @@ def spot_doubts(spot: SpotFit) -> Iterator[str]:
         yield "The seasonal pattern cannot be told from noise, so the plan will use none."
 
 
-def _spread_name(move: SpreadMove) -> str:
-    return "Margin" if move.spread == MARGIN else "Calendar spread"
+def spread_name(result: Calibration, spread: int) -> str:
+    if spread > 0 and result.scenario:
+        return f"{result.scenario.commodities[spread].name} calendar spread"
+    return "Margin" if spread == MARGIN else "Calendar spread"
 
 
 def _over(move: SpreadMove) -> str:
     return f"Over {move.weeks} week{'s' * (move.weeks > 1)}"
 
 
-def _misfits(moves: Sequence[SpreadMove]) -> Iterator[str]:
+def _misfits(result: Calibration) -> Iterator[str]:
     """For each spread, the horizon at which the model is most clearly too wide, and too narrow."""
-    clear = [move for move in moves if abs(move.model - move.history) > 2 * move.stderr]
+    # An estimate that happens to be low has a low error too, so the test is on the ratio's logarithm.
+    clear = [move for move in result.spreads if abs(np.log(move.ratio + 1e-9)) > _CLEAR * move.stderr / move.history]
     clear.sort(key=lambda move: move.ratio)
     wide = {move.spread: move for move in clear if move.ratio > _TOLERATED_RATIOS[1]}
     # A single week's moves are mostly undone, which no model of driftless prices can match along with longer ones.
@@ -237,5 +251,5 @@ def _misfits(moves: Sequence[SpreadMove]) -> Iterator[str]:
             if move.ratio > 1
             else "the plan understates both its option value and its risk."
         )
-        name = _spread_name(move).lower()
+        name = spread_name(result, move.spread).lower()
         yield f"{_over(move)} the model moves the {name} {move.ratio:.1f} times as far as history did, so {effect}"

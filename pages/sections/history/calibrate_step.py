@@ -102,12 +102,14 @@ def _fit(result: Calibration, scenario: Scenario) -> None:
     st.subheader("Does the model move like the market?")
     st.markdown(md(report.margin_move(result)))
     st.caption(
-        "A typical move (one standard deviation) over each horizon. Where the model is above the grey bars, it invents "
-        "option value. The bars reach two standard errors either side of history."
+        "A typical move (one standard deviation) for each unit of input. Where the model is above the grey bars, it "
+        "invents option value. The bars reach two standard errors either side of history."
     )
     groups = list(pd.DataFrame(result.spreads).groupby("spread", sort=False))
-    for column, (spread, rows) in zip(st.columns(len(groups)), groups, strict=True):
-        title = f"{scenario.input.name}: nearest month against the next" if spread != MARGIN else "Processing margin"
+    columns = [column for _ in groups[::2] for column in st.columns(2)]
+    for column, (spread, rows) in zip(columns, groups, strict=False):
+        name = scenario.commodities[spread].name
+        title = "Processing margin" if spread == MARGIN else f"{name}: nearest month against the next"
         figure = new_chart("Weeks ahead", f"Typical move ({units_of(scenario).input.price})", height=320)
         bars = {"array": 2 * rows["stderr"], "thickness": 1.5}
         figure.add_scatter(

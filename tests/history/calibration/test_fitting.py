@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -161,3 +162,49 @@ def test_noise_in_daily_closes_is_caught_as_an_overstated_spread(prices):
     assert any("option value is invented" in warning for warning in report.warnings(daily))
     monthly = calibrate_scenario(PLANT, noisy, Settings())
     assert all(wide.model > narrow.model for wide, narrow in zip(daily.spreads, monthly.spreads, strict=True))
+
+
+def moves_of(result, spread):
+    return {move.weeks: move for move in result.spreads if move.spread == spread}
+
+
+def test_curves_that_end_at_unlike_maturities_do_not_widen_far_margins(prices, series):
+    ahead = pd.PeriodIndex(prices["contract"], freq="M").asi8 - prices["date"].dt.to_period("M").array.asi8
+    uneven = series_from(prices[ahead <= prices["series"].map({"Soybeans": 14, "Meal": 6, "Oil": 7})])
+    short, whole = (calibrate_scenario(PLANT, each, Settings(years=7), prices=False) for each in (uneven, series))
+    for weeks in (39, 52):
+        known = moves_of(whole, MARGIN)[weeks]
+        assert moves_of(short, MARGIN)[weeks].model == pytest.approx(known.history, abs=3 * known.stderr)
+    # The outputs' far calendar spreads still move.
+    assert all(0.5 < moves_of(short, output)[39].model / moves_of(whole, output)[39].history < 2 for output in (1, 2))
+
+
+@pytest.mark.parametrize(("key", "spread"), [("input.contracts[7]", MARGIN), ("outputs.Oil.contracts[7]", 2)])
+def test_the_check_sees_a_fault_in_a_far_contract(series, key, spread):
+    fitted = calibrate_scenario(PLANT, series, Settings()).scenario
+    faulty = edit(fitted, {f"{key}.volatility": 0.4})
+    ratios = {
+        weeks: move.before / move.ratio
+        for weeks, move in moves_of(calibrate_scenario(faulty, series, Settings()), spread).items()
+    }
+    assert max(ratios) == 52 and ratios[13] == pytest.approx(1) and max(ratios.values()) > 2
+
+
+def with_cash_beans(prices, **info):
+    beans = prices[prices["series"] == "Soybeans"].drop_duplicates("date").assign(contract="")
+    rows = pd.concat([beans, prices[prices["series"] != "Soybeans"]])
+    series = series_from(rows)
+    return series | {"Soybeans": replace(series["Soybeans"], cash=True, **info)}
+
+
+def test_a_cash_price_never_gets_the_scenarios_basis_on_top(prices):
+    series = with_cash_beans(prices)
+    curve = calibrate_scenario(PLANT, series, Settings(), prices=True)
+    assert curves(curve.scenario) == curves(PLANT) and any("basis" in each for each in report.warnings(curve))
+    spot = calibrate_scenario(with_input_model(PLANT, "spot"), series, Settings(), prices=True).scenario.input
+    assert (spot.price, spot.basis) == (series["Soybeans"].prices[-1, 0], 0)
+
+
+def test_a_series_with_a_fault_is_refused(prices):
+    with pytest.raises(InputError, match="Soybeans: Cents seem mixed with dollars"):
+        calibrate_scenario(PLANT, with_cash_beans(prices, fault="Cents seem mixed with dollars."), Settings())
