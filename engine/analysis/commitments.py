@@ -16,7 +16,8 @@ class CommitmentDate:
     """An output's best contract on one of its dates, with every contract at today's price.
 
     `earns` and `keep` are per unit, in that period's money. `trigger` is the contract's price, before basis, at which
-    they are equal; it is None on the last date, when there is nothing to keep the output for.
+    it earns as much as keeping, or as another contract due that day. It is None on the last date, when there is
+    nothing to keep the output for.
     """
 
     period: int
@@ -37,7 +38,9 @@ def commitments_of(solver: Solver, output: int) -> list[CommitmentDate]:
         offers, keep = case.offers(t, prices), float(policy.values(t, prices).output_keep[output, 0])
         contract = int(offers.contracts[output, 0])
         # The value of keeping turns on the later contracts alone, so no search is needed.
-        trigger = float((keep - sales.offset[t, contract]) / sales.scale[t, contract]) if t + 1 < case.steps else None
+        rivals = sales.earnings(t, sales.due[t][sales.due[t] != contract], prices)
+        hurdle = rivals.max(initial=keep)
+        trigger = float((hurdle - sales.offset[t, contract]) / sales.scale[t, contract]) if t + 1 < case.steps else None
         price = float(prices[sales.contracts.rows[contract], 0])
         found.append(CommitmentDate(t + 1, contract, price, float(offers.earnings[output, 0]), keep, trigger))
     return found

@@ -7,7 +7,6 @@ With W the value of a unit kept, the unit that brings the stock after buying to 
 and a unit for the plant comes from the cheapest source left: a purchase tier, or stock at its W.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -93,17 +92,6 @@ def ladders_of(solver: Solver) -> Ladders:
         rungs([tier_ends, levels + least - stock, levels + most - stock], 0.0, tier_ends[-1], decision.buy, buying),
         rungs([supply - ends], least, most, decision.process, processing),
     )
-
-
-def stop_margins(solver: Solver) -> tuple[float, float] | None:
-    """The crush margins (Δ − S) below which the run is first cut, and is cut as far as it can be.
-
-    None where the limits leave no choice.
-    """
-    ladders = ladders_of(solver)
-    costs = [rung.cost for rung in ladders.processing if math.isfinite(rung.cost)]
-    over_cash = solver.case.processing_cost - ladders.cash_price
-    return (costs[-1] + over_cash, costs[0] + over_cash) if costs else None
 
 
 def either_side(rungs: list[Rung]) -> tuple[Rung | None, Rung | None]:

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.commitments import commitments_of
-from engine.analysis.ladders import ladders_of, stop_margins
+from engine.analysis.ladders import ladders_of
 from engine.methods.intrinsic.plan import intrinsic_plan
 from engine.model.case import Case
-from engine.reports.plan.limits import bids_table, next_commitment, stop_margin_text, trigger_text, triggers_table
+from engine.reports.plan.limits import bids_table, next_commitment, stop_text, trigger_text, triggers_table
 from engine.reports.plan.ticket import orders
 from engine.scenario import edit, load_example
 from engine.solving.solver import Solver
@@ -123,15 +123,15 @@ def test_the_bid_table_is_in_quoted_units_and_its_basis_flips_the_order():
         assert (plan_of(moved).solver.today().buy > 0) == buys
 
 
-def test_the_run_is_cut_and_stopped_at_the_stated_margins():
+def test_the_run_is_cut_and_stopped_at_the_stated_values_of_the_outputs():
     premium = [{"above": 2, "premium": 6}]
     scenario = edit(STILL, {"outputs[0].sale": "prompt", "plant.procurement_premiums": premium})
     scenario = edit(scenario, {"plant.storage_capacity": 0, "plant.minimum_processing": 1})
-    cut, stop = stop_margins(plan_of(scenario).solver)
-    assert "Below 16.00, start cutting back. Below 10.00, cut the run to 1 unit" in stop_margin_text(plan_of(scenario))
-    for margin, run in ((cut + 0.1, 3), (cut - 0.1, 2), (stop + 0.1, 2), (stop - 0.1, 1)):
-        moved = edit(scenario, {"outputs[0].contracts[0].price": (100 + margin) / 2})
-        assert plan_of(moved).solver.today().process == run
+    assert (
+        "Below 116.00 (their futures −9.4%), start cutting back. Below 110.00 (their futures −14.1%), cut the run to 1"
+    ) in stop_text(plan_of(scenario))
+    for value, run in ((116.1, 3), (115.9, 2), (110.1, 2), (109.9, 1)):
+        assert plan_of(edit(scenario, {"outputs[0].contracts[0].price": value / 2})).solver.today().process == run
 
 
 @pytest.mark.parametrize("base", [STILL, MOVING], ids=["still", "moving"])

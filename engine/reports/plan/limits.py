@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.commitments import commitments_of
-from ...analysis.ladders import Rung, ladders_of, stop_margins
+from ...analysis.ladders import Rung, ladders_of
+from ...analysis.stopping import LEAST_FACTOR, MOST_FACTOR, StopLimit, free_rungs, stop_limits
+from ...base.formatting import percent
+from ...base.parallel import Progress, no_progress
 from ...quotes.calendar import date_label
 from ...scenario import Scenario, board_crush, units_of
 from ..table import Column, table_of
@@ -40,21 +43,33 @@ def _advice(rung: Rung) -> str:
     return "Leave" if not rung.taken else "Buy to process" if rung.route == "plant" else "Buy for stock"
 
 
-def stop_margin_text(plan: Plan) -> str:
+def stop_text(plan: Plan, progress: Progress = no_progress) -> str:
+    """Sentences on the value of the outputs at which to cut the run. It solves again a few times."""
     ladders, case, price = ladders_of(plan.solver), plan.solver.case, plan.price_text
-    margin = ladders.net_value + case.processing_cost - ladders.cash_price
     today = (
-        f"Today's margin is {price(margin)}: what the outputs are worth, less the cash price, "
-        f"before the processing cost of {price(case.processing_cost)}."
+        f"The outputs of a {plan.one_input} are worth {price(ladders.net_value + case.processing_cost)} today, "
+        f"with their basis and before the processing cost of {price(case.processing_cost)}."
     )
-    margins = stop_margins(plan.solver)
-    if margins is None:
-        return f"{today} The plant's limits fix today's run, whatever the margin."
-    least = next(rung.start for rung in ladders.processing if math.isfinite(rung.cost))
-    stop = f"cut the run to {plan.units.input.quantity_text(least)}, the least allowed" if least else "stop processing"
-    cut, lowest = map(price, margins)
-    sooner = f" Below {cut}, start cutting back." if cut != lowest else ""
-    return f"{today}{sooner} Below {lowest}, {stop}. That is with later margins where they are now."
+    if not (free := free_rungs(ladders)):
+        return f"{today} The plant's limits fix today's run, whatever they are worth."
+    cut, stop = stop_limits(plan.solver, progress=progress)
+    least, sentences = free[0].start, [today]
+
+    def below(limit: StopLimit) -> str:
+        return f"Below {price(limit.outputs_value)} (their futures {percent(limit.factor - 1, signed=True)})"
+
+    if cut and not (stop and price(stop.outputs_value) == price(cut.outputs_value)):
+        sentences.append(f"{below(cut)}, start cutting back.")
+    if stop:
+        run = f"cut the run to {plan.units.input.quantity_text(least)}, the least allowed"
+        sentences.append(f"{below(stop)}, {run if least else 'stop processing'}.")
+    else:
+        reach = " and ".join(percent(factor - 1, 0, signed=True) for factor in (LEAST_FACTOR, MOST_FACTOR))
+        sentences.append(f"No point at which to stop was found with their futures between {reach}.")
+    sentences.append("That is with all their months moving by one percentage, and the input's prices as they are.")
+    if case.limits.inventory:
+        sentences.append("A dearer cash price alone need not stop the plant, as it can run from stock.")
+    return " ".join(sentences)
 
 
 def next_commitment(plan: Plan) -> str:

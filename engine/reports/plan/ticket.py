@@ -10,11 +10,12 @@ from ...analysis.ladders import CLOSE_CALL, Rung, either_side, ladders_of
 from . import Plan
 
 _USES = {"plant": "processed today", "stock": "kept in stock"}
+_LIMITS = {"Buy": "The highest cash price, with any premium", "Commit": "The lowest futures price, before basis"}
 
 
 @dataclass(frozen=True)
 class Order:
-    """`close_call` is empty, or a sentence on how little is at stake."""
+    """`close_call` is empty, or a sentence on how little is at stake. `limit` is in `price_unit`, or NaN for none."""
 
     action: str
     commodity: str
@@ -23,32 +24,52 @@ class Order:
     quantity_text: str
     reason: str
     close_call: str
+    contract: str
+    limit: float
+    price_unit: str
 
 
 def orders(plan: Plan) -> list[Order]:
     """Buy, process, and then one for each output."""
     units, decision, ladders = plan.units, plan.solver.today(), ladders_of(plan.solver)
 
-    def order(action: str, commodity: int, amount: float, reason: str, close_call: str) -> Order:
+    def order(action: str, commodity: int, amount: float, why: tuple[str, str]) -> Order:
         of = units.commodities[commodity]
-        return Order(action, of.name, amount, of.quantity, of.quantity_text(amount), reason, close_call)
+        contract, limit = ("", math.nan) if action == "Process" else _terms(plan, commodity)
+        limit *= of.to_quoted
+        return Order(action, of.name, amount, of.quantity, of.quantity_text(amount), *why, contract, limit, of.price)
 
     return [
-        order("Buy", 0, decision.buy, _why_buy(plan), _close_call(plan, ladders.buying)),
-        order("Process", 0, decision.process, _why_process(plan), _close_call(plan, ladders.processing)),
+        order("Buy", 0, decision.buy, (_why_buy(plan), _close_call(plan, ladders.buying))),
+        order("Process", 0, decision.process, (_why_process(plan), _close_call(plan, ladders.processing))),
         *(
-            order("Sell" if sales.prompt else "Commit", index + 1, decision.commit[index], *_why_commit(plan, index))
+            order("Sell" if sales.prompt else "Commit", index + 1, decision.commit[index], _why_commit(plan, index))
             for index, sales in enumerate(plan.solver.case.sales)
         ),
     ]
 
 
 def today_table(plan: Plan) -> pd.DataFrame:
-    rows = [
-        (each.action, each.commodity, each.quantity, each.unit, f"{each.reason} {each.close_call}".strip())
-        for each in orders(plan)
-    ]
-    return pd.DataFrame(rows, columns=["Action", "Commodity", "Quantity", "Unit", "Reason"])
+    rows = []
+    for each in orders(plan):
+        limit = (math.nan, "", "") if math.isnan(each.limit) else (each.limit, each.price_unit, _LIMITS[each.action])
+        reason = f"{each.reason} {each.close_call}".strip()
+        rows.append((each.action, each.commodity, each.quantity, each.unit, reason, each.contract, *limit))
+    headers = ["Action", "Commodity", "Quantity", "Unit", "Reason", "Contract", "Limit price", "Price unit", "Limit is"]
+    return pd.DataFrame(rows, columns=headers)
+
+
+def _terms(plan: Plan, commodity: int) -> tuple[str, float]:
+    """The contract that a trade is priced on, and its limit. An order of nothing has the price at which it begins."""
+    market, contracts = plan.solver.case.market, plan.units.commodities[commodity].contracts
+    if commodity == 0:
+        last, following = either_side(ladders_of(plan.solver).buying)
+        worth = rung.worth if (rung := last or following) and math.isfinite(rung.worth) else math.nan
+        return contracts[market.input.nearest[0]].name if market.input else "spot", worth
+    if not (dates := commitments_of(plan.solver, commodity - 1)):
+        return contracts[market.outputs[commodity - 1].nearest[0]].name, math.nan
+    first = dates[0]
+    return contracts[first.contract].name, math.nan if first.period > 1 or first.trigger is None else first.trigger
 
 
 def _why_buy(plan: Plan) -> str:

@@ -46,15 +46,17 @@ def _hedge(plan: Plan) -> None:
 
 
 def _bids(plan: Plan) -> None:
-    st.subheader("When to stop processing", anchor=False)
-    st.markdown(md(limits.stop_margin_text(plan)))
     st.subheader(md(f"The most to bid for {plan.units.input.name}"), anchor=False)
     if (table := limits.bids_table(plan)).empty:
         st.markdown("Nothing can be bought today: there is no procurement capacity, or no room.")
-        return
-    st.caption(f"Buy while the solid line is above the dashed one. {limits.BID_CONDITION}")
-    show_chart(plan_charts.bid_chart(plan), "The most to bid for each further unit, against its price")
-    show_table(table, "Bids")
+    else:
+        st.caption(f"Buy while the solid line is above the dashed one. {limits.BID_CONDITION}")
+        show_chart(plan_charts.bid_chart(plan), "The most to bid for each further unit, against its price")
+        show_table(table, "Bids")
+    st.subheader("When to stop processing", anchor=False)
+    with progress_bar() as progress:
+        text = limits.stop_text(plan, progress)
+    st.markdown(md(text))
 
 
 def _triggers(plan: Plan) -> None:
