@@ -1,15 +1,23 @@
 """The inputs that a sweep or a shock can move, and the scenario after moving them."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..base.errors import InputError
+from ..model.limits import Limits
 from ..scenario import (
+    BASIS,
+    COST,
+    HOLDING,
+    PRICE,
+    QUANTITY,
+    YIELD,
     Scenario,
     ScenarioError,
     Setting,
+    Slot,
+    compact,
     edit,
     expected_input_prices,
     numeric_keys,
@@ -18,7 +26,10 @@ from ..scenario import (
     scale_correlations,
     scale_prices,
     scale_volatilities,
+    slot_at,
     tidy,
+    to_problem,
+    units_of,
     value_at,
     with_outage,
 )
@@ -27,15 +38,21 @@ from ..scenario import (
 _GROUP = "all:"
 VOLATILITIES, CORRELATIONS = f"{_GROUP}volatilities", f"{_GROUP}correlations"
 HORIZON = "horizon.periods"
+_SINGLE_CORRELATIONS = ("correlation.matrix", "correlation.commodities")
+# That of basis is a share of the price: 10¢ on $10 beans.
+_BASIS_STEP, _CORRELATION_STEP, _INTEREST_STEP = 0.01, 0.05, 0.01
+# In periods of throughput. A quantity beyond it stands for no limit.
+_VAST = 1000
 
 
 @dataclass(frozen=True)
 class LeverMove:
-    """Set a key to `value`, in every period of a schedule. If `scaled`, multiply each of its numbers by `value`."""
+    """Set a key to `value`, in every period of a schedule. If `scaled` or `added`, it changes each number."""
 
     key: str
     value: float
     scaled: bool = False
+    added: bool = False
 
 
 def prices_key(commodity: int) -> str:
@@ -48,19 +65,31 @@ def is_group(key: str) -> bool:
 
 
 def levers(scenario: Scenario) -> list[Setting]:
-    """Every numeric input, with the groups after the first three. A group's value is None."""
+    """Every numeric input, with the groups after the first three. A group that can only be scaled has no value."""
     groups = [
         *(Setting(prices_key(n), f"{c.name} prices, all months", "", None) for n, c in enumerate(scenario.commodities)),
         Setting(VOLATILITIES, "All volatilities", "", None),
         Setting(CORRELATIONS, "All correlations between commodities", "", None),
     ]
+    for index, output in enumerate(scenario.outputs):
+        basis, unit = compact([each.basis for each in output.contracts]), units_of(scenario).outputs[index].price
+        groups.append(Setting(f"outputs[{index}].contracts[].basis", f"{output.name} basis, all months", unit, basis))
     single = numeric_keys(scenario)
     return [*single[:3], *groups, *single[3:]]
 
 
-def is_scalable(lever: Setting) -> bool:
+def usual_step(scenario: Scenario, lever: Setting) -> float | None:
+    """A likely move in its own unit, for an input that may well be near zero: a share of that would mean nothing."""
+    if lever.key.startswith(_SINGLE_CORRELATIONS):
+        return _CORRELATION_STEP
+    if not is_group(lever.key) and (slot := _slot(scenario, lever)).declared.dimension is BASIS:
+        return _share_of_price(scenario, slot, _BASIS_STEP)
+    return _INTEREST_STEP if lever.key == "horizon.annual_interest_rate" else None
+
+
+def is_scalable(scenario: Scenario, lever: Setting) -> bool:
     """Whether a change in percent means anything."""
-    if lever.key in (HORIZON, "horizon.discount_factor"):
+    if lever.key in (HORIZON, "horizon.discount_factor") or usual_step(scenario, lever):
         return False
     return is_group(lever.key) or any(lever.value if isinstance(lever.value, tuple) else [lever.value])
 
@@ -88,17 +117,17 @@ def _scaled_group(scenario: Scenario, move: LeverMove) -> Scenario:
 
 
 def _changes(scenario: Scenario, move: LeverMove) -> dict[str, Any]:
-    if not move.scaled:
+    if not (move.scaled or move.added):
         return {move.key: move.value}
-    return {key: _times(value_at(scenario, key), move.value, key) for key in picked_keys(scenario, move.key)}
+    return {key: _changed(value_at(scenario, key), move, key) for key in picked_keys(scenario, move.key)}
 
 
-def _times(value: Any, factor: float, key: str) -> Any:
+def _changed(value: Any, move: LeverMove, key: str) -> Any:
     if isinstance(value, tuple):
-        return [_times(item, factor, key) for item in value]
+        return [_changed(item, move, key) for item in value]
     if not isinstance(value, int | float):
         raise ScenarioError("Holds no number to multiply. Give the values themselves, or another key.", key)
-    return tidy(value * factor)
+    return tidy(value * move.value if move.scaled else value + move.value)
 
 
 def shut_from_today(scenario: Scenario, periods: int) -> Scenario:
@@ -116,25 +145,30 @@ def more_storage(scenario: Scenario, share: float) -> Scenario:
 
 def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:
     """Ends for a first sweep that sets this input: around its value, or up from nothing."""
-    name = lever.key.rpartition(".")[2]
     low, high = min(values := per_period(lever.value or 0.0, 1)), max(values)
     if lever.key == HORIZON:
         return max(2, high // 2), max(high, 4)
-    if name == "discount_factor":
+    if lever.key == "horizon.discount_factor":
         return 0.996, 1.0
-    if name.startswith(("matrix", "commodities")):
+    if lever.key.startswith(_SINGLE_CORRELATIONS):
         return max(high - 0.2, -1.0), max(high, -0.8)
-    if low or high:
-        reach = 2 * tidy(max(-low, high) * (0.02 if name.endswith(("price", "yield")) else 0.1), 1)
-        return low - reach if low < 0 else max(low - reach, 0.0), high + reach
-    capacity = max(per_period(scenario.plant.processing_capacity, 1)) or 1.0
-    if name in ("storage_capacity", "inventory"):
-        return 0.0, 4 * capacity
-    if name.endswith(("capacity", "processing", "above")):
-        return 0.0, capacity
-    if name.endswith(("cost", "basis", "premium")):
-        owner = re.match(r"outputs\[(\d+)", lever.key)
-        commodity = scenario.outputs[int(owner[1])] if owner else scenario.input
-        price = commodity.contracts[0].price if commodity.contracts else expected_input_prices(scenario)[0]
-        return 0.0, tidy(price * (0.002 if name == "holding_cost" else 0.02), 1)
-    return 0.0, 0.2
+    kind, throughput = (
+        (slot := _slot(scenario, lever)).declared.dimension,
+        Limits(to_problem(scenario).plant).throughput,
+    )
+    if kind.is_quantity and (not high or (slot.owner == 0 and high > _VAST * throughput)):
+        return 0.0, throughput * (4 if kind is QUANTITY else 1)
+    step = usual_step(scenario, lever) or tidy(max(-low, high) * (0.02 if kind in (PRICE, YIELD) else 0.1), 1)
+    if step:
+        return low - 2 * step if low < 0 or kind is BASIS else max(low - 2 * step, 0.0), high + 2 * step
+    return 0.0, _share_of_price(scenario, slot, 0.02 if kind is COST else 0.002) if kind in (COST, HOLDING) else 0.2
+
+
+def _slot(scenario: Scenario, lever: Setting) -> Slot:
+    return slot_at(scenario, picked_keys(scenario, lever.key)[0])
+
+
+def _share_of_price(scenario: Scenario, slot: Slot, share: float) -> float:
+    """A round figure, from today's price of the commodity in whose units the slot is."""
+    contracts = scenario.commodities[slot.owner].contracts
+    return tidy(share * (contracts[0].price if contracts else expected_input_prices(scenario)[0]), 1)

@@ -1,16 +1,16 @@
-"""What matters most: each input moved down and up by the same percentage, one at a time."""
+"""What matters most: each input moved down and up, one at a time: by a percentage, or else by an amount."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..scenario import Scenario, Setting
 from ..solving.estimate import Estimate
-from .levers import LeverMove, is_scalable, levers
+from .levers import LeverMove, is_scalable, levers, usual_step
 from .sweep import Point
 
 # The groups cover single prices, volatilities and correlations. Opening stocks are known, and tiers are detail.
-_DETAIL = re.compile(r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price)$")
+_DETAIL = re.compile(r"\.contracts\[\d|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price)$")
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,24 @@ class Bar:
         return max(abs(side.mean) for side in (self.down, self.up) if side)
 
 
+def tornado_levers(scenario: Scenario) -> list[Setting]:
+    return [lever for lever in levers(scenario) if is_scalable(scenario, lever) or usual_step(scenario, lever)]
+
+
 def main_levers(scenario: Scenario) -> list[Setting]:
     """The inputs that a tornado starts with."""
-    return [lever for lever in levers(scenario) if is_scalable(lever) and not _DETAIL.search(lever.key)]
+    return [lever for lever in tornado_levers(scenario) if not _DETAIL.search(lever.key)]
 
 
-def tornado_moves(chosen: Sequence[Setting], share: float) -> list[tuple[LeverMove, ...]]:
-    """No move at all, and then each lever down and up by `share`."""
-    return [(), *((LeverMove(lever.key, 1 + sign * share, scaled=True),) for lever in chosen for sign in (-1, 1))]
+def tornado_moves(chosen: Sequence[Setting], share: float, steps: Mapping[str, float]) -> list[tuple[LeverMove, ...]]:
+    """No move at all, and then each lever down and up: by the amount in `steps` under its key, or else by `share`."""
+
+    def move(key: str, sign: int) -> LeverMove:
+        if key in steps:
+            return LeverMove(key, sign * steps[key], added=True)
+        return LeverMove(key, 1 + sign * share, scaled=True)
+
+    return [(), *((move(lever.key, sign),) for lever in chosen for sign in (-1, 1))]
 
 
 def bars_of(chosen: Sequence[Setting], points: Sequence[Point], *, net: bool) -> list[Bar]:

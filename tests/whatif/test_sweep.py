@@ -2,13 +2,24 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from engine.base.errors import InputError, StoppedError
 from engine.scenario import edit, examples, load_example, to_problem
-from engine.whatif.levers import VOLATILITIES, LeverMove, is_group, is_scalable, levers, moved, prices_key, usual_range
+from engine.whatif.levers import (
+    VOLATILITIES,
+    LeverMove,
+    is_group,
+    is_scalable,
+    levers,
+    moved,
+    prices_key,
+    usual_range,
+    usual_step,
+)
 from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of
-from engine.whatif.tornado import bars_of, tornado_moves
+from engine.whatif.tornado import bars_of, main_levers, tornado_levers, tornado_moves
 from tests.whatif.plants import reference, short_plant
 
 CAPACITY = "plant.processing_capacity"
@@ -46,7 +57,8 @@ def test_every_input_offered_can_be_moved_and_changes_the_problem(key):
     scenario = load_example(key)
     for lever in (lever for lever in levers(scenario) if "contracts[" not in lever.key or "contracts[0]" in lever.key):
         moves = [] if is_group(lever.key) else [LeverMove(lever.key, end) for end in usual_range(scenario, lever)]
-        moves += [LeverMove(lever.key, 0.999, scaled=True)] * is_scalable(lever)
+        moves += [LeverMove(lever.key, 0.999, scaled=True)] * is_scalable(scenario, lever)
+        moves += [LeverMove(lever.key, -0.001, added=True)] * bool(usual_step(scenario, lever))
         jobs = [point.job for point in points_of(scenario, grid([moves]), "quick", 0) if point.job]
         assert {job.problem for job in jobs} - {to_problem(scenario)}, lever.key
 
@@ -92,7 +104,7 @@ def test_the_tornado_ranks_inputs_by_their_known_effects():
     revenue = 1030 * (45 + 20 * math.erf(deviation / math.sqrt(8)))
     keys = (VOLATILITIES, "plant.processing_cost", prices_key(1))
     chosen = [lever for lever in levers(scenario) if lever.key in keys]
-    points = points_of(scenario, tornado_moves(chosen, 0.01), "quick", 0, full=False)
+    points = points_of(scenario, tornado_moves(chosen, 0.01, {}), "quick", 0, full=False)
     assert bars_of(chosen, points, net=True) == []
     for point in points:
         point.figures = figures_of(point.job)
@@ -100,3 +112,33 @@ def test_the_tornado_ranks_inputs_by_their_known_effects():
     for found, exact in ((price.down, -revenue), (price.up, revenue), (cost.down, 450), (cost.up, -450)):
         assert found.mean == pytest.approx(exact / 100, abs=4 * found.stderr)
     assert volatility.down.mean < 0 < volatility.up.mean
+
+
+def test_the_tornado_moves_a_basis_of_zero_by_money():
+    # Flat out, 45 units are bought and sold, so each unit of basis is 45 of profit.
+    scenario = edit(reference("level-forwards"), {"plant.minimum_processing": 5})
+    chosen = [lever for lever in main_levers(scenario) if "basis" in lever.key]
+    steps = {lever.key: usual_step(scenario, lever) for lever in chosen}
+    assert steps == {"input.basis": 9, "outputs[0].contracts[].basis": 10}
+    points = points_of(scenario, tornado_moves(chosen, 0.05, steps), "quick", 0, full=False)
+    for point in points:
+        point.figures = figures_of(point.job)
+    output, source = bars_of(chosen, points, net=True)
+    for found, exact in ((output.up, 450), (output.down, -450), (source.up, -405), (source.down, 405)):
+        assert found.mean == pytest.approx(exact, abs=4 * found.stderr + 1e-3)
+
+
+def test_inputs_that_may_be_near_zero_move_by_an_amount_and_keep_their_shape():
+    plant = edit(short_plant(), {"horizon.annual_interest_rate": 0, "correlation.commodities": np.eye(3).tolist()})
+    known = {lever.key: lever for lever in tornado_levers(plant)}
+    for key, step in (("horizon.annual_interest_rate", 0.01), ("correlation.commodities[1][2]", 0.05)):
+        assert usual_step(plant, known[key]) == step and not is_scalable(plant, known[key])
+    dearer = moved(plant, [LeverMove("input.basis", 10, added=True)])
+    assert dearer.input.basis == tuple(basis + 10 for basis in plant.input.basis)
+
+
+def test_a_huge_capacity_does_not_set_the_range_of_a_sweep():
+    plant = edit(reference("study-10"), {"plant.processing_capacity": 1e10})
+    storage = next(lever for lever in levers(plant) if lever.key == "plant.storage_capacity")
+    assert usual_range(plant, storage) == (0, 4 * 5)
+    assert usual_range(plant, levers(plant)[0]) == (0, 5)

@@ -7,15 +7,15 @@ import streamlit as st
 
 from engine.base.errors import InputError
 from engine.base.formatting import with_unit
-from engine.reports.sweeps import SweepAxis, fault_text
-from engine.scenario import FRACTION_A_YEAR, Scenario, Setting, per_period, tidy, units_of, value_text
-from engine.whatif.levers import HORIZON, LeverMove, is_group, is_scalable, levers, usual_range
+from engine.reports.sweeps import SweepAxis, fault_text, shown_unit
+from engine.scenario import Scenario, Setting, per_period, tidy, units_of, value_text
+from engine.whatif.levers import HORIZON, LeverMove, is_group, is_scalable, levers, usual_range, usual_step
 from engine.whatif.sweep import Point
 from pages.widgets import fields
 from pages.widgets.choices import lasting
 from pages.widgets.text import distinct, md
 
-_SCALE, _SET = "% change", "Set to"
+_SCALE, _ADD, _SET = "% change", "Add", "Set to"
 
 
 def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_points: int) -> SweepAxis:
@@ -26,18 +26,19 @@ def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_
     first, kept = list(known).index(first_key), lasting(f"{name}-lever", labels)
     lever = known[which.selectbox(label, list(known), first, labels.__getitem__, help=about, **kept)]
     is_schedule = isinstance(lever.value, tuple) and len(set(lever.value)) > 1
-    modes = [_SCALE] * is_scalable(lever) + [_SET] * (not is_group(lever.key))
+    step, (own_unit, factor) = usual_step(scenario, lever), shown_unit(lever)
+    modes = [_SCALE] * is_scalable(scenario, lever) + [_ADD] * bool(step) + [_SET] * (not is_group(lever.key))
     mode = how.selectbox(
         "How",
         modes,
         index=0 if is_schedule else len(modes) - 1,
-        help="A % change multiplies what is there, and keeps a schedule's shape. Set to puts one value in its place.",
+        help="% change and Add alter what is there, and keep a schedule's shape. Set to puts one value in its place.",
         **lasting(f"{name}-how", lever.key, modes, is_schedule),
     )
-    scaled, in_percent = mode == _SCALE, lever.unit == FRACTION_A_YEAR
-    factor = 100 if in_percent else 1
-    low, high = (-10.0, 10.0) if scaled else (tidy(end * factor) for end in usual_range(scenario, lever))
-    unit = "% change" if scaled else "% a year" if in_percent else lever.unit
+    scaled, added = mode == _SCALE, mode == _ADD
+    unit = "% change" if scaled else f"change in {own_unit or 'points'}" if added else own_unit
+    usual = (-2 * step, 2 * step) if step and added else usual_range(scenario, lever)
+    low, high = (-10.0, 10.0) if scaled else (tidy(end * factor) for end in usual)
     low, high = (
         place.number_input(
             word,
@@ -54,10 +55,12 @@ def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_
         raise InputError("From and To must be two different numbers.")
     spaced = np.linspace(low, high, points)
     values = sorted({float(round(value)) if lever.key == HORIZON else tidy(value, 10) for value in spaced})
-    st.caption(md(_explanation(lever, scaled, is_schedule, unit, units_of(scenario).period_word)))
-    moves = [LeverMove(lever.key, tidy(1 + value / 100 if scaled else value / factor), scaled) for value in values]
+    st.caption(md(_explanation(lever, mode, is_schedule, own_unit)))
+    moves = [
+        LeverMove(lever.key, tidy(1 + value / 100 if scaled else value / factor), scaled, added) for value in values
+    ]
     present = None if is_schedule or lever.value is None else per_period(lever.value, 1)[0] * factor
-    return SweepAxis(with_unit(lever.label, unit), moves, values, 0.0 if scaled else present)
+    return SweepAxis(with_unit(lever.label, unit), moves, values, present if mode == _SET else 0.0)
 
 
 def choose_profit(scenario: Scenario, name: str, points: Sequence[Point]) -> tuple[bool, str]:
@@ -88,12 +91,13 @@ def lever_labels(known: dict[str, Setting]) -> dict[str, str]:
     return dict(zip(known, distinct([lever.label for lever in known.values()]), strict=True))
 
 
-def _explanation(lever: Setting, scaled: bool, is_schedule: bool, unit: str, word: str) -> str:
+def _explanation(lever: Setting, mode: str, is_schedule: bool, unit: str) -> str:
     if is_group(lever.key):
         return "From and To are changes in percent, made to each of these alike."
     now = f"Now {value_text(lever)}."
-    if is_schedule and scaled:
-        return f"{now} Each {word} is changed by the same percentage, so the schedule keeps its shape."
-    if is_schedule:
-        return f"{now} Each value replaces the whole schedule: it holds in every {word}."
-    return f"{now} From and To are in {'percent of that' if scaled else unit}." if unit else now
+    if is_schedule and mode == _SET:
+        return f"{now} Each value replaces the whole schedule."
+    shape = " The schedule keeps its shape." * is_schedule
+    if mode == _SET:
+        return f"{now} From and To are in {unit}." if unit else now
+    return f"{now} From and To are {'in percent of' if mode == _SCALE else 'added to'} that.{shape}"
