@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from .analysis.profit import Gap, gap_of, net_profit
+from .analysis.profit import Gap, net_profit
 from .base.errors import InputError
 from .base.parallel import Progress, no_progress, part_of
 from .reports.plan import Plan
@@ -73,7 +73,7 @@ def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress)
     return plan, Result(
         today=Today(decision.buy, decision.process, commit),
         profit=net_profit(solver.case, scores),
-        gap=gap_of(solver.case, scores),
+        gap=plan.gap,
         policies={name: estimate(scores.policies[name].adjusted) for name in POLICIES},
         bounds={
             name: estimate(scores.bounds[name]) if name in scores.bounds else None

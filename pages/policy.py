@@ -142,6 +142,7 @@ def why_no_choice(plan: Plan, at: Standpoint) -> str | None:
 
 
 start_page("Policy", "What the plan would do at other prices, on any date and with any stock.", shows_results=True)
+solving.show_cautions()
 with solving.fresh_figures():
     plan = solving.advised()
     with st.container():

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.analysis.profit import gap_of, opening_stock_value
+from engine.analysis.profit import opening_stock_value
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
 from engine.reports.plan.hedge import RISK_MEANING, risk_table
@@ -30,8 +30,8 @@ POLICY_GUIDE = """
 - **Rolling intrinsic** plans afresh each period as if expected prices were certain.
 - **Heuristic** is the published method. It watches the input and the nearest contract only.
 - **Optimized** watches every contract. It gives the advice on the Today page.
-- **Upper bound** is proven: no policy can expect more. A gap is the distance to it.
 """
+BOUND_GUIDE = "- **Upper bound** is proven: no policy can expect more. A gap is the distance to it."
 
 
 def show_comparison(plan: Plan) -> None:
@@ -40,11 +40,11 @@ def show_comparison(plan: Plan) -> None:
     notes = [f"On the same {len(scores.hedge):,} simulated price paths. ± is the 95% confidence interval."]
     if opening := opening_stock_value(case):
         notes.append(f"Opening stock, worth {plan.units.money_text(opening)} at market, is not counted as profit.")
-    if gap_of(case, scores).share is None:
+    if plan.gap.proven and plan.gap.share is None:
         notes.append("The bound is near zero, so the gaps are given in money only.")
     st.caption(md(" ".join(notes)))
     show_table(policies_table(plan), "Policies")
-    st.expander("What the policies are").markdown(POLICY_GUIDE)
+    st.expander("What the policies are").markdown(POLICY_GUIDE + BOUND_GUIDE * plan.gap.proven)
     with st.expander("The other bounds"):
         show_table(bounds_table(plan), "Bounds")
         st.caption(
@@ -107,6 +107,7 @@ SECTIONS = {
 }
 
 start_page("Results", "How the advice compares with simpler rules, and with the best possible.", shows_results=True)
+solving.show_cautions()
 with solving.fresh_figures():
     plan = solving.advised()
     solving.scored(plan)

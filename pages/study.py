@@ -13,7 +13,7 @@ from pages.shell.batch import run_points
 from pages.shell.frame import start_page
 from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
 from pages.widgets.choices import lasting
-from pages.widgets.tables import download_csv
+from pages.widgets.tables import download_csv, stamping
 from pages.widgets.text import md
 
 
@@ -46,7 +46,8 @@ def show_published_table(table: PaperTable, solved: findings.Solved, key: str) -
         "The gap is the optimized policy's, to the certified bound."
     )
     if key == "study" and any(row.scenario in solved for row in table.rows):
-        download_csv(findings.numbers_table(table, solved), f"Table {table.name}")
+        with stamping(lambda: findings.study_stamp(solved)):
+            download_csv(findings.numbers_table(table, solved), f"Table {table.name}")
     show_chart(chart(table, solved), f"Table {table.name} as a chart", key=f"{key}-{table.name}")
 
 

@@ -13,12 +13,10 @@ from pages.sections.today.details import show_details
 from pages.sections.today.next_week import show_next_week
 from pages.session import state
 from pages.shell import solving
-from pages.shell.base_case import warn_of_what_if
 from pages.shell.frame import start_page
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv
 from pages.widgets.text import md
-from pages.widgets.warnings import show_warnings
 
 
 def show_ticket(plan: Plan) -> None:
@@ -84,9 +82,7 @@ def lead() -> str:
 
 
 start_page("Today", lead(), shows_results=True)
-show_warnings()
-with st.container():
-    warn_of_what_if()
+solving.show_cautions()
 with solving.fresh_figures():
     plan = solving.advised()
     caution = st.container()

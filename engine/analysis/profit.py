@@ -18,18 +18,23 @@ WIDEST_TRUSTED_GAP = 0.02
 # fiftieth of a cent is too small to warn of.
 _NEAR_ZERO = 5e-4
 _NEGLIGIBLE = 2e-5
+_SINGLE_PRECISION = 1e-6
+# In standard errors. A policy that is as good as the bound passes it this far on one seed in 30,000.
+_BEYOND_NOISE = 4
 
 
 @dataclass(frozen=True)
 class Gap:
     """The certified bound less a policy's expected profit, path by path.
 
-    `share` is a fraction of the bound net of opening stock, or None where that is near zero.
+    `share` is a fraction of the bound net of opening stock, or None where that is near zero. If the bound came out
+    below a policy it is no bound: then the gap is not `proven`, has no share and is `too_wide`.
     """
 
     money: Estimate
     share: Estimate | None
     too_wide: bool
+    proven: bool = True
 
 
 def opening_stock_value(case: Case) -> float:
@@ -63,11 +68,23 @@ def gap_of(case: Case, scores: Scores, policy: str = "optimized") -> Gap:
     bounds = scores.bounds["certified"] - opening_stock_value(case)
     shortfalls = scores.bounds["certified"] - scores.policies[policy].adjusted
     money, bound, scale = estimate(shortfalls), float(bounds.mean()), turnover(case)
+    if not bound_holds(case, scores):
+        return Gap(money, None, too_wide=True, proven=False)
     share = None
     if abs(bound) > _NEAR_ZERO * scale:
         stderr = estimate(shortfalls - money.mean / bound * bounds).stderr
         share = Estimate(money.mean / abs(bound), stderr / abs(bound))
     return Gap(money, share, money.mean > max(WIDEST_TRUSTED_GAP * abs(bound), _NEGLIGIBLE * scale))
+
+
+def bound_holds(case: Case, scores: Scores) -> bool:
+    """Whether no policy is above the certified bound, beyond noise. The optimized one is under it on every path."""
+    for name, outcome in scores.policies.items():
+        room = estimate(scores.bounds["certified"] - outcome.adjusted)
+        noise = 0.0 if name == "optimized" else _BEYOND_NOISE * room.stderr
+        if not room.mean >= -noise - _SINGLE_PRECISION * turnover(case):
+            return False
+    return True
 
 
 def turnover(case: Case) -> float:

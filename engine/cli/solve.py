@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..base.errors import InputError
 from ..base.file_names import file_name
+from ..base.folders import save_files
 from . import solving_options as options
 
 if TYPE_CHECKING:
     from ..library import Result
     from ..reports.plan import Plan
+    from ..reports.stamp import Stamp
 
 _WIDTH = 100
 
@@ -31,37 +32,30 @@ def solve(
     """Print what to buy, process and commit today, and how the policies compare."""
     scenario = options.load_with_warnings(file)
     if out:
-        _write(out, {})
+        save_files(out, {})
 
     from ..library import solve_plan
     from ..reports.csv_file import csv_bytes
     from ..reports.plan.profit import gap_warning
+    from ..reports.record import plan_stamp
+    from ..reports.stamp import stamped
 
     plan, result = solve_plan(scenario, seed, accuracy.value, options.Announcer())
     if wide := gap_warning(plan):
-        print(f"Warning: {wide}" + " Try --accuracy precise." * (accuracy != "precise"), file=sys.stderr)
+        remedy = " Try --accuracy precise." * (accuracy != "precise" and plan.gap.proven)
+        print(f"Warning: {wide}{remedy}", file=sys.stderr)
+    stamp = plan_stamp(plan)
     if out:
-        tables = result.tables().items()
-        _write(out, {file_name(name, "csv"): csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables})
+        tables = {file_name(name, "csv"): stamped(table, name, stamp) for name, table in result.tables().items()}
+        save_files(out, {name: csv_bytes(table, decimal_comma=decimal_comma) for name, table in tables.items()})
         print(f"Wrote {len(tables)} tables to {out}.", file=sys.stderr)
-    print(_as_json(result) if as_json else _as_text(plan))
+    print(_as_json(result, stamp) if as_json else _as_text(plan))
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            (folder / name).write_bytes(content)
-    except OSError as error:
-        cause = "it is a file, not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"Cannot write to {error.filename or folder}: {cause}. Give --out a folder that you can write to."
-        ) from None
-
-
-def _as_json(result: "Result") -> str:
+def _as_json(result: "Result", stamp: "Stamp") -> str:
     names = ("today", "policies", "bounds", "intrinsic", "seconds", "profit", "gap")
-    return json.dumps({name: getattr(result, name) for name in names}, default=dataclasses.asdict, indent=2)
+    about = {"plant": stamp.plant, "plan_date": stamp.day, "warnings": stamp.warnings}
+    return json.dumps({name: getattr(result, name) for name in names} | about, default=dataclasses.asdict, indent=2)
 
 
 def _as_text(plan: "Plan") -> str:

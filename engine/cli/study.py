@@ -21,6 +21,7 @@ def study(
 
     from ..reports import study as findings
     from ..reports.csv_file import csv_text
+    from ..reports.stamp import stamped
     from ..scenario import to_problem
     from ..study.cases import paper, study_scenarios
     from ..whatif.sweep import Job, figures_of
@@ -36,7 +37,7 @@ def study(
             for table in paper().tables
         }
         whole = pd.concat(frames, names=["Table", "Setting"]).droplevel(-1)
-        print(csv_text(whole, decimal_comma=decimal_comma), end="")
+        print(csv_text(stamped(whole, "Study", findings.study_stamp(solved)), decimal_comma=decimal_comma), end="")
         return
 
     print(textwrap.fill(f"Published figures: {paper().credit}.", _WIDTH))

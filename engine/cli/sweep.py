@@ -36,6 +36,8 @@ def sweep(
     import pandas as pd
 
     from ..reports.csv_file import csv_text
+    from ..reports.stamp import stamp_of, stamped
+    from ..reports.sweeps import EACH_ROW, gap_note
     from ..whatif.sweep import figures_of, grid, points_of
 
     scenario = options.load_with_warnings(file)
@@ -46,15 +48,16 @@ def sweep(
         if point.fault:
             raise InputError(f"{file} with {_named(point.moves)}: {point.fault}")
 
-    announce = options.Announcer()
+    announce, stamp = options.Announcer(), stamp_of(scenario).also(EACH_ROW)
     for index, point in enumerate(points):
         assert point.job
         announce(0.0, f"Point {index + 1} of {len(points)}")
         figures = figures_of(point.job, announce)
-        if figures.gap and figures.gap.too_wide:
-            print(f"Warning: with {_named(point.moves)}, the gap is wide: treat that row as rough.", file=sys.stderr)
+        if note := gap_note(figures):
+            print(f"Warning: with {_named(point.moves)}: {note}", file=sys.stderr)
         row = {move.key: _as_typed(move) if move.scaled else move.value for move in point.moves} | _columns(figures)
-        header, _, line = csv_text(pd.DataFrame([row]), decimal_comma=decimal_comma).partition("\n")
+        table = stamped(pd.DataFrame([row]), "Sweep", stamp.also(note))
+        header, _, line = csv_text(table, decimal_comma=decimal_comma).partition("\n")
         print(line if index else f"{header}\n{line}", end="", flush=True)
 
 

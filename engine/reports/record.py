@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..model.accuracy import ACCURACIES
-from ..scenario import dump_scenario, scenario_warnings
+from ..scenario import Scenario, dump_scenario
 from ..version import VERSION
 from .comparison import Comparison
 from .plan import Plan
@@ -14,6 +14,7 @@ from .plan.limits import bids_table, board_crush_table, triggers_table
 from .plan.profit import bounds_table, capacity_table, gap_warning, headline, policies_table, value_table
 from .plan.schedule import bands_table, intrinsic_table, price_series, quantity_series
 from .plan.ticket import today_table
+from .stamp import Stamp, stamp_of, stamped
 
 SCENARIO_FILE, BASE_FILE = "Scenario file", "Base case file"
 TABLES: dict[str, Callable[[Plan], pd.DataFrame]] = {
@@ -54,26 +55,30 @@ def files_of(plan: Plan, comparison: Comparison | None) -> dict[str, str]:
     return {name: dump_scenario(each.scenario) for name, each in plans.items()}
 
 
-def cautions_of(plan: Plan) -> list[str]:
-    """The warnings that stand on screen, which a reader of the export needs as much."""
-    wide = gap_warning(plan)
-    return [warning.message for warning in scenario_warnings(plan.scenario)] + ([wide] if wide else [])
+def plan_stamp(plan: Plan, base: Plan | Scenario | None = None) -> Stamp:
+    """With every warning that stands on screen beside the plan. A base that is solved adds that of its own gap."""
+    stamp = stamp_of(plan.scenario, base.scenario if isinstance(base, Plan) else base).also(gap_warning(plan))
+    of_base = isinstance(base, Plan) and gap_warning(base)
+    return stamp.also(f"Base case: {of_base}") if of_base else stamp
 
 
-def plan_workbook(plan: Plan, comparison: Comparison | None = None) -> bytes:
+def plan_workbook(plan: Plan, comparison: Comparison | None = None, base: Scenario | None = None) -> bytes:
     """A summary, every table, and the inputs."""
     from .workbook import workbook_bytes  # openpyxl is slow to import
 
+    stamp = plan_stamp(plan, comparison.base if comparison else base)
     about = [
         ("Scenario", plan.scenario.name),
+        *(("Warning", warning) for warning in stamp.warnings),
         ("Notes", plan.scenario.notes),
         ("Plan for", plan.units.period_text(1)),
         ("Expected profit", ". ".join(headline(plan))),
-        *(("Warning", caution) for caution in cautions_of(plan)),
         *([("Against the base case", " ".join(comparison.sentences()))] if comparison else []),
         *settings_of(plan).items(),
+        ("Report", "Crushplan's plan: today's orders, and the figures behind them."),
         ("To reproduce", f"Copy the sheet {SCENARIO_FILE} into a text file named scenario.toml, and run the command."),
     ]
     summary = {"About": pd.DataFrame([row for row in about if row[1]], columns=["Item", "Value"])}
-    compared = comparison.tables() if comparison else {}
-    return workbook_bytes({**summary, **compared, **all_tables(plan), **files_of(plan, comparison)})
+    tables = (comparison.tables() if comparison else {}) | all_tables(plan)
+    sheets = {name: stamped(table, name, stamp) for name, table in tables.items()}
+    return workbook_bytes({**summary, **sheets, **files_of(plan, comparison)})

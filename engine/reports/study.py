@@ -9,9 +9,11 @@ from ..analysis.profit import CONFIDENCE
 from ..base.formatting import number, percent
 from ..methods.policies.names import POLICY_NAMES
 from ..scenario import Scenario, load_example
+from ..solving.estimate import Estimate
 from ..study.cases import PaperRow, PaperTable, level_forwards, paper, published_rows, study_scenarios
 from ..whatif.sweep import Figures
-from .plan.profit import BOUND_NAMES
+from .plan.profit import BOUND_NAMES, NO_PROOF
+from .stamp import Stamp
 
 Solved = Mapping[Scenario, Figures]
 
@@ -34,8 +36,7 @@ def numbers_table(table: PaperTable, solved: Solved) -> pd.DataFrame:
                 cells[f"{label}: paper (¢)"] = row.published[name]
             cells[f"{label} (¢)"] = figures.means[name].mean
             cells[f"{label}: standard error (¢)"] = figures.means[name].stderr
-        assert figures.gap and figures.gap.share
-        cells |= {GAP: 100 * figures.gap.share.mean, "Gap's standard error (%)": 100 * figures.gap.share.stderr}
+        cells |= {GAP: 100 * _gap(figures).mean, "Gap's standard error (%)": 100 * _gap(figures).stderr}
         rows.append(cells)
     return pd.DataFrame(rows)
 
@@ -47,8 +48,13 @@ def reading_table(table: PaperTable, solved: Solved) -> pd.DataFrame:
         printed = (number(row.published[name], 2) if name in row.published else "" for name in LABELS)
         lines.append([str(row.setting), "Paper", *printed, ""])
         if figures := solved.get(row.scenario):
-            lines.append(["", "Ours", *(_with_error(figures, name) for name in LABELS), percent(_gap(figures), 3)])
+            lines.append(["", "Ours", *(_with_error(figures, name) for name in LABELS), percent(_gap(figures).mean, 3)])
     return pd.DataFrame(lines, columns=[table.heading, "Source", *LABELS.values(), "Gap"])
+
+
+def study_stamp(solved: Solved) -> Stamp:
+    failed = not all(figures.is_proven for figures in solved.values())
+    return Stamp(load_example("paper-2010").name, "June 2010", (NO_PROOF,) * failed)
 
 
 def statements(solved: Solved) -> dict[str, list[str]]:
@@ -56,6 +62,8 @@ def statements(solved: Solved) -> dict[str, list[str]]:
     fitted = {"Which inputs were fitted": _fitted_inputs()}
     if len(solved) < len(study_scenarios()):
         return fitted
+    if not all(figures.is_proven for figures in solved.values()):
+        return fitted | {"No proof": [NO_PROOF]}
     flaw = {"Why the published bound is no guarantee": why_no_guarantee(solved)}
     return fitted | {"Where we differ": _where_we_differ(solved)} | flaw
 
@@ -90,6 +98,7 @@ def _where_we_differ(solved: Solved) -> list[str]:
     heuristic = "; ".join(f"{span(excesses(t.rows, 'heuristic'))} by {t.varies}" for t in paper().tables)
     rows = published_rows()
     ours = [solved[row.scenario] for row in rows]
+    widest = max(_gap(each).mean for each in ours)
     gains = [each.means["optimized"].mean / each.means["heuristic"].mean - 1 for each in ours]
     slack = [each.means["published"].mean / each.means["heuristic"].mean - 1 for each in ours]
     return [
@@ -101,7 +110,7 @@ def _where_we_differ(solved: Solved) -> list[str]:
         f"against the printed figure, and never more than {percent(max(map(abs, slack)), 2)} from our heuristic's own "
         "profit.",
         f"The optimized policy, which the paper does not have, earns {span(gains)} against our heuristic. The "
-        f"certified bound puts it within {percent(max(map(_gap, ours)), 3)} of the optimum in every row.",
+        f"certified bound puts it within {percent(widest, 3)} of the optimum in every row.",
     ]
 
 
@@ -129,8 +138,8 @@ def why_no_guarantee(solved: Solved) -> list[str]:
     ]
 
 
-def _gap(figures: Figures) -> float:
-    return figures.gap.share.mean if figures.gap and figures.gap.share else math.nan
+def _gap(figures: Figures) -> Estimate:
+    return (figures.gap and figures.gap.share) or Estimate(math.nan, math.nan)
 
 
 def _with_error(figures: Figures, name: str) -> str:

@@ -1,6 +1,7 @@
 """The points of a sweep, a grid or a tornado as a table."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,14 +9,15 @@ import pandas as pd
 
 from ..base.formatting import with_unit
 from ..methods.policies.names import POLICY_NAMES
-from ..scenario import ScenarioError, Setting, Units
+from ..scenario import FRACTION_A_YEAR, ScenarioError, Setting, Units, plain_number
 from ..whatif.compare import Verdict, is_noise
 from ..whatif.levers import LeverMove
 from ..whatif.sweep import Figures, Point
-from .plan.profit import BOUND_NAMES
+from .plan.profit import BOUND_NAMES, NO_PROOF
 
 Cells = dict[str, float | str]
 
+EACH_ROW = "Each row is a what-if, not an order."
 # What a sweep draws, from the top.
 LINES = {"optimized": POLICY_NAMES["optimized"], "certified": BOUND_NAMES["certified"]} | {
     name: POLICY_NAMES[name] for name in ("heuristic", "rolling_intrinsic", "full_commitment")
@@ -39,9 +41,7 @@ def sweep_table(axis: SweepAxis, points: Sequence[Point], net: bool, units: Unit
         if figures.opening_stock:
             row["Opening stock's value"] = "left out" if net else "counted"
         row |= {with_unit(f"{label}: standard error", money): profit.stderr for label, profit in profits.items()}
-        if figures.gap and figures.gap.too_wide:
-            row["Note"] = "The gap is wide, so treat this row as rough."
-        return row
+        return row | {"Note": note} if (note := gap_note(figures)) else row
 
     return _table(({axis.title: value} for value in axis.values), points, cells)
 
@@ -64,11 +64,30 @@ def tornado_table(chosen: list[Setting], points: Sequence[Point], net: bool, lab
         row: Cells = {label: change.mean, with_unit("Standard error", units.currency.strip()): change.stderr}
         return row | {"Note": Verdict.NOISE.value} if change.mean and is_noise(change) else row
 
-    labels, moves = {lever.key: lever.label for lever in chosen}, [point.moves[0] for point in points[1:]]
-    leads: list[Cells] = [
-        {"Input": labels[each.key], "Moved by (%)": round(100 * (each.value - 1), 6)} for each in moves
-    ]
+    leads: list[Cells] = []
+    for index, point in enumerate(points[1:]):
+        lever, move = chosen[index // 2], point.moves[0]
+        share = round(100 * (move.value - 1), 6) if move.scaled else math.nan
+        leads.append({"Input": lever.label, "Move": move_text(lever, move), "Moved by (%)": share})
     return _table(leads, points[1:], cells)
+
+
+def shown_unit(lever: Setting) -> tuple[str, int]:
+    """The unit that a planner types it in, and how many of those make one of the file's."""
+    return ("% a year", 100) if lever.unit == FRACTION_A_YEAR else (lever.unit, 1)
+
+
+def move_text(lever: Setting, move: LeverMove) -> str:
+    """Such as "down 5%" or "up 10 ¢/bu"."""
+    unit, factor = ("%", 100) if move.scaled else shown_unit(lever)
+    change = (move.value - move.scaled) * factor
+    return f"{'up' if change > 0 else 'down'} {plain_number(abs(change))} {unit}".replace(" %", "%").strip()
+
+
+def gap_note(figures: Figures) -> str | None:
+    if figures.gap is None or not figures.gap.too_wide:
+        return None
+    return "The gap is wide, so treat this row as rough." if figures.gap.proven else NO_PROOF
 
 
 def fault_text(point: Point) -> str:

@@ -17,6 +17,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from ..base.formatting import decimals_for, number
 from .csv_file import FORMULA_STARTS, flat_table
+from .stamp import STAMP_HEADERS
 
 _LONGEST_SHEET_NAME = 31
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -72,7 +73,7 @@ def _write_table(sheet: Worksheet, table: pd.DataFrame) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = min(width, _WIDEST)
         for row, value in enumerate(values, start=2):
             _put(sheet.cell(row, column), value, places)
-            if width > _WIDEST:
+            if width > _WIDEST and header != STAMP_HEADERS[-1]:
                 sheet.cell(row, column).alignment = wrapped
 
 

@@ -41,7 +41,8 @@ def changes_between(base: Solver, now: Solver) -> list[Change]:
     """The two must have one accuracy. Profit and risk are net of each case's own opening stock."""
     sides = [(solver.case, solver.scores()) for solver in (base, now)]
     rounding = _ROUNDING * max(turnover(base.case), turnover(now.case))
-    gaps, openings = [gap_of(*side).money.mean for side in sides], [opening_stock_value(case) for case, _ in sides]
+    gaps = [gap.money.mean if gap.proven else 0.0 for gap in (gap_of(*side) for side in sides)]
+    openings = [opening_stock_value(case) for case, _ in sides]
 
     def change(measure: str, hedged: bool | None, before: Floats, after: Floats) -> Change:
         difference = estimate(after - before)

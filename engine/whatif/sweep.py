@@ -46,6 +46,11 @@ class Figures:
     gap: Gap | None
     paths: Floats
 
+    @property
+    def is_proven(self) -> bool:
+        """Whether there is a bound, and it holds."""
+        return self.gap is not None and self.gap.proven
+
     def profit(self, name: str = "optimized", *, net: bool) -> Estimate:
         """Expected profit, `net` of opening stock or with its sale counted."""
         return Estimate(self.means[name].mean - net * self.opening_stock, self.means[name].stderr)

@@ -1,27 +1,12 @@
-"""The pinned base case. It is kept with the tab's unsaved work, so a refresh finds it again."""
-
-import contextlib
+"""What the pages say of a what-if, and the ways out of one."""
 
 import streamlit as st
 
-from engine.base.errors import InputError
-from engine.scenario import Scenario, differences, dump_scenario, parse_scenario
+from engine.reports.stamp import what_if_warning
+from engine.scenario import Scenario
 from pages.session import state
+from pages.session.pin import pin, pinned
 from pages.widgets.text import md
-
-_NOTE = "base case"
-
-
-def pinned() -> Scenario | None:
-    if text := state.recall(_NOTE):
-        with contextlib.suppress(InputError):
-            return parse_scenario(text)
-    return None
-
-
-def pin(scenario: Scenario | None) -> None:
-    """None unpins."""
-    state.remember(_NOTE, dump_scenario(scenario) if scenario else None)
 
 
 def drop_idle_pin() -> None:
@@ -46,8 +31,7 @@ def show_ways_out(base: Scenario) -> None:
 def warn_of_what_if() -> None:
     """Say so while the scenario differs from the base, so that nobody trades on a shock that was left in."""
     base = pinned()
-    if base and (changed := differences(base, state.scenario())):
-        more = f" and {len(changed) - 1:,} more" * (len(changed) > 1)
+    if base and (warning := what_if_warning(state.scenario(), base)):
         with st.container(horizontal=True, vertical_alignment="center", key="what-if-notice"):
-            st.info(md(f"This is a what-if. It differs from the pinned base case in: {changed[0].label}{more}."))
+            st.info(md(warning))
             show_ways_out(base)

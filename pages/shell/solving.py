@@ -9,13 +9,19 @@ import streamlit as st
 from engine.base.parallel import Progress
 from engine.reports.plan import Plan
 from engine.reports.plan.profit import gap_warning
+from engine.reports.record import plan_stamp
+from engine.reports.stamp import Stamp
 from engine.scenario import Scenario, to_problem
 from engine.solving.scoring import Scores
 from engine.solving.warm_up import warm_up
 from pages.session import state
+from pages.session.pin import pinned
+from pages.shell.base_case import warn_of_what_if
 from pages.shell.frame import caught
 from pages.shell.solvers import shared_solver
+from pages.widgets.tables import stamping
 from pages.widgets.text import md
+from pages.widgets.warnings import show_warnings
 
 _REDRAW_SECONDS = 0.1
 
@@ -41,13 +47,23 @@ def scored(plan: Plan) -> Scores:
 
 
 @contextlib.contextmanager
-def fresh_figures() -> Iterator[None]:
-    """Around a page's figures: if they were drawn from other inputs, each is hidden until it is drawn again."""
-    inputs = (state.scenario(), state.accuracy(), state.seed())
+def fresh_figures(compared_with: Scenario | None = None) -> Iterator[None]:
+    """Around a page's figures: if they were drawn from other inputs, each is hidden until it is drawn again.
+
+    Their downloads carry the warning of a wide gap, and that of the base case that they are `compared_with`.
+    """
+    inputs = scenario, accuracy, seed = state.scenario(), state.accuracy(), state.seed()
+    base = pinned()
+
+    def stamp() -> Stamp:
+        plans = [Plan(of, shared_solver(to_problem(of), accuracy, seed)) for of in (scenario, compared_with) if of]
+        return plan_stamp(plans[0], plans[1] if compared_with else base)
+
     changed = st.session_state.get("figures_drawn_from") != inputs
     st.html(f"<style>{_HIDE_STALE if changed else '/* unchanged */'}</style>")
     st.session_state["figures_drawn_from"] = None if changed else inputs
-    yield
+    with stamping(stamp):
+        yield
     st.session_state["figures_drawn_from"] = inputs
 
 
@@ -59,11 +75,18 @@ def show_tabs(key: str, tabs: Mapping[str, Callable[..., None]], *arguments: obj
                 show(*arguments)
 
 
+def show_cautions() -> None:
+    """Above any page's figures: stale prices and the like, and whether this is a what-if."""
+    show_warnings()
+    with st.container():
+        warn_of_what_if()
+
+
 def warn_of_wide_gap(plan: Plan) -> None:
     """Say so if the gap is too wide to trust the advice, and offer the precise setting."""
     if warning := gap_warning(plan):
         st.warning(md(warning), icon=":material/warning:")
-        if state.accuracy() != "precise":
+        if state.accuracy() != "precise" and plan.gap.proven:
             about = "Twice the price paths and a finer fit. It takes longer, and usually narrows the gap."
             st.button("Solve at the precise setting", help=about, on_click=_choose_precise)
 

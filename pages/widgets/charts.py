@@ -13,7 +13,6 @@ POLICY_COLORS = {
     "heuristic": "#009E73",
     "optimized": "#1F83C4",
     "certified": "#8C8C8C",
-    "bound": "#8C8C8C",
 }
 # For commodities and other series that are not policies.
 SERIES_COLORS = ("#56B4E9", "#D55E00", "#8F7AD6", "#B8A800", "#44AA99", "#AA6F73")

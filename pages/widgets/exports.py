@@ -8,19 +8,21 @@ from engine.base.file_names import file_name
 from engine.reports.comparison import Comparison
 from engine.reports.plan import Plan
 from engine.reports.record import plan_workbook
+from pages.session.pin import pinned
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
     """Buttons for the report and the workbook. With a `comparison`, both include it."""
+    base = pinned()
 
     def report() -> bytes:
         from pages.widgets.report import report_html
 
-        return report_html(plan, comparison).encode()
+        return report_html(plan, comparison, base).encode()
 
-    workbook = functools.partial(plan_workbook, plan, comparison)
+    workbook = functools.partial(plan_workbook, plan, comparison, base)
     also = ", the comparison with the base case" if comparison else ""
     downloads = (
         ("report", report, "html", "text/html", "print", f"Today's plan with charts{also} and the inputs, to print."),

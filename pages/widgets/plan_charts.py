@@ -23,22 +23,26 @@ from pages.widgets.text import chart_text, distinct, md
 _GREY = POLICY_COLORS["certified"]
 _DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
 _BINS = 40
+_BID_REACH = 4
 # The histogram's range leaves out this share of paths at each end, which would flatten the rest.
 _OUTLIERS = 0.002
 
 
 def bid_chart(plan: Plan) -> go.Figure:
     """What each further unit of input is worth today, against what it costs."""
-    units, rungs = plan.units.input, ladders_of(plan.solver).buying
+    units, buy = plan.units.input, plan.solver.today().buy
+    # A huge capacity stands for no limit, and would squeeze all the rest against the axis.
+    reach = _BID_REACH * max(buy, plan.solver.case.limits.throughput)
+    rungs = [rung for rung in ladders_of(plan.solver).buying if rung.start < reach]
     figure = new_chart(with_unit("Bought today", units.quantity), units.price, height=320, hovermode="x unified")
-    edges = [edge for rung in rungs for edge in (rung.start, rung.end)]
+    edges = [edge for rung in rungs for edge in (rung.start, min(rung.end, reach))]
     for name, values, line in (
         ("Most to bid", [rung.worth for rung in rungs], {"color": GAIN_COLOR, "width": 3}),
         ("Price with premium", [rung.cost for rung in rungs], {"color": LOSS_COLOR, "dash": "dash"}),
     ):
         quoted = [value * units.to_quoted if math.isfinite(value) else None for value in values for _ in range(2)]
         figure.add_scatter(x=edges, y=quoted, name=name, mode="lines", line=line)
-    figure.add_vline(plan.solver.today().buy, line={"color": _GREY, "dash": "dot"})
+    figure.add_vline(buy, line={"color": _GREY, "dash": "dot"})
     figure.add_scatter(x=[None], y=[None], name="Today's order", mode="lines", line={"color": _GREY, "dash": "dot"})
     return figure.update_yaxes(hoverformat=f",.{plan.price_decimals()}f").update_xaxes(hoverformat=",.6~r")
 
@@ -122,7 +126,9 @@ def policies_chart(plan: Plan) -> go.Figure:
     case, scores = plan.solver.case, plan.solver.scores()
     profits = {name: net_profit(case, scores, name) for name in POLICY_NAMES}
     figure = new_chart(plan.in_money("Expected profit, net of opening stock"), "", height=280, showlegend=False)
-    for key, profit in (profits | {"certified": net_bounds(case, scores)["certified"]}).items():
+    if plan.gap.proven:
+        profits["certified"] = net_bounds(case, scores)["certified"]
+    for key, profit in profits.items():
         reach = CONFIDENCE * profit.stderr
         figure.add_bar(
             x=[profit.mean],

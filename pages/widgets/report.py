@@ -15,8 +15,10 @@ from engine.analysis.commitments import commitments_of
 from engine.quotes.calendar import date_label
 from engine.reports.comparison import Comparison
 from engine.reports.plan import Plan, hedge, limits, profit, schedule, ticket
-from engine.reports.record import cautions_of, files_of, settings_of
+from engine.reports.record import files_of, plan_stamp, settings_of
+from engine.reports.stamp import what_if_warning
 from engine.reports.table import as_text
+from engine.scenario import Scenario
 from pages.widgets import plan_charts
 
 # Fits both A4 and Letter inside the template's margins.
@@ -31,7 +33,7 @@ class _Chapter:
     chart: go.Figure | None = None
 
 
-def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
+def report_html(plan: Plan, comparison: Comparison | None = None, base: Scenario | None = None) -> str:
     """With a `comparison`, it follows the orders."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
@@ -41,8 +43,8 @@ def report_html(plan: Plan, comparison: Comparison | None = None) -> str:
         scenario=plan.scenario,
         period=plan.units.period_text(1),
         made_on=date_label(datetime.date.today()),
-        is_what_if=comparison is not None,
-        cautions=cautions_of(plan),
+        is_what_if=comparison or what_if_warning(plan.scenario, base),
+        cautions=plan_stamp(plan, comparison.base if comparison else base).warnings,
         orders=ticket.orders(plan),
         next_commitment=limits.next_commitment(plan),
         headline=profit.headline(plan),
@@ -63,7 +65,7 @@ def _compared(comparison: Comparison | None) -> Iterator[_Chapter]:
 def _sections(plan: Plan) -> Iterator[_Chapter]:
     due = [output for output in range(len(plan.scenario.outputs)) if commitments_of(plan.solver, output)]
     triggers = [limits.trigger_text(plan, output) for output in due]
-    yield _Chapter("When to stop, and when to commit", [limits.stop_margin_text(plan), *triggers])
+    yield _Chapter("When to stop, and when to commit", [limits.stop_text(plan), *triggers])
     if not (bids := limits.bids_table(plan)).empty:
         yield _Chapter("The most to bid", [limits.BID_CONDITION], [bids], plan_charts.bid_chart(plan))
     if not (futures := hedge.hedge_table(plan)).empty:

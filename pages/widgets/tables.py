@@ -1,6 +1,9 @@
 """Tables on screen, each with its CSV download."""
 
-from collections.abc import Mapping
+import contextlib
+import functools
+from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import pandas as pd
@@ -8,9 +11,13 @@ import streamlit as st
 
 from engine.base.file_names import file_name
 from engine.base.formatting import MISSING, decimals_for, number
+from engine.reports import stamp
 from engine.reports.csv_file import csv_bytes, flat_table
 from pages.session import state
+from pages.session.pin import pinned
 from pages.widgets.text import distinct
+
+_stamp: ContextVar[Callable[[], stamp.Stamp] | None] = ContextVar("stamp", default=None)
 
 
 def show_table(
@@ -35,12 +42,25 @@ def show_table(
     download_csv(frame, name, key=key)
 
 
-def download_csv(frame: pd.DataFrame, name: str, *, key: str | None = None, label: str = "Download CSV") -> None:
-    """A download button for a table, or for the data behind a chart."""
+@contextlib.contextmanager
+def stamping(make: Callable[[], stamp.Stamp]) -> Iterator[None]:
+    """Downloads drawn inside carry this stamp, not the bare scenario's. It is made at the click, off the page's run."""
+    outer = _stamp.set(make)
+    try:
+        yield
+    finally:
+        _stamp.reset(outer)
+
+
+def download_csv(
+    frame: pd.DataFrame, name: str, *, key: str | None = None, label: str = "Download CSV", stamped: bool = True
+) -> None:
+    """A download button for a table, or for the data behind a chart. Only a price file goes without its stamp."""
     decimal_comma = state.decimal_comma()
+    make = _stamp.get() or functools.partial(stamp.stamp_of, state.scenario(), pinned())
     st.download_button(
         label,
-        lambda: csv_bytes(frame, decimal_comma=decimal_comma),
+        lambda: csv_bytes(stamp.stamped(frame, name, make()) if stamped else frame, decimal_comma=decimal_comma),
         file_name=file_name(name, "csv"),
         mime="text/csv",
         key=f"csv-{key or file_name(name, 'csv').removesuffix('.csv')}",

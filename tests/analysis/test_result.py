@@ -124,6 +124,28 @@ def test_a_wide_gap_is_warned_of(monkeypatch):
     assert "(20.0" in gap_warning(plan)
 
 
+@pytest.mark.parametrize(("excess", "noise", "proven"), [(0.1, 10, True), (3, 10, False), (0.1, 0, False)])
+def test_a_policy_above_the_bound_undoes_the_proof_only_beyond_noise(excess, noise, proven):
+    solver = plan_of(MOVING).solver
+    scores = solver.scores()
+    bound = scores.bounds["certified"]
+    above = bound + excess + noise * np.resize([1, 1, -1, -1], len(bound))
+    policies = scores.policies | {"heuristic": dataclasses.replace(scores.policies["heuristic"], adjusted=above)}
+    assert gap_of(solver.case, dataclasses.replace(scores, policies=policies)).proven == proven
+
+
+@pytest.mark.parametrize("key", ["processing_capacity", "procurement_capacity", "storage_capacity"])
+def test_a_huge_capacity_gives_the_tables_of_one_that_is_merely_ample(key):
+    plant = edit(MOVING, {"plant.storage_capacity": 4})
+    huge, ample = (plan_of(edit(plant, {f"plant.{key}": size})) for size in (1e10, 40))
+    assert huge.gap.proven and huge.gap.share and not huge.gap.too_wide
+    assert uncertain_capacity_table(huge)["Added (units)"][0] <= 1
+    tables = all_tables(ample)
+    for name, table in all_tables(huge).items():
+        assert table.select_dtypes("number").abs().max(axis=None) < 1e4, name
+    assert all_tables(huge)["Today"]["Quantity"].tolist() == pytest.approx(tables["Today"]["Quantity"].tolist())
+
+
 def test_capacity_is_worth_what_it_adds_on_paper():
     plan = plan_of(edit(STILL, {"plant.storage_capacity": 2}))
     table = capacity_table(plan)
@@ -144,6 +166,7 @@ def test_uncertain_prices_give_value_to_a_plant_that_has_none_at_expected_prices
 @pytest.mark.parametrize("seed", range(12))
 def test_every_table_of_a_random_plant_is_finite_and_adds_up(seed):
     tables = all_tables(plan_of(scenario_of_problem(random_problem(seed, most_periods=6))))
+    assert tables["Policies"]["Policy"].iloc[-1] == "Upper bound"
     assert not any(np.isinf(table.select_dtypes("number")).any(axis=None) for table in tables.values())
     assert not tables["Today"]["Reason"].str.contains("∞|–").any()
     assert tables["Schedule"]["Buy (units)"][0] == pytest.approx(tables["Today"]["Quantity"][0], abs=1e-5)

@@ -55,11 +55,13 @@ def test_a_shock_that_cannot_apply_says_why_and_changes_nothing():
     assert scenario_of(app) == reference("study-10") and "No base case" in app.main.markdown[0].value
 
 
-@pytest.mark.parametrize(("button", "still_pinned"), [("Pin", False), ("Storage", True)])
-@pytest.mark.parametrize("move", [lambda app: press(app, "Move to next"), lambda app: enter(app, "Example", "canola")])
-def test_another_week_or_plant_is_no_what_if_unless_one_is_under_way(move, button, still_pinned):
+@pytest.mark.parametrize("button", ["Pin", "Storage"])
+@pytest.mark.parametrize("to", ["week", "plant"])
+def test_another_week_or_plant_is_no_what_if_unless_a_shock_goes_along(to, button):
     pinned = press(open_page("what_if", short_plant(), accuracy="quick"), button)
-    moved = move(open_page("today", query=dict(pinned.query_params)))
+    moved = open_page("today", query=dict(pinned.query_params))
+    moved = press(moved, "Move to next") if to == "week" else enter(moved, "Example", "canola")
+    still_pinned = (to, button) == ("week", "Storage")
     today = open_page("today", query=dict(moved.query_params))
     assert scenario_of(today) != scenario_of(pinned)
     assert any("This is a what-if" in notice.value for notice in today.info) == still_pinned
@@ -93,6 +95,14 @@ def test_a_sweeps_figures_go_when_any_other_input_changes():
     assert not tab.do(lambda app: checked(app.run())).app.dataframe
 
 
+def test_a_sweep_adds_money_to_a_basis_schedule():
+    tab = Tab("Sweep", short_plant(), seed=1).do(enter, "Input", "input.basis").do(enter, "Points", 2)
+    table = tab.do(press, "Run the sweep").table
+    assert table["Soybeans basis (change in ¢/bu)"].tolist() == [-20, 20]
+    dearer = edit(short_plant(), {"input.basis": [basis + 20 for basis in short_plant().input.basis]})
+    assert table["Optimized ($)"][1] == pytest.approx(solve(dearer, seed=1, accuracy="quick").profit.mean)
+
+
 def test_the_grid_falls_with_cost_and_rises_with_the_outputs_price():
     tab = Tab("Two inputs", reference("study-10"), seed=3)
     for points in (widget for widget in tab.app.number_input if widget.label == "Points"):
@@ -104,6 +114,10 @@ def test_the_grid_falls_with_cost_and_rises_with_the_outputs_price():
 def test_the_tornado_moves_each_input_both_ways():
     table = Tab("What matters most", reference("study-10"), seed=4).do(press, "Find what matters").table
     changes = table.set_index(["Input", "Moved by (%)"])["Change in expected profit"]
+    assert table[table["Input"] == "Composite basis, all months"]["Move"].tolist() == [
+        "down 10 per unit",
+        "up 10 per unit",
+    ]
     assert changes["Processing cost", -5] > 0 > changes["Processing cost", 5]
     assert changes["Composite prices, all months", -5] < 0 < changes["Composite prices, all months", 5]
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ...analysis.profit import Gap, gap_of
 from ...base.formatting import quantity, with_unit
 from ...scenario import Scenario, Units, units_of
 from ...solving.solver import Solver
@@ -22,6 +23,11 @@ class Plan:
     @property
     def units(self) -> Units:
         return units_of(self.scenario)
+
+    @property
+    def gap(self) -> Gap:
+        """The optimized policy's. It waits for the scores."""
+        return gap_of(self.solver.case, self.solver.scores())
 
     @property
     def one_input(self) -> str:

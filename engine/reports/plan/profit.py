@@ -30,6 +30,12 @@ CAPACITY_CONDITION = (
     "storage above all."
 )
 _CAPACITIES = {"procurement": "Procurement capacity (K)", "processing": "Processing capacity (C)", "storage": "Storage"}
+NO_PROOF = (
+    "The upper bound came out below a policy's profit, which a true bound cannot do. So the arithmetic has failed and "
+    "nothing is proven: do not trade on these figures. Look for a capacity, stock or cost far out of scale."
+)
+_NOT_PROVEN = "Not proven: the upper bound came out below a policy."
+_UNKNOWN = Estimate(math.nan, math.nan)
 _GAP_MEANING = "The most that any plan could add, as a percentage of the upper bound."
 
 
@@ -39,13 +45,14 @@ def policies_table(plan: Plan, *, brief: bool = False) -> pd.DataFrame:
     profits = [*(net_profit(case, scores, name) for name in POLICY_NAMES), net_bounds(case, scores)["certified"]]
     gaps, opening = [gap_of(case, scores, name) for name in POLICY_NAMES], opening_stock_value(case)
     shares = [100 * gap.share.mean for gap in gaps if gap.share]
+    amounts = [gap.money if gap.proven else _UNKNOWN for gap in gaps] + [_UNKNOWN]
     money = (plan.currency, decimals_for(profit.mean for profit in profits))
     columns = (
-        Column("Policy", [*POLICY_NAMES.values(), BOUND_NAMES["certified"]]),
+        Column("Policy", [*POLICY_NAMES.values(), bound_name(plan)]),
         *_amounts(plan, "Expected profit", profits),
         Column("Gap", [*shares, math.nan], "%", 3, _GAP_MEANING) if shares else None,
-        Column("Gap", [*(gap.money.mean for gap in gaps), math.nan], *money),
-        Column("Gap's standard error", [*(gap.money.stderr for gap in gaps), math.nan], *money),
+        Column("Gap", [each.mean for each in amounts], *money),
+        Column("Gap's standard error", [each.stderr for each in amounts], *money),
         Column("With opening stock", [profit.mean + opening for profit in profits], *money) if opening else None,
     )
     return table_of(*[column for column in columns if column][: 4 if brief else None])
@@ -56,8 +63,13 @@ def bounds_table(plan: Plan) -> pd.DataFrame:
     bounds = net_bounds(plan.solver.case, plan.solver.scores())
     names = [name for name in BOUND_NAMES if name in bounds]
     amounts = _amounts(plan, "Expected profit", [bounds[name] for name in names])
-    notes = Column("Meaning", map(_BOUND_NOTES.get, names))
-    return table_of(Column("Bound", map(BOUND_NAMES.get, names)), *amounts, notes)
+    notes = _BOUND_NOTES if plan.gap.proven else dict.fromkeys(names, NO_PROOF)
+    labels = BOUND_NAMES | {"certified": bound_name(plan)}
+    return table_of(Column("Bound", map(labels.get, names)), *amounts, Column("Meaning", map(notes.get, names)))
+
+
+def bound_name(plan: Plan) -> str:
+    return BOUND_NAMES["certified"] + " (failed)" * (not plan.gap.proven)
 
 
 def value_table(plan: Plan) -> pd.DataFrame:
@@ -104,18 +116,20 @@ def gap_text(plan: Plan, gap: Gap) -> str:
 
 def gap_warning(plan: Plan) -> str | None:
     """What to tell the planner if the gap is too wide to trust the advice."""
-    gap = gap_of(plan.solver.case, plan.solver.scores())
-    if not gap.too_wide:
+    if not (gap := plan.gap).too_wide:
         return None
+    if not gap.proven:
+        return NO_PROOF
     amount = plan.units.money_text(gap.money.mean) + (f" ({gap_text(plan, gap)})" if gap.share else "")
     return f"The best possible plan may earn up to {amount} more than this one, so treat the advice as rough."
 
 
 def headline(plan: Plan) -> tuple[str, str]:
     """The expected profit, and a sentence on how sure it is and how near the optimum."""
-    case, scores, units = plan.solver.case, plan.solver.scores(), plan.units
-    profit, gap = net_profit(case, scores), gap_of(case, scores)
+    case, units, gap = plan.solver.case, plan.units, plan.gap
+    profit = net_profit(case, plan.solver.scores())
+    proof = f"Proven within {gap_text(plan, gap)} of the best that any plan can expect." if gap.proven else _NOT_PROVEN
     return money(profit.mean, plan.currency, compact=True), (
         f"Over {case.steps + 1} {units.period_word}s, net of opening stock, with a standard error of "
-        f"{units.money_text(profit.stderr)}. Proven within {gap_text(plan, gap)} of the best that any plan can expect."
+        f"{units.money_text(profit.stderr)}. {proof}"
     )

@@ -26,8 +26,7 @@ def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:
 
 def relief(plane: PolicyMap, surface: Surface) -> go.Figure:
     """Today's prices are an upright line through the surface."""
-    titles = (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit))
-    scene = {f"{axis}axis": {"title": chart_text(title)} for axis, title in zip("xyz", titles, strict=True)}
+    scene = {f"{axis}axis": {"title": title} for axis, title in zip("xyz", _titles(plane, surface), strict=True)}
     view = {"camera": {"eye": {"x": 0.7, "y": -2.1, "z": 1.3}}, "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7}}
     figure = new_chart(height=560, showlegend=True, scene=scene | view)
     colors = _colors(plane, surface)
@@ -44,6 +43,10 @@ def relief(plane: PolicyMap, surface: Surface) -> go.Figure:
     return figure
 
 
+def _titles(plane: PolicyMap, surface: Surface) -> list[str]:
+    return [chart_text(title) for title in (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit))]
+
+
 def _colors(plane: PolicyMap, surface: Surface) -> dict:
     low, high = float(np.nanmin(surface.heights)), float(np.nanmax(surface.heights))
     if surface.signed:
@@ -51,13 +54,8 @@ def _colors(plane: PolicyMap, surface: Surface) -> dict:
         low = -high
     elif low == high:
         low, high = min(low, 0.0), max(high, 0.0) or 1.0
-    figures = zip(
-        (plane.across_title, plane.up_title, with_unit(surface.title, surface.unit)),
-        "xyz",
-        (plane.across, plane.up, np.array([low, high])),
-        strict=True,
-    )
-    lines = [f"{chart_text(title)}: %{{{axis}:,.{decimals_for(values)}f}}" for title, axis, values in figures]
+    figures = zip(_titles(plane, surface), "xyz", (plane.across, plane.up, np.array([low, high])), strict=True)
+    lines = [f"{title}: %{{{axis}:,.{decimals_for(values)}f}}" for title, axis, values in figures]
     return {
         "x": plane.across,
         "y": plane.up,

@@ -15,9 +15,10 @@ from engine.scenario import Scenario, differences, units_of
 from engine.whatif.compare import Verdict
 from engine.whatif.levers import CORRELATIONS, VOLATILITIES, LeverMove, more_storage, moved, prices_key, shut_from_today
 from pages.session import state
+from pages.session.pin import pin, pinned, shock
 from pages.session.workspace import Edit, reason
 from pages.shell import solving
-from pages.shell.base_case import pin, pinned, show_ways_out
+from pages.shell.base_case import show_ways_out
 from pages.widgets.choices import lasting
 from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
@@ -36,7 +37,7 @@ def show_compare() -> None:
     if base is None or not differences(base, scenario):
         st.info("Click a shock, or pin the base and change anything on Prices or Plant. The comparison appears here.")
         return
-    with solving.fresh_figures():
+    with solving.fresh_figures(compared_with=base):
         outcome = st.container(key="outcome")
         st.subheader("What was changed", anchor=False)
         changed = changed_inputs_table(base, scenario)
@@ -107,14 +108,10 @@ def _shock(label: str, key: str, make: Edit) -> None:
 
 
 def _apply(make: Edit) -> None:
-    """The first shock pins what it starts from."""
-    before = state.scenario()
     try:
-        state.apply(make)
+        shock(make)
     except InputError as error:
         st.session_state["shock-refusal"] = reason(error)
-    else:
-        pin(pinned() or before)
 
 
 def _show_outcome(comparison: Comparison) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine.base.errors import InputError
 from engine.base.formatting import decimals_for, money, number
+from engine.reports.plan.profit import NO_PROOF
 from engine.reports.sweeps import LINES, SweepAxis, grid_table, sweep_table
 from engine.scenario import Units, units_of
 from engine.whatif.levers import prices_key
@@ -35,7 +36,10 @@ def show_sweep() -> None:
         show_faults(points, [f"{axis.title} at {number(value)}" for value in axis.values])
         if any(point.figures for point in points):
             show_chart(_lines(axis, points, net, profit_label), f"{profit_label} against {axis.title}", key=key)
-            st.caption("No policy can expect more than the upper bound, which often hides behind the optimized line.")
+            if all(point.figures.is_proven for point in points if point.figures):
+                st.caption("No policy can expect more than the upper bound, which may hide behind the optimized line.")
+            else:
+                st.warning(f"At some points the bound is left out of the chart. {NO_PROOF}")
         if key == "sweep" and not all(point.is_waiting for point in points):
             show_table(sweep_table(axis, points, net, units_of(scenario)), "Sweep")
 
@@ -45,7 +49,10 @@ def show_sweep() -> None:
 def _lines(axis: SweepAxis, points: Sequence[Point], net: bool, profit_label: str) -> go.Figure:
     figure = new_chart(axis.title, profit_label, height=420, hovermode="x unified")
     for name, label in LINES.items():
-        profits = [point.figures.profit(name, net=net) if point.figures else None for point in points]
+        profits = [
+            figures.profit(name, net=net) if figures and (figures.is_proven or name != "certified") else None
+            for figures in (point.figures for point in points)
+        ]
         figure.add_scatter(
             x=axis.values,
             y=[profit and profit.mean for profit in profits],
