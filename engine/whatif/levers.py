@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..base.errors import InputError
-from ..model.limits import Limits
+from ..model.limits import silo_limits
 from ..scenario import (
     BASIS,
     COST,
@@ -152,10 +154,8 @@ def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:
         return 0.996, 1.0
     if lever.key.startswith(_SINGLE_CORRELATIONS):
         return max(high - 0.2, -1.0), max(high, -0.8)
-    kind, throughput = (
-        (slot := _slot(scenario, lever)).declared.dimension,
-        Limits(to_problem(scenario).plant).throughput,
-    )
+    slot, no_book = _slot(scenario, lever), np.zeros((len(scenario.commodities), scenario.horizon.periods - 1))
+    kind, throughput = slot.declared.dimension, silo_limits(to_problem(scenario).plant, no_book).throughput
     if kind.is_quantity and (not high or (slot.owner == 0 and high > _VAST * throughput)):
         return 0.0, throughput * (4 if kind is QUANTITY else 1)
     step = usual_step(scenario, lever) or tidy(max(-low, high) * (0.02 if kind in (PRICE, YIELD) else 0.1), 1)

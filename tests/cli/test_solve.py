@@ -73,7 +73,7 @@ def test_a_missing_file_exits_2(run):
 def test_a_folder_that_cannot_be_written_exits_2(run, tmp_path, blocked):
     (tmp_path / "today.csv").mkdir()
     code, out, err = run(STILL, "--out", tmp_path / blocked)
-    assert (code, out) == (2, "") and "Give --out a folder" in err
+    assert (code, out) == (2, "") and "choose another folder with --out" in err
 
 
 @pytest.mark.parametrize("flags", [("--seed", -1), ("--accuracy", "fast")])
