@@ -21,6 +21,7 @@ from .edits.structure import (
     remove_output,
     with_commodity_correlation,
     with_contracts,
+    with_flat_price,
     with_input_model,
     with_prices_confirmed,
 )
@@ -36,7 +37,9 @@ from .io.files import (
     save_scenario,
 )
 from .io.store import ConflictError, SavedScenario, ScenarioStore
-from .schema.conversion import money_factor, to_problem
+from .schema.book_rows import Book, BookedFutures, BookedPurchase, BookedSale, Hedging
+from .schema.booked import Booked, booked, contract_position, delivery_days, row_name
+from .schema.conversion import hedge_rule, money_factor, to_problem
 from .schema.correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
 from .schema.declarations import (
     BASIS,
@@ -68,6 +71,8 @@ from .schema.tables import (
     confirmed,
     currency_code,
     delivery_period,
+    has_futures,
+    is_by_product,
 )
 from .schema.values import MAX_NAME_LENGTH, MAX_NOTES_LENGTH, MAX_VOLATILITY, Allowed
 
@@ -90,6 +95,9 @@ __all__ = [  # noqa: RUF022
     "remove_output", "with_contracts", "with_input_model", "with_commodity_correlation", "PastedCurve", "parse_curve",
     "with_horizon", "with_start_date", "schedules_from", "NextWeek", "next_week",
     "scale_schedule", "with_currency", "confirmed", "with_prices_confirmed",
+    # The cash market and the book
+    "is_by_product", "has_futures", "with_flat_price", "Book", "BookedPurchase", "BookedSale", "BookedFutures",
+    "Booked", "booked", "row_name", "delivery_days", "contract_position", "Hedging", "hedge_rule",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
     "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",

@@ -11,7 +11,7 @@ REFERENCE = HERE.parent / "reference"
 FILES = [*sorted(REFERENCE.glob("*.toml")), *sorted(HERE.glob("*.toml")), *(example.path for example in examples())]
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 
-SOY = load_example("soybean-plant")
+SOY = load_scenario(HERE / "released" / "soybean-plant.toml")
 PAPER = load_example("paper-2010")
 SMALL = load_scenario(HERE / "every-key-spot-format-1.toml")
 FULL_MATRIX = load_scenario(REFERENCE / "plant-52-curve.toml")

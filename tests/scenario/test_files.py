@@ -59,9 +59,7 @@ def test_the_frozen_files_use_every_key():
         HERE.parent / "reference" / "still-curve.toml",
     ]
     used = {key for path in files for key in used_keys(tomllib.loads(path.read_text("utf-8")))}
-    # The rest of an output's year needs a schedule of its own, and it has none.
-    refused = {"input.contracts.basis", *(f"outputs.rest_of_year.{key}" for key in ("key", "first_period", "figures"))}
-    assert set(all_keys(Scenario)) - used == refused
+    assert set(all_keys(Scenario)) - used == {"input.contracts.basis"}  # always refused
 
 
 def test_the_manual_names_every_key():

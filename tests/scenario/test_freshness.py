@@ -204,7 +204,7 @@ def test_the_board_pairs_months_as_the_trade_does():
 
 
 def test_the_frozen_files_keep_their_dates_and_the_rest_of_their_year():
-    curve, spot = (load_scenario(HERE / "warned" / f"{name}-format-1.toml") for name in ("moved-on", "old-spot"))
+    curve, spot = (load_scenario(HERE / "frozen" / f"{name}-format-1.toml") for name in ("moved-on", "old-spot"))
     assert "for Beans (Mar 2027), Products (May 2027)." in stale(curve)
     assert "for Beans. They were quoted on 28 Dec 2026" in stale(spot)
     assert (moved(curve, 2).plant.processing_capacity, moved(curve).input.basis) == ((0, 2), (2, 3, 7))

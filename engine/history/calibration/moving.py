@@ -75,7 +75,10 @@ def moved(
     scenario start `elapsed` periods in.
     """
     data, notes = schedules_from(scenario, days[0], len(days), elapsed), []
-    data["correlation"] = {"commodities": np.eye(len(series)).tolist()}
+    data["correlation"] = {
+        "commodities": np.eye(len(scenario.correlated)).tolist(),
+        "basis": scenario.correlation.basis,
+    }
     for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
         quotes = replace(quotes, commodity=commodity.commodity)  # whose calendar the contracts will follow
         prices = latest_prices(quotes, days[0])

@@ -11,14 +11,14 @@ from ...base.errors import ScenarioError
 from ...quotes import measures
 from ..schema.conversion import solver_factor
 from ..schema.correlation import price_positions
-from ..schema.declarations import PRICE, VOLATILITY, YIELD, Slot, compact, per_period, rewritten, scaled, tidy
-from ..schema.model import Scenario, build_scenario, build_table, commodity_tables, plain
+from ..schema.declarations import FEE, PRICE, VOLATILITY, YIELD, Slot, compact, per_period, rewritten, scaled, tidy
+from ..schema.model import Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.tables import commodity_key, commodity_path
 from ..schema.values import POSITIVE
 
 
 def _times(scenario: Scenario, factor: Callable[[Slot], float]) -> Scenario:
-    return build_scenario(plain(scaled(scenario, factor, tidy)))
+    return build_scenario(editable(scaled(scenario, factor, tidy)))
 
 
 def scale_prices(scenario: Scenario, commodity: int, factor: float) -> Scenario:
@@ -38,9 +38,9 @@ def scale_schedule(scenario: Scenario, key: str, factor: float) -> Scenario:
 
 def scale_correlations(scenario: Scenario, factor: float) -> Scenario:
     """Multiply the correlations between different commodities. Any factor from 0 to 1 leaves them valid."""
-    data = plain(scenario)
+    data = editable(scenario)
     key = "commodities" if scenario.correlation.matrix is None else "matrix"
-    owner = price_positions(scenario)[0] if key == "matrix" else np.arange(len(scenario.commodities))
+    owner = price_positions(scenario)[0] if key == "matrix" else np.array(scenario.correlated)
     scaled = np.array(data["correlation"][key]) * np.where(owner[:, None] == owner, 1.0, factor)
     data["correlation"][key] = np.round(scaled, 12)
     return build_scenario(data)
@@ -54,7 +54,7 @@ def with_outage(scenario: Scenario, first: int, last: int, capacity: float = 0.0
             f"An outage from period {first} to {last} does not fit. Choose periods from 1 to {decisions}, in order.",
             "plant.processing_capacity",
         )
-    data, schedule = plain(scenario), list(per_period(scenario.plant.processing_capacity, decisions))
+    data, schedule = editable(scenario), list(per_period(scenario.plant.processing_capacity, decisions))
     schedule[first - 1 : last] = [min(capacity, usual) for usual in schedule[first - 1 : last]]
     data["plant"]["processing_capacity"] = compact(schedule)
     return build_scenario(data)
@@ -92,7 +92,7 @@ def with_units(
         converted = scaled(relabelled, factor, tidy)
     except ValueError as error:
         raise ScenarioError(str(error), f"{key}.{next(iter(changes))}") from None
-    return build_scenario(plain(converted))
+    return build_scenario(editable(converted))
 
 
 def with_currency(scenario: Scenario, code: str | None, rate: float) -> Scenario:
@@ -101,7 +101,13 @@ def with_currency(scenario: Scenario, code: str | None, rate: float) -> Scenario
         POSITIVE(rate)
     except ValueError as error:
         raise ScenarioError(f"The exchange rate cannot be used. {error}", "currency") from None
-    data = plain(scaled(scenario, lambda slot: rate if slot.declared.dimension.is_money else 1, tidy))
+    data = editable(
+        scaled(
+            scenario,
+            lambda slot: rate if slot.declared.dimension.is_money or slot.declared.dimension is FEE else 1,
+            tidy,
+        )
+    )
     for table in commodity_tables(data):
         if "price_unit" in table and (quote := measures.price_unit(table["price_unit"])).currency:
             table["price_unit"] = f"$/{quote.per.key}"  # a bare sign stands for the scenario's currency

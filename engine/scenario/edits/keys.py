@@ -4,6 +4,8 @@ A list entry is picked by position from 0 (`outputs[1].yield`, `outputs.1.yield`
 `[]` or `*` picks them all (`outputs[].contracts[].volatility`).
 """
 
+import functools
+import operator
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,12 +14,14 @@ import numpy as np
 
 from ...base.errors import ScenarioError, shown, suggestion
 from ...quotes.calendar import month_label
+from ..schema.book_rows import Book
 from ..schema.correlation import correlation_matrix
-from ..schema.declarations import Key, KeyPath, Table, dotted, members
-from ..schema.model import Data, Scenario, build_scenario, build_table, plain, unknown_key
+from ..schema.declarations import KeyPath, Member, Table, dotted, members
+from ..schema.model import Data, Scenario, build_scenario, build_table, editable, plain, unknown_key
 from ..schema.prices import expected_input_prices
-from ..schema.tables import QUOTED_KEYS
-from ..schema.values import is_list
+from ..schema.tables import QUOTED_KEYS, commodity_path
+from ..schema.values import is_list, matrix
+from .carrying import renamed_book
 from .timeline import with_horizon
 
 _STEP = re.compile(r"\[([^\]]*)\]|\.([^.\[]*)")
@@ -39,17 +43,39 @@ def edit(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 
 def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    data = plain(scenario)
+    data, paths = editable(scenario), []
     for key, value in changes.items():
         for path in _paths(scenario, data, key):
-            _assign(scenario, data, path, plain(value))
+            _assign(scenario, data, path, value if path[0] == "book" and len(path) < 4 else plain(value))
+            paths.append(path)
+    if data.get("book") is scenario.book:
+        data["book"] = _with_new_names(scenario, data, paths)
     # A month that has expired is set aside when a scenario opens, but refused when it is typed.
     return build_table(Scenario, data, ()) if any(key.endswith(".month") for key in changes) else build_scenario(data)
 
 
+def _with_new_names(scenario: Scenario, data: Data, paths: list[KeyPath]) -> Book:
+    commodities: dict[int, str | None] = {}
+    contracts = {}
+    for index, commodity in enumerate(scenario.commodities):
+        own = commodity_path(index)
+        for position in (None, *range(len(commodity.contracts))):
+            path = (*own, "name") if position is None else (*own, "contracts", position, "name")
+            if path in paths and isinstance(name := _entry(data, path[:-1]).get("name"), str):
+                if position is None:
+                    commodities[index] = name
+                else:
+                    contracts[index, position] = name
+    return renamed_book(scenario, commodities, contracts)
+
+
+def _entry(node: Any, path: KeyPath) -> Any:
+    return functools.reduce(operator.getitem, path, node)
+
+
 def value_at(scenario: Scenario, key: str) -> Any:
     """The value as the scenario holds it: None if unset, and a tuple for a list or for a key that picks several."""
-    values = [_read(scenario, path) for path in _paths(scenario, plain(scenario), key)]
+    values = [_read(scenario, path) for path in _paths(scenario, editable(scenario), key)]
     return values[0] if len(values) == 1 else tuple(values)
 
 
@@ -60,7 +86,7 @@ def canonical_key(scenario: Scenario, key: str) -> str:
 
 def picked_keys(scenario: Scenario, key: str) -> list[str]:
     """Every entry that `key` picks, each in its canonical spelling."""
-    return [dotted(path) for path in _paths(scenario, plain(scenario), key)]
+    return [dotted(path) for path in _paths(scenario, editable(scenario), key)]
 
 
 def _paths(scenario: Scenario, data: Data, key: str) -> list[KeyPath]:
@@ -72,13 +98,15 @@ def _paths(scenario: Scenario, data: Data, key: str) -> list[KeyPath]:
         elif isinstance(node, list):
             indexes, rest = _pick(node, table, rest, path)
             for index in indexes:
+                if rest and isinstance(node[index], Table):
+                    node[index] = plain(node[index])
                 yield from walk(node[index], table, rest, (*path, index))
         elif isinstance(node, dict) and table and (step := _STEP.match(rest)):
             name, rest = step[1] or step[2] or "", rest[step.end() :]
             if name not in members(table):
                 raise unknown_key((*path, name))
             if rest and not isinstance(node.get(name), list):
-                _spell_out(scenario, node, name, members(table)[name].declared)
+                _spell_out(scenario, node, name, members(table)[name])
             yield from walk(node.get(name), members(table)[name].holds, rest, (*path, name))
         else:
             raise ScenarioError(f"Has no part {shown(rest)} in this scenario. Check the key.", dotted(path))
@@ -88,12 +116,20 @@ def _paths(scenario: Scenario, data: Data, key: str) -> list[KeyPath]:
     raise ScenarioError("This scenario has no such entries. Choose another key.", key)
 
 
-def _spell_out(scenario: Scenario, table: Data, name: str, declared: Key | None) -> None:
-    if name == "matrix":
-        table.clear()
-        table[name] = correlation_matrix(scenario).tolist()
-    elif declared and declared.schedule and (value := table.get(name, declared.schedule.neutral)) is not None:
-        table[name] = [value] * declared.schedule.length(scenario.horizon.periods)
+def _spell_out(scenario: Scenario, table: Data, name: str, member: Member) -> None:
+    given, schedule = table.get(name), member.declared.schedule if member.declared else None
+    if isinstance(given, Book):
+        table[name] = {key: list(rows) for key, rows in given.lists.items()}
+    elif member.holds and given is None:
+        table[name] = {}
+    elif member.holds and isinstance(given, tuple):
+        table[name] = list(given)
+    elif name == "matrix":
+        table |= {name: correlation_matrix(scenario).tolist(), "commodities": None, "maturity_decay": None}
+    elif schedule and (value := table.get(name, schedule.neutral)) is not None:
+        table[name] = [value] * schedule.length(scenario.horizon.periods)
+    elif name == "basis" and member.declared and member.declared.allowed is matrix:
+        table[name] = np.eye(len(scenario.commodities)).tolist()
 
 
 def _pick(items: list[Any], table: type[Table] | None, rest: str, path: KeyPath) -> tuple[list[int], str]:
@@ -167,7 +203,9 @@ def _read(scenario: Scenario, path: KeyPath) -> Any:
     node: Any = scenario
     for depth, step in enumerate(path):
         if isinstance(step, str):
-            node = getattr(node, members(node.__class__)[step].attribute)
+            node = None if node is None else getattr(node, members(node.__class__)[step].attribute)
+        elif node is None and path[:2] == ("correlation", "basis"):
+            node = tuple(np.eye(len(scenario.commodities))[step].tolist())
         elif node is None and path[depth - 1] == "matrix":
             node = tuple(correlation_matrix(scenario)[step].tolist())
         elif isinstance(node, tuple):

@@ -21,9 +21,14 @@ def matrix_rows(scenario: Scenario) -> list[list[int]]:
 
 
 def short_form(scenario: Scenario) -> tuple[Array, float]:
-    """Correlations between commodities and a maturity decay: the scenario's own, or fitted to its matrix."""
+    """Correlations between commodities and a maturity decay: the scenario's own, or fitted to its matrix.
+
+    Every commodity has a row here, and a by-product's is tied to nothing.
+    """
     if scenario.correlation.commodities is not None:
-        return np.array(scenario.correlation.commodities), scenario.correlation.maturity_decay or 0.0
+        between = np.eye(len(scenario.commodities))
+        between[np.ix_(scenario.correlated, scenario.correlated)] = scenario.correlation.commodities
+        return between, scenario.correlation.maturity_decay or 0.0
     matrix = correlation_matrix(scenario)
     owner, years = price_positions(scenario)
     apart = np.abs(years[:, None] - years)
@@ -45,7 +50,9 @@ def rebuild(old: Scenario, data: Data, origins: Origins, between: Array | None =
     """
     fitted, decay = short_form(old)
     between = fitted if between is None else between
-    short = {"commodities": between.tolist(), "maturity_decay": decay or None}
+    moving = [0, *(index for index, table in enumerate(data["outputs"], start=1) if table.get("price") is None)]
+    basis = {"basis": data["correlation"].get("basis")}
+    short = {"commodities": between[np.ix_(moving, moving)].tolist(), "maturity_decay": decay or None, **basis}
     new = build_table(Scenario, {**data, "correlation": short}, ())
     if old.correlation.matrix is None:
         return new
@@ -60,7 +67,7 @@ def rebuild(old: Scenario, data: Data, origins: Origins, between: Array | None =
     order = [next(appended) if origin is None else origin for origin in origins]
     # Dropping rows tightens the rounding allowance, and rounding new ones uses some up.
     valid = nearest_correlation(matrix[np.ix_(order, order)]).matrix
-    return build_scenario({**data, "correlation": {"matrix": valid}})
+    return build_scenario({**data, "correlation": {"matrix": valid, **basis}})
 
 
 def _extended(known: Array, model: Array) -> Array:

@@ -8,15 +8,17 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...base.errors import ScenarioError, shown
 from ..schema.checks import SPOT_KEYS, placed
 from ..schema.correlation import correlation_matrix
 from ..schema.declarations import rewritten, slots, tidy
-from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, plain
+from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.prices import expected_input_prices, spot_log_variance
 from ..schema.tables import QUOTED_KEYS, Contract, commodity_key, confirmed, delivery_period
 from ..schema.values import MAX_CONTRACTS
+from .carrying import renamed_book
 from .restructuring import matrix_rows, rebuild, short_form
 
 InputModel = Literal["spot", "expected", "curve"]
@@ -39,7 +41,7 @@ def with_contracts(
         raise ScenarioError(f"{owner.name} needs at least one contract. Add one.", key)
     periods = [placed(scenario.horizon, contract, f"{key}[{index}]") for index, contract in enumerate(new)]
     new = [new[index] for index in sorted(range(len(new)), key=periods.__getitem__)]
-    data, rows = plain(scenario), matrix_rows(scenario)
+    data, rows = editable(scenario), matrix_rows(scenario)
     table = commodity_tables(data)[commodity]
     kept = _continued(scenario, owner.contracts, new)
     for position, index in enumerate(kept):
@@ -48,10 +50,18 @@ def with_contracts(
             if now.price != was.price and (now.quoted, now.quoted_period) == (was.quoted, was.quoted_period):
                 new[position] = confirmed(now)
     table |= {"contracts": plain(new), "expired": []}
+    names = {(commodity, i): c.name for i, c in zip(kept, new, strict=True) if i is not None and owner.contracts}
+    # A month that the book names is not carried over to another month.
+    names = {at: name for at, name in names.items() if _is_renamed(owner.contracts[at[1]], new[kept.index(at[1])])}
+    data["book"] = renamed_book(scenario, {}, names)
     for name in SPOT_KEYS:
         table.pop(name, None)
-    own = [None if index is None else rows[commodity][index] for index in kept]
+    own = [None if index is None or not rows[commodity] else rows[commodity][index] for index in kept]
     return rebuild(scenario, data, _spliced(rows, commodity, own))
+
+
+def _is_renamed(old: Contract, new: Contract) -> bool:
+    return old.name != new.name and old.month == new.month
 
 
 def _continued(scenario: Scenario, old: tuple[Contract, ...], new: list[Contract]) -> list[int | None]:
@@ -79,38 +89,61 @@ def _spliced(rows: list[list[int]], commodity: int, own: list[int | None]) -> li
 def with_prices_confirmed(scenario: Scenario) -> Scenario:
     """Every price counts as today's."""
     dates = [(slot.path, None) for slot in slots(scenario) if slot.path[-1] in QUOTED_KEYS]
-    return build_scenario(plain(rewritten(scenario, dates)))
+    return build_scenario(editable(rewritten(scenario, dates)))
 
 
-def add_output(scenario: Scenario, name: str) -> Scenario:
-    """Add a by-product to be filled in: the last output's units and prices at a hundredth of its yield, sold prompt.
+def add_output(scenario: Scenario, name: str, price: float | None = None) -> Scenario:
+    """Add a prompt output to be filled in, with the units of the last one on a curve and a hundredth of its yield.
 
-    It starts at a correlation of 0.5 with that output.
+    With a `price` it is a by-product. Otherwise it takes that output's prices, at a correlation of 0.5 with them.
     """
-    data, model = plain(scenario), scenario.outputs[-1]
-    table = plain(model) | {"name": name, "yield": tidy(model.yield_ / 100), "sale": "prompt"}
-    table["bushel_weight"] = model.pounds_per_bushel
-    for key in ("commodity", "lot_size", "inventory", "holding_cost", "expired"):
-        table.pop(key, None)
+    data, like = editable(scenario), max(scenario.correlated) or len(scenario.outputs)
+    model = scenario.outputs[like - 1]
+    table = {key: value for key, value in plain(model).items() if key in ("unit", "price_unit", "yield_unit")}
+    table |= {
+        "name": name,
+        "yield": tidy(model.yield_ / 100),
+        "sale": "prompt",
+        "bushel_weight": model.pounds_per_bushel,
+    }
+    table |= {"contracts": plain(model.contracts), "price": model.price} if price is None else {"price": price}
     data["outputs"].append(table)
+    if scenario.correlation.basis:
+        data["correlation"]["basis"] = [[*row, 0] for row in scenario.correlation.basis] + [
+            [0] * len(scenario.commodities) + [1]
+        ]
     known = short_form(scenario)[0]
-    between = np.block([[known, known[:, -1:] / 2], [known[-1:] / 2, np.ones((1, 1))]])
+    between = np.block([[known, known[:, [like]] / 2], [known[[like]] / 2, np.ones((1, 1))]])
     kept = range(len(correlation_matrix(scenario)))
-    return rebuild(scenario, data, [*kept, *[None] * len(model.contracts)], between)
+    return rebuild(scenario, data, [*kept, *[None] * len(table.get("contracts", ()))], between)
 
 
 def remove_output(scenario: Scenario, output: int) -> Scenario:
-    """`output` is a position in `scenario.outputs`."""
-    data, commodity = plain(scenario), range(1, len(scenario.commodities))[output]
+    """`output` is a position in `scenario.outputs`. Its rows of the book go with it."""
+    data, commodity = editable(scenario), range(1, len(scenario.commodities))[output]
     del data["outputs"][output]
-    between = np.delete(np.delete(short_form(scenario)[0], commodity, 0), commodity, 1)
-    return rebuild(scenario, data, _spliced(matrix_rows(scenario), commodity, []), between)
+    data["book"] = renamed_book(scenario, {commodity: None}, {})
+
+    def without(matrix: ArrayLike) -> np.ndarray:
+        return np.delete(np.delete(matrix, commodity, 0), commodity, 1)
+
+    if scenario.correlation.basis:
+        data["correlation"]["basis"] = without(scenario.correlation.basis).tolist()
+    return rebuild(scenario, data, _spliced(matrix_rows(scenario), commodity, []), without(short_form(scenario)[0]))
+
+
+def with_flat_price(scenario: Scenario, output: int, price: float) -> Scenario:
+    """Make an output a by-product at this price, without its contracts. `with_contracts` is the way back."""
+    data = editable(scenario)
+    data["outputs"][output] |= {"price": price, "sale": "prompt", "contracts": [], "expired": []}
+    return rebuild(scenario, data, _spliced(matrix_rows(scenario), output + 1, []))
 
 
 def with_commodity_correlation(scenario: Scenario) -> Scenario:
     """Replace the full matrix by the correlations between commodities and the maturity decay that fit it best."""
     between, decay = short_form(scenario)
-    return build_scenario(plain(scenario) | {"correlation": {"commodities": between, "maturity_decay": decay or None}})
+    short = {"commodities": between[np.ix_(scenario.correlated, scenario.correlated)], "maturity_decay": decay or None}
+    return build_scenario(editable(scenario) | {"correlation": short | {"basis": scenario.correlation.basis}})
 
 
 def input_model(scenario: Scenario) -> InputModel:
@@ -125,12 +158,14 @@ def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
         return scenario
     if model == "curve":
         return with_contracts(scenario, 0, _curve_for_spot(scenario))
-    data, expected, rows = plain(scenario), expected_input_prices(scenario), matrix_rows(scenario)
+    data, expected, rows = editable(scenario), expected_input_prices(scenario), matrix_rows(scenario)
     source = data["input"]
     if contracts := source.pop("contracts"):
         # A forward curve does not revert.
         source |= {"volatility": contracts[0]["volatility"], "mean_reversion": 0.0}
         source |= {key: contracts[0].get(key) for key in QUOTED_KEYS}
+        # A spot price has no futures to stray from.
+        source |= {"basis_deviation": 0.0, "basis_half_life": None}
     source |= {"long_run_price": None, "seasonality": None, "price": tidy(expected[0], 8)}
     source["expected_prices"] = [tidy(price, 8) for price in expected]
     result = rebuild(scenario, data, _spliced(rows, 0, [0]))
@@ -139,7 +174,7 @@ def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
     # With the long-run price at today's, the seasonal factors alone carry the expected path.
     season = np.array(expected) / expected[0] / np.exp(spot_log_variance(result) / 2)
     spot = {"expected_prices": None, "long_run_price": source["price"], "seasonality": [tidy(s, 6) for s in season]}
-    return build_scenario(plain(result) | {"input": source | spot})
+    return build_scenario(editable(result) | {"input": source | spot})
 
 
 def _curve_for_spot(scenario: Scenario) -> list[Data]:
@@ -147,7 +182,7 @@ def _curve_for_spot(scenario: Scenario) -> list[Data]:
     expected, horizon = expected_input_prices(scenario), scenario.horizon
     room = MAX_CONTRACTS - sum(len(output.contracts) for output in scenario.outputs)
     contracts, begins = [], 1
-    for contract in scenario.outputs[0].contracts[-max(room, 1) :]:
+    for contract in next((output.contracts for output in scenario.outputs if output.contracts), ())[-max(room, 1) :]:
         ends = delivery_period(horizon, contract)
         if prices := expected[begins - 1 : ends - 1]:
             quote = {"price": tidy(statistics.fmean(prices), 6), "volatility": scenario.input.volatility, "basis": 0.0}

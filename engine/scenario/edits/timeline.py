@@ -9,12 +9,15 @@ from datetime import date
 from ...base.errors import ScenarioError
 from ...quotes import calendar
 from ...quotes.commodities import COMMODITIES
+from ..schema.book_rows import Book
+from ..schema.booked import booked, row_names
 from ..schema.declarations import PERIOD, KeyPath, Slot, Stretch, rewritten, slots
 from ..schema.display import units_of
 from ..schema.freshness import quoted_prices
-from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, plain
+from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.tables import Contract, Horizon, Input, Output, commodity_path, delivery_period
 from ..schema.values import MAX_CONTRACTS
+from .carrying import moved_book, numbered_book
 from .restructuring import matrix_rows, rebuild
 
 
@@ -39,7 +42,8 @@ def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
     """
     old, horizon = scenario.horizon, _horizon(scenario, start_date=start)
     if horizon.start_date is None or old.start_date is None:
-        data = plain(rewritten(scenario, _quoted_by_period(scenario))) | {"horizon": horizon}
+        data = editable(rewritten(scenario, _quoted_by_period(scenario))) | {"horizon": horizon}
+        data["book"] = numbered_book(scenario)
         for table, commodity in zip(commodity_tables(data), scenario.commodities, strict=True):
             for row, contract in zip(table["contracts"], commodity.contracts, strict=True):
                 row |= {"delivery_period": delivery_period(old, contract), "commit_date": None}
@@ -50,9 +54,10 @@ def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
 def schedules_from(scenario: Scenario, day: date, periods: int, elapsed: int = 0) -> Data:
     """The scenario's tables over so many periods from `day`, which in an undated one is `elapsed` periods in.
 
-    The caller must see to the contracts, and then build the scenario.
+    The book is left out. The caller must see to the contracts, and then build the scenario.
     """
     shift = _periods_until(scenario.horizon, day) if scenario.horizon.start_date else elapsed
+    scenario = scenario.model_copy(update={"book": Book()})
     return plain(_shifted(scenario, scenario.horizon.model_copy(update={"start_date": day, "periods": periods}), shift))
 
 
@@ -76,7 +81,7 @@ def next_week(scenario: Scenario, input_stock: float, output_stocks: Sequence[fl
             moved = _retimed(scenario, _horizon(scenario, start_date=start), periods, stocks)
         except ScenarioError:
             # If the added period is not the cause, the shorter plan fails too and says why.
-            obstacle = "the minimum run could not be met in one more"
+            obstacle = "the minimum run or the book could not be met in one more"
     if obstacle:
         shorter = _horizon(scenario, start_date=start, periods=max(old.periods - periods, 2))
         moved = _retimed(scenario, shorter, periods, stocks)
@@ -93,12 +98,14 @@ def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str
         for units, commodity in zip(after.commodities, new.commodities, strict=True)
     )
     notes.append(f"Opening stocks: {'; '.join(stocks)}.")
-    expired = [f"{c.name} {t.name}" for c in before.commodities for t in c.contracts if t.delivery_period < 2 + shift]
+    curves = [before.commodities[index] for index in old.correlated]
+    expired = [f"{c.name} {t.name}" for c in curves for t in c.contracts if t.delivery_period < 2 + shift]
     if expired:
         notes.append(f"Expired and removed: {', '.join(expired)}.")
     known = {(c.name, t.name) for c in before.commodities for t in c.contracts}
     if added := [f"{c.name} {t.name}" for c in after.commodities for t in c.contracts if (c.name, t.name) not in known]:
         notes.append(f"Added to reach the horizon, at the price of the month before: {', '.join(added)}.")
+    notes += _book_notes(old, shift)
     if periods < old.horizon.periods:
         notes.append(f"The horizon is now {periods} {word}s, as {obstacle}. Mend that, then lengthen it again.")
     elif obstacle:
@@ -112,6 +119,26 @@ def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str
         )
     notes.append(f"Prices are still those of {span} before. Enter today's before you act on the advice.")
     return tuple(notes)
+
+
+def _book_notes(old: Scenario, shift: int) -> Iterator[str]:
+    units, deals = units_of(old).commodities, [each for each in booked(old) if each.periods]
+    delivered = [0.0] * len(units)
+    for deal in deals:
+        delivered[deal.commodity] += (
+            deal.quantity * len(deal.periods[: max(shift + 1 - deal.periods[0], 0)]) / len(deal.periods)
+        )
+    if amounts := [
+        f"{of.name} {of.quantity_text(quantity)}" for of, quantity in zip(units, delivered, strict=True) if quantity
+    ]:
+        yield f"Taken off the book as delivered: {'; '.join(amounts)}."
+    if rolled := [
+        deal
+        for deal in deals
+        if deal.contract is not None
+        and units[deal.commodity].contracts[deal.contract].delivery_period < 2 + shift <= deal.periods[-1] + 1
+    ]:
+        yield f"Rolled to the next contract at today's spread, as theirs has expired: {row_names(rolled)}."
 
 
 def _horizon(scenario: Scenario, **changes: object) -> Horizon:
@@ -128,7 +155,7 @@ def _periods_until(horizon: Horizon, day: date) -> int:
 def _retimed(scenario: Scenario, horizon: Horizon, shift: int, stocks: Sequence[float] = ()) -> Scenario:
     """The scenario over `horizon`, whose period 1 is the old period 1 + `shift`."""
     moved = _shifted(scenario, horizon, shift)
-    data = plain(moved)
+    data = editable(moved) | {"book": moved_book(scenario, horizon, shift)}
     tables = commodity_tables(data)
     for table, stock in zip(tables, stocks, strict=False):
         table["inventory"] = stock

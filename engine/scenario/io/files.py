@@ -15,7 +15,7 @@ from ...base.errors import ScenarioError, shown, suggestion
 from ...base.folders import why_unwritten, write_whole
 from ..schema.declarations import Table
 from ..schema.model import Scenario, build_scenario
-from ..schema.values import MAX_FILE_BYTES
+from ..schema.values import MAX_BYTES_WITHOUT_BOOK, MAX_FILE_BYTES
 
 _LINE_WIDTH = 116
 # Each closing quote is optional, so that no text is scanned twice.
@@ -24,6 +24,8 @@ _TEXT_OR_COMMENT = re.compile(
     re.DOTALL,
 )
 _MOST_KEY_PARTS = 4
+_KEY_OR_HEADER = re.compile(r"^[ \t]*(?:\[.*|[^=\n{#]*=)", re.MULTILINE)
+_LARGE = 200_000
 _FOLDER = Path(__file__).resolve().parents[3] / "data" / "examples"
 DEFAULT_EXAMPLE = "soybean-plant"
 _KEYS = (DEFAULT_EXAMPLE, "paper-2010", "corn-ethanol", "canola")
@@ -48,9 +50,11 @@ def read_bytes(path: Path) -> bytes:
 
 def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     """The scenario in a file's content. `source` names the file in errors."""
-    if len(content) > MAX_FILE_BYTES:
+    has_book = "[book" in (content if isinstance(content, str) else content.replace(b"\0", b"").decode("latin-1"))
+    if len(content) > (MAX_FILE_BYTES if has_book else MAX_BYTES_WITHOUT_BOOK):
         raise ScenarioError(
-            f"Is over the limit of {MAX_FILE_BYTES // 1_000_000} MB for a scenario. Check that it is the right file.",
+            f"Is over the limit of {MAX_BYTES_WITHOUT_BOOK / 1e6:g} MB for a scenario, or {MAX_FILE_BYTES / 1e6:g} MB "
+            "with a book. Check that it is the right file.",
             source=source,
         )
     text = content if isinstance(content, str) else _decode(content, source)
@@ -73,6 +77,9 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
 def _refuse_long_keys(text: str, source: str) -> None:
     """The parser's time and memory grow with the square of a key's dotted parts."""
     bare = _TEXT_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    # Only the book's rows, which have a few dozen keys between them, may make a file large.
+    if len(text) > _LARGE and len(set(_KEY_OR_HEADER.findall(text))) > 1000:
+        raise ScenarioError("Has far more keys than a scenario. Check that it is the right file.", source=source)
     for number, line in enumerate(bare.split("\n"), start=1):
         parts = 1 + max(piece.count(".") for piece in re.split(r"[=,\[\]{}]", line))
         if parts > _MOST_KEY_PARTS:
@@ -123,8 +130,13 @@ def dump_scenario(scenario: Scenario) -> str:
 
 
 def _pairs(table: Table) -> list[tuple[str, Any]]:
-    fields = type(table).model_fields
-    return [(f.alias or name, getattr(table, name)) for name, f in fields.items() if getattr(table, name) != f.default]
+    pairs = ((key, getattr(table, name), default) for key, name, default in _defaults(table.__class__))
+    return [(key, value) for key, value, default in pairs if value != default]
+
+
+@functools.cache
+def _defaults(table: type[Table]) -> list[tuple[str, str, Any]]:
+    return [(field.alias or name, name, field.default) for name, field in table.model_fields.items()]
 
 
 def _lines(pairs: list[tuple[str, Any]]) -> str:

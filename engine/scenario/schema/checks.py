@@ -15,12 +15,14 @@ from .tables import (
     Contract,
     Horizon,
     Input,
+    Matrix,
     Output,
     Plant,
     ScenarioTables,
     commit_deadline,
     commodity_key,
     delivery_period,
+    is_by_product,
 )
 from .values import MAX_CONTRACTS, MAX_DELIVERY_PERIOD, MAX_PERIODS, MAX_PREMIUMS
 
@@ -39,7 +41,8 @@ def check_scenario(scenario: ScenarioTables) -> None:
     else:
         _check_spot_input(scenario.input)
     for index, commodity in enumerate(scenario.commodities):
-        if index or commodity.contracts:
+        _check_cash_keys(commodity, commodity_key(index))
+        if commodity.contracts or (index and not is_by_product(commodity)):
             _check_curve(scenario.horizon, commodity, f"{commodity_key(index)}.contracts")
     _check_correlation(scenario)
     check_feasible(scenario)
@@ -166,10 +169,47 @@ def _check_spot_input(source: Input) -> None:
         )
 
 
+def _check_cash_keys(commodity: Input | Output, key: str) -> None:
+    name, risk = commodity.name, "basis_deviation" if commodity.basis_deviation else "basis_half_life"
+    rules: list[tuple[object, str, str]] = [
+        (
+            isinstance(commodity, Input) and not commodity.contracts and getattr(commodity, risk),
+            risk,
+            f"Basis risk is measured against futures, and {name} has a spot price. Give it `contracts` or remove this.",
+        )
+    ]
+    if isinstance(commodity, Output):
+        forward, tank = commodity.sale == "forward", commodity.storage_capacity
+        prompt = f'{name} is sold forward. Set its `sale` to "prompt", or remove this.'
+        rules += [
+            (
+                commodity.price and commodity.contracts,
+                "price",
+                "A flat price takes the place of `contracts`. Keep one.",
+            ),
+            (commodity.price and forward, "sale", 'A by-product at a flat price is sold promptly. Write "prompt".'),
+            (forward and tank, "storage_capacity", f"A tank is for a prompt sale, and {prompt}"),
+            (forward and getattr(commodity, risk), risk, f"Basis risk is for a prompt sale, and {prompt}"),
+            (forward and commodity.buy_in_premium, "buy_in_premium", f"Buying in is for a prompt sale, and {prompt}"),
+            (
+                0 < tank * (1 + 1e-11) < commodity.inventory,
+                "inventory",
+                f"The opening stock of {name}, {shown(commodity.inventory)}, is more than its tank holds, "
+                f"{shown(tank)}. Lower the stock, or raise its `storage_capacity`.",
+            ),
+        ]
+    half_given = commodity.basis_deviation and commodity.basis_half_life is None
+    remedy = "Add the years in which half of a surprise fades, such as 0.25, or remove `basis_deviation`."
+    rules.append((half_given, "basis_half_life", f"Missing, though {name} has a basis deviation. {remedy}"))
+    for is_broken, part, reason in rules:
+        if is_broken:
+            raise ScenarioError(reason, f"{key}.{part}")
+
+
 def _check_curve(horizon: Horizon, commodity: Input | Output, key: str) -> None:
     contracts = commodity.contracts
     if not contracts:
-        raise ScenarioError(f"{commodity.name} has no contracts. Add at least one.", key)
+        raise ScenarioError(f"{commodity.name} has no contracts. Add at least one, or a flat `price`.", key)
     periods = [placed(horizon, contract, f"{key}[{index}]") for index, contract in enumerate(contracts)]
     for index in range(1, len(contracts)):
         if periods[index] < periods[index - 1]:
@@ -223,11 +263,17 @@ def _check_correlation(scenario: ScenarioTables) -> None:
         for name in ("commodities", "maturity_decay"):
             if getattr(given, name) is not None:
                 raise ScenarioError("`matrix` already gives every correlation. Keep one.", f"correlation.{name}")
-        key, rows, labels = "correlation.matrix", given.matrix, price_labels(scenario)
+        _check_matrix("correlation.matrix", given.matrix, price_labels(scenario))
     elif given.commodities is not None:
-        key, rows, labels = "correlation.commodities", given.commodities, tuple(c.name for c in scenario.commodities)
+        names = tuple(scenario.commodities[index].name for index in scenario.correlated)
+        _check_matrix("correlation.commodities", given.commodities, names)
     else:
         raise ScenarioError("Missing. Add it, or the shorter `correlation.commodities`.", "correlation.matrix")
+    if given.basis is not None:
+        _check_matrix("correlation.basis", given.basis, tuple(commodity.name for commodity in scenario.commodities))
+
+
+def _check_matrix(key: str, rows: Matrix, labels: tuple[str, ...]) -> None:
     size = len(labels)
     uneven = [f"Row {index} has {len(row)} entries" for index, row in enumerate(rows, start=1) if len(row) != size]
     if len(rows) != size or uneven:

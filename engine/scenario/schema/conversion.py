@@ -7,12 +7,15 @@ Without unit keys every factor is 1.
 import functools
 import math
 
+import numpy as np
+
 from ...model import problem
 from ...quotes import measures
-from ...quotes.commodities import COMMODITIES
-from .correlation import correlation_matrix, rounding_repair
+from .book_rows import Book, BookedFutures, BookedPurchase
+from .booked import Booked, booked
+from .correlation import correlation_matrix, nearest_correlation, rounding_repair
 from .declarations import YIELD, Slot, per_period, scaled
-from .tables import Horizon, Input, Output, ScenarioTables, Traded, delivery_period
+from .tables import Horizon, Input, Output, ScenarioTables, Traded, delivery_period, has_futures, is_by_product
 
 
 def money_factor(commodity: Traded) -> float:
@@ -39,28 +42,73 @@ def solver_factor(scenario: ScenarioTables, slot: Slot) -> float:
     return money_factor(scenario.commodities[slot.owner]) if slot.declared.dimension.is_money else 1.0
 
 
-def has_futures(commodity: Traded) -> bool:
-    """False for a known commodity with no exchange contract, unless it is given a lot size."""
-    return bool(commodity.lot_size or commodity.commodity is None or COMMODITIES[commodity.commodity].lot_size)
-
-
 def to_problem(scenario: ScenarioTables) -> problem.Problem:
-    scenario = scaled(scenario, functools.partial(solver_factor, scenario), float)
-    horizon, source = scenario.horizon, scenario.input
-    matrix = correlation_matrix(scenario)
-    repair = rounding_repair(matrix)
-    market = problem.Market(
+    rows = booked(scenario)
+    money = [money_factor(commodity) for commodity in scenario.commodities]
+    deliveries = tuple(_delivery(each, money[each.commodity]) for each in rows if each.periods)
+    holdings = tuple(
+        problem.Holding(each.commodity, each.contract, each.quantity)
+        for each in rows
+        if isinstance(each.row, BookedFutures) and each.contract is not None
+    )
+    plant = scenario.model_copy(update={"book": Book()})
+    plant = scaled(plant, functools.partial(solver_factor, scenario), float)
+    arrivals = sum(each.quantity for each in deliveries if each.commodity == 0)
+    return problem.Problem(_market(plant), _plant(plant, arrivals), deliveries, holdings)
+
+
+def hedge_rule(scenario: ScenarioTables) -> problem.HedgeRule | None:
+    """None without `[hedging]`, when the hedge is complete and free."""
+    if (given := scenario.hedging) is None:
+        return None
+    a_month = scenario.horizon.periods_per_year / 12
+    months = (int(ahead / a_month + 1e-9) for ahead in range(math.ceil((len(given.cover) - 1) * a_month) + 1))
+    cover = tuple(given.cover[min(month, len(given.cover) - 1)] for month in months)
+    lots = tuple(commodity.lot or 0.0 for commodity in scenario.commodities)
+    return problem.HedgeRule(cover, lots, given.cost_per_lot, given.band)
+
+
+def _delivery(deal: Booked, money: float) -> problem.Delivery:
+    row = deal.row
+    assert isinstance(row, BookedPurchase)
+    terms = (row.futures_price, row.basis) if row.price is None else (row.price, 0.0)
+    futures_price, basis = (None if term is None else term * money for term in terms)
+    first, last = deal.periods[0], deal.periods[-1]
+    return problem.Delivery(deal.commodity, deal.quantity, first, last, futures_price, basis, deal.contract)
+
+
+def _market(scenario: ScenarioTables) -> problem.Market:
+    horizon, source, commodities = scenario.horizon, scenario.input, scenario.commodities
+    curves = [_curve(horizon, commodity) for commodity in commodities]
+    given = correlation_matrix(scenario)
+    repair = rounding_repair(given)
+    # A by-product's one still contract is tied to nothing.
+    moves = np.repeat([not is_by_product(each) for each in commodities], [len(curve) or 1 for curve in curves])
+    matrix = np.eye(len(moves))
+    matrix[np.ix_(moves, moves)] = repair.matrix if repair else given
+    risks = tuple(
+        problem.BasisRisk(index, each.basis_deviation, each.basis_half_life)
+        for index, each in enumerate(commodities)
+        if each.basis_half_life
+    )
+    risky, between = [risk.commodity for risk in risks], scenario.correlation.basis
+    return problem.Market(
         periods=horizon.periods,
         periods_per_year=horizon.periods_per_year,
-        input=_curve(horizon, source) if source.contracts else _spot(source),
-        outputs=tuple(_curve(horizon, output) for output in scenario.outputs),
-        correlation=repair.matrix if repair else tuple(map(tuple, matrix.tolist())),
-        untraded=tuple(index for index, each in enumerate(scenario.commodities) if not has_futures(each)),
+        input=curves[0] or _spot(source),
+        outputs=tuple(curves[1:]),
+        correlation=tuple(map(tuple, matrix.tolist())),
+        untraded=tuple(index for index, each in enumerate(commodities) if not has_futures(each)),
+        basis_risks=risks,
+        basis_correlation=nearest_correlation(np.array(between)[np.ix_(risky, risky)]).matrix
+        if between and risks
+        else (),
     )
-    return problem.Problem(market, _plant(scenario))
 
 
 def _curve(horizon: Horizon, commodity: Input | Output) -> problem.Curve:
+    if is_by_product(commodity):
+        return (problem.Forward(horizon.periods + 1, commodity.price or 0.0, 0.0),)
     return tuple(problem.Forward(delivery_period(horizon, c), c.price, c.volatility) for c in commodity.contracts)
 
 
@@ -74,9 +122,10 @@ def _spot(source: Input) -> problem.Spot:
     return problem.Spot(source.price, volatility, mean_reversion, long_run, source.seasonality)
 
 
-def _plant(scenario: ScenarioTables) -> problem.Operation:
+def _plant(scenario: ScenarioTables, arrivals: float) -> problem.Operation:
     plant, source, periods = scenario.plant, scenario.input, scenario.horizon.periods
     capacity = per_period(plant.processing_capacity, periods - 1)
+    supply = source.inventory + arrivals + sum(per_period(plant.procurement_capacity, periods - 1))
     return problem.Operation(
         discount_factor=scenario.horizon.beta,
         procurement_capacity=per_period(plant.procurement_capacity, periods - 1),
@@ -88,15 +137,20 @@ def _plant(scenario: ScenarioTables) -> problem.Operation:
         inventory=source.inventory,
         holding_cost=source.holding_cost,
         input_basis=per_period(source.basis, periods),
-        products=tuple(map(_product, scenario.outputs)),
+        products=tuple(_product(output, periods, min(supply, sum(capacity))) for output in scenario.outputs),
+        resale_discount=plant.resale_discount,
     )
 
 
-def _product(output: Output) -> problem.Product:
+def _product(output: Output, periods: int, most_run: float) -> problem.Product:
+    """A tank is cut to twice all that could ever be in it, so that one with no limit has a size."""
     return problem.Product(
         yield_=output.yield_,
         inventory=output.inventory,
         holding_cost=output.holding_cost,
         prompt=output.sale == "prompt",
-        basis=tuple(contract.basis for contract in output.contracts),
+        basis=tuple(contract.basis for contract in output.contracts) or (0.0,),
+        period_basis=per_period(output.basis, periods) if output.basis else (),
+        storage_capacity=min(output.storage_capacity, 2 * (output.inventory + output.yield_ * most_run)),
+        buy_in_premium=output.buy_in_premium,
     )

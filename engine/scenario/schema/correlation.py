@@ -37,7 +37,7 @@ class NearestCorrelation:
 def price_labels(scenario: ScenarioTables) -> tuple[str, ...]:
     """A distinct name for each row of the full matrix, such as "Oil Mar 2027"."""
     labels: list[str] = []
-    for commodity in scenario.commodities:
+    for commodity in (scenario.commodities[index] for index in scenario.correlated):
         for name in [contract.name for contract in commodity.contracts] or ["spot"]:
             label = f"{commodity.name} {name}"
             numbered = (f"{label} ({count})" for count in itertools.count(2))
@@ -50,8 +50,8 @@ def price_positions(scenario: ScenarioTables) -> tuple[NDArray[np.intp], Array]:
     horizon = scenario.horizon
     rows = [
         (index, (period - 1) / horizon.periods_per_year)
-        for index, commodity in enumerate(scenario.commodities)
-        for period in [delivery_period(horizon, contract) for contract in commodity.contracts] or [1]
+        for index in scenario.correlated
+        for period in [delivery_period(horizon, contract) for contract in scenario.commodities[index].contracts] or [1]
     ]
     return np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
 
@@ -67,7 +67,8 @@ def correlation_matrix(scenario: ScenarioTables) -> Array:
         return _tidy(np.array(given.matrix))
     owner, years = price_positions(scenario)
     fade = np.exp(-(given.maturity_decay or 0.0) * np.abs(years[:, None] - years))
-    return _tidy(np.array(given.commodities))[np.ix_(owner, owner)] * fade
+    rows = np.searchsorted(scenario.correlated, owner)
+    return _tidy(np.array(given.commodities))[np.ix_(rows, rows)] * fade
 
 
 def _tidy(matrix: Array) -> Array:

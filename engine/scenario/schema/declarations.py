@@ -8,7 +8,7 @@ import functools
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ConfigDict, FailFast, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
@@ -35,9 +35,11 @@ PLAIN = Dimension()
 QUANTITY = Dimension("{quantity}", is_quantity=True)
 FLOW = Dimension("{quantity} a {period}", is_quantity=True)
 PRICE = Dimension("{price}", is_money=True)  # moves with the market
+AGREED = Dimension("{price}", is_money=True)  # a price that is fixed, and does not
 BASIS = Dimension("{price}", is_money=True)  # a gap between two prices
 COST = Dimension("{price}", is_money=True)
 HOLDING = Dimension("{price} a {period}", is_money=True)
+FEE = Dimension("{currency} a lot")  # in whole currency, whatever the price units
 YIELD = Dimension("{yield_label}")
 VOLATILITY = Dimension(FRACTION_A_YEAR)
 PERIOD = Dimension("{period} number")  # counts from today, so it falls as the plan moves on
@@ -91,6 +93,8 @@ class Key:
 
 class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    # Whether its lists may hold thousands of rows, which `slots` then leaves out. `scaled` still reaches them.
+    in_bulk: ClassVar[bool] = False
 
     def caption(self, path: KeyPath) -> str:
         """The words that begin the labels of its keys, after those of the tables around it."""
@@ -176,7 +180,7 @@ def slots(scenario: Table, *dimensions: Dimension) -> tuple[Slot, ...]:
             elif isinstance(value, tuple):
                 for index, row in enumerate(value):
                     yield from walk(row, (*path, name, index), owner, caption)
-            elif value is not None:
+            elif value is not None and not value.in_bulk:
                 yield from walk(value, (*path, name), owner, caption)
 
     return tuple(walk(scenario, (), 0, ""))
@@ -214,7 +218,28 @@ def scaled(scenario: TableType, factor: Callable[[Slot], float], finish: Callabl
         if slot.value is not None and (by := factor(slot)) != 1:
             changes.append((slot.path, times(slot.value, by)))
             changes += [((*path, "figures"), times(row.figures, by)) for path, row in slot.stretches.items()]
+    for name, member in members(type(scenario)).items():
+        if member.holds and member.holds.in_bulk:
+            for key in members(member.holds):
+                if rows := getattr(getattr(scenario, name), key):
+                    changes.append(((name, key), _scaled_rows(scenario, (name, key), rows, factor, times)))
     return rewritten(scenario, changes)
+
+
+def _scaled_rows(
+    scenario: Table, path: KeyPath, rows: Sequence[Table], factor: Callable[[Slot], float], times: Callable[..., Any]
+) -> tuple[Table, ...]:
+    """The first row of each commodity stands for them all, so that factors are asked for once."""
+    factors: dict[int, dict[str, float]] = {}
+    found = []
+    for position, row in enumerate(rows):
+        if (owner := row.owner(scenario, path) or 0) not in factors:
+            keys = ((name, member.declared) for name, member in members(type(row)).items() if member.declared)
+            each = {name: factor(Slot((*path, position, name), key, None, row, owner, "", "")) for name, key in keys}
+            factors[owner] = {name: by for name, by in each.items() if by != 1}
+        changes = {n: times(value, by) for n, by in factors[owner].items() if (value := getattr(row, n)) is not None}
+        found.append(row.model_copy(update=changes) if changes else row)
+    return tuple(found)
 
 
 def dotted(path: Sequence[str | int]) -> str:

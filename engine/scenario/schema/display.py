@@ -8,7 +8,7 @@ from ...base.formatting import CURRENCY_SYMBOLS, money
 from ...quotes import calendar, measures
 from .conversion import money_factor
 from .declarations import Slot
-from .tables import Contract, Horizon, Input, Output, ScenarioTables, commit_deadline, delivery_period
+from .tables import Contract, Horizon, Input, Output, ScenarioTables, commit_deadline, delivery_period, is_by_product
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ class Units:
 
     def of(self, slot: Slot) -> str:
         """The unit of a key's value, such as "bu a week"."""
-        return slot.declared.dimension.unit.format(period=self.period_word, **vars(self.commodities[slot.owner]))
+        words = {"period": self.period_word, "currency": self.currency.strip(), **vars(self.commodities[slot.owner])}
+        return slot.declared.dimension.unit.format(**words).strip()
 
     def period_text(self, period: int) -> str:
         """For use inside a sentence: "week 3 (4 Jan 2027)" or "week 3"."""
@@ -108,6 +109,8 @@ def _commodity_units(
         cents = "p" if symbol == "£" else "¢"
         price = f"{cents if quoted.in_cents else symbol.strip()}/{quoted.per.key}"
     timings = tuple(_timing(scenario.horizon, contract) for contract in commodity.contracts)
+    if is_by_product(commodity):  # the solver gives it one contract, which never moves
+        timings = (ContractTiming("Flat price", scenario.horizon.periods + 1, scenario.horizon.periods - 1, None),)
     factor = 1 / money_factor(commodity)
     return CommodityUnits(commodity.name, quantity, one, price, factor, commodity.lot, yield_label, timings)
 

@@ -20,6 +20,8 @@ def with_expired_aside(scenario: ScenarioTables) -> ScenarioTables:
         return scenario
     if not all(contract.delivery_period or commit_deadline(contract) for contract in every):
         return scenario
+    if any(output.price and output.contracts for output in scenario.outputs):
+        return scenario
     changes: list[tuple[KeyPath, object]] = []
     owner, rows = price_positions(scenario)[0], []
     for index, commodity in enumerate(scenario.commodities):

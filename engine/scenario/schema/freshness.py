@@ -15,7 +15,9 @@ _LONGEST_WAIT_DAYS = 135
 def quoted_prices(scenario: ScenarioTables, index: int) -> list[tuple[KeyPath, Contract | Input]]:
     """The path and the table of each of a commodity's market prices: its contracts, or else the spot."""
     path, contracts = commodity_path(index), scenario.commodities[index].contracts
-    return [((*path, "contracts", i), contract) for i, contract in enumerate(contracts)] or [(path, scenario.input)]
+    if index == 0 and not contracts:
+        return [(path, scenario.input)]
+    return [((*path, "contracts", position), contract) for position, contract in enumerate(contracts)]
 
 
 def stale_prices(scenario: ScenarioTables) -> Iterator[tuple[str, str]]:

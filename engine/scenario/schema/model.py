@@ -36,6 +36,11 @@ def plain(value: Any) -> Any:
     return value
 
 
+def editable(scenario: ScenarioTables) -> Data:
+    """As `plain`, but with the book left whole, so that its rows are neither copied nor checked again."""
+    return plain(scenario.model_copy(update={"book": None})) | {"book": scenario.book}
+
+
 def commodity_tables(data: Data) -> list[Data]:
     """The input's table, then the outputs'."""
     return [data["input"], *data["outputs"]]
@@ -52,7 +57,7 @@ def build_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
             given = build_table(ScenarioTables, data, ())
             if (current := with_expired_aside(given)) == given:
                 raise
-        return build_table(Scenario, plain(current), ())
+        return build_table(Scenario, editable(current), ())
     except ScenarioError as error:
         raise ScenarioError(error.reason, error.key, source) from None
 
@@ -74,6 +79,8 @@ def unknown_key(path: Sequence[str | int], table: type[Table] = Scenario) -> Sce
             table = members(table)[step].holds or table
     name = str(path[-1])
     homes = _homes(name, Scenario, "")
+    if path[0] == "input":  # the input's storage is the plant's, not an output's
+        homes = [home for home in homes if home.startswith("plant")] or homes
     advice = f"It belongs at {' or '.join(homes)}." if homes else suggestion(name, members(table))
     return ScenarioError(f"Unknown key. {advice}", dotted(path))
 

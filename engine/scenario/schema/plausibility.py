@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
+from .book_rows import BookedPurchase
+from .booked import book_warnings, booked, row_names
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_matrix, price_labels, rounding_repair
 from .declarations import BASIS, COST, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots, tidy
@@ -41,11 +43,20 @@ class ScenarioWarning:
 def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
     """Old prices and contracts come first, and then the likely slips."""
     indexes = range(len(scenario.commodities))
-    dates = (*stale_prices(scenario), *expired_contracts(scenario), *distant_contracts(scenario))
+    dates = (
+        *stale_prices(scenario),
+        *expired_contracts(scenario),
+        *distant_contracts(scenario),
+        *book_warnings(scenario),
+    )
     levels = [warning for index in indexes for warning in _price_level(scenario, index)]
     # A price at the wrong level throws every comparison with it, so it is said once and alone.
     found = levels or list(_balance(scenario))
-    found = found or [*(warning for index in indexes for warning in _costs(scenario, index)), *_yields(scenario)]
+    found = found or [
+        *(warning for index in indexes for warning in _costs(scenario, index)),
+        *_yields(scenario),
+        *_terms(scenario),
+    ]
     for index in indexes:
         found += [*_stray_prices(scenario, index), *_quotes(scenario, index)]
     return (*(ScenarioWarning(*pair) for pair in dates), *found, *_plant(scenario), *_rounded_correlations(scenario))
@@ -183,12 +194,28 @@ def _costs(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
             yield ScenarioWarning(key, f"{label} is {amounts}. {remedy}")
 
 
+def _terms(scenario: Scenario) -> Iterator[ScenarioWarning]:
+    """Booked prices that are far from the market, as dollars among cents are."""
+    typical, odd = [_typical(scenario, index) for index in range(len(scenario.commodities))], []
+    for each in booked(scenario):
+        row, market = each.row, typical[each.commodity]
+        fixed, basis = (row.futures_price, row.basis) if isinstance(row, BookedPurchase) else (None, None)
+        if not 1 / 3 < (row.price or fixed or market) / market < 3 or abs(basis or 0) > 0.3 * market:
+            odd.append(each)
+    if odd:
+        message = f"Booked prices are far from today's: {row_names(odd)}. Check that they are in the curve's unit."
+        yield ScenarioWarning(odd[0].key, message)
+
+
 def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     commodity, key = scenario.commodities[index], commodity_key(index)
     contracts, highest = commodity.contracts, _widest(scenario, index, VOLATILITY)
     if highest.value > 1:
         message = f"{commodity.name} has a volatility of {highest.value:.0%} a year. Check it: 15 to 40% is usual."
         yield ScenarioWarning(highest.key, message)
+    if (years := commodity.basis_half_life or 0) > 2:
+        message = f"{commodity.name} basis has a half-life of {years:g} years. For months, use {years / 12:.2g}."
+        yield ScenarioWarning(f"{key}.basis_half_life", message)
     if faint := next((each for each in _figures(scenario, index, VOLATILITY) if 0 < each.value < 0.01), None):
         typed = 100 * faint.value
         yield ScenarioWarning(
@@ -224,14 +251,26 @@ def _plant(scenario: Scenario) -> Iterator[ScenarioWarning]:
     if 0 < (rate := horizon.annual_interest_rate or 0) < 0.002:
         message = f"The interest rate is only {100 * rate:g}% a year. Check whether {10_000 * rate:g}% was meant."
         yield ScenarioWarning("horizon.annual_interest_rate", message)
-    run = max(per_period(plant.processing_capacity, 1)) * horizon.periods_per_year
+    buying, capacity = (max(per_period(each, 1)) for each in (plant.procurement_capacity, plant.processing_capacity))
+    if plant.storage_capacity is None and (buying >= 1e9 or buying > 100 * capacity > 0):
+        yield ScenarioWarning(
+            "plant.storage_capacity",
+            "With no storage limit and so large a procurement capacity, the plan buys without end whenever storing "
+            "pays, and its profit means nothing. Enter the real storage capacity.",
+        )
+    run = capacity * horizon.periods_per_year
     for index, (output, units) in enumerate(zip(scenario.outputs, units_of(scenario).outputs, strict=True)):
-        if output.unit and 0 < (made := run * output.yield_ * yield_factor(scenario.input, output)) < output.inventory:
+        made = run * output.yield_ * yield_factor(scenario.input, output)
+        if output.unit and 0 < made < output.inventory:
             yield ScenarioWarning(
                 f"outputs[{index}].inventory",
                 f"The opening stock of {output.name}, {units.quantity_text(output.inventory)}, is more than the "
                 f"{units.quantity_text(made)} that the plant can make in a year. Check its unit.",
             )
+        elif output.unit and 0 < output.storage_capacity < made / 5000 and capacity < 1e9:
+            tank = units.quantity_text(output.storage_capacity)
+            message = f"The {output.name} tank, {tank}, holds under two hours' production. Check its unit."
+            yield ScenarioWarning(f"outputs[{index}].storage_capacity", message)
 
 
 def _yields(scenario: Scenario) -> Iterator[ScenarioWarning]:

@@ -58,9 +58,11 @@ def board_crush(scenario: Scenario) -> tuple[BoardCrush, ...]:
     """A row for each delivery of an output, against every commodity's first contract at or after it.
 
     Months pair with months, whichever expires first. December's products pair with November's oilseed, as October's
-    do. Against a spot input, the price is the one expected in the period of commitment.
+    do. Against a spot input, the price is the one expected in the period of commitment. By-products are not on
+    the board.
     """
     horizon, source, expected = scenario.horizon, scenario.input, expected_input_prices(scenario)
+    outputs = [output for output in scenario.outputs if output.contracts]
     by_month = all(contract.month for commodity in scenario.commodities for contract in commodity.contracts)
 
     def when(contract: Contract) -> int:
@@ -81,12 +83,12 @@ def board_crush(scenario: Scenario) -> tuple[BoardCrush, ...]:
             return earlier[-1]
         return next(iter(later), None)
 
-    deliveries = {when(contract): contract for output in scenario.outputs[::-1] for contract in output.contracts[::-1]}
+    deliveries = {when(contract): contract for output in outputs[::-1] for contract in output.contracts[::-1]}
     rows = []
     for _, delivery in sorted(deliveries.items()):
         period, bought = delivery_period(horizon, delivery), serving(source, delivery)
-        sold = [(output, contract) for output in scenario.outputs if (contract := serving(output, delivery))]
-        if len(sold) == len(scenario.outputs) and (bought or not source.contracts):
+        sold = [(output, contract) for output in outputs if (contract := serving(output, delivery))]
+        if len(sold) == len(outputs) and (bought or not source.contracts):
             value = sum(o.yield_ * yield_factor(source, o) * contract.price * money_factor(o) for o, contract in sold)
             name, price = (
                 (bought.name, bought.price) if bought else ("spot", expected[min(period, horizon.periods) - 2])

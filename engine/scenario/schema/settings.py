@@ -1,6 +1,8 @@
 """Every value of a scenario with its label and unit: the keys to sweep, and the differences between two scenarios."""
 
 import itertools
+import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -56,16 +58,26 @@ def _in_plan(scenario: Scenario) -> list[Slot]:
 def _is_swept(slot: Slot) -> bool:
     key = slot.declared
     takes_one_number = isinstance(key.allowed, Allowed) and not (key.schedule and key.schedule.listed)
+    # These would be refused, for want of a half-life or of a prompt sale.
+    if slot.path[-1] == "basis_deviation" and not getattr(slot.table, "basis_half_life", None):
+        return False
+    if slot.path[-1] in ("storage_capacity", "buy_in_premium") and getattr(slot.table, "sale", "") == "forward":
+        return False
     return key.swept and takes_one_number and (slot.in_force is not None or bool(key.unset))
 
 
 def _setting(scenario: Scenario, slot: Slot) -> Setting:
-    return Setting(slot.key, slot.label, units_of(scenario).of(slot), slot.in_force, slot.declared.unset)
+    value, unit = slot.in_force, units_of(scenario).of(slot)
+    if isinstance(value, tuple) and not slot.declared.schedule:
+        value = f"{', '.join(map(plain_number, value))} {unit}".rstrip()
+    if value == math.inf:
+        return Setting(slot.key, slot.label, unit, None, "no limit")
+    return Setting(slot.key, slot.label, unit, value, slot.declared.unset)
 
 
 def _correlations(scenario: Scenario, in_full: bool) -> Iterator[Setting]:
     given = scenario.correlation
-    key, labels = "commodities", tuple(commodity.name for commodity in scenario.commodities)
+    key, labels = "commodities", tuple(scenario.commodities[index].name for index in scenario.correlated)
     if in_full:
         key, labels = "matrix", price_labels(scenario)
     else:
@@ -74,13 +86,19 @@ def _correlations(scenario: Scenario, in_full: bool) -> Iterator[Setting]:
     for row, column in itertools.combinations(range(len(labels)), 2):
         label = f"Correlation of {labels[row]} with {labels[column]}"
         yield Setting(f"correlation.{key}[{row}][{column}]", label, "", matrix[row][column])
+    risky = [(index, each.name) for index, each in enumerate(scenario.commodities) if each.basis_deviation]
+    for (row, first), (column, second) in itertools.combinations(risky, 2):
+        label = f"Correlation of {first} basis with {second} basis"
+        yield Setting(
+            f"correlation.basis[{row}][{column}]", label, "", given.basis[row][column] if given.basis else 0.0
+        )
 
 
 def _compared(scenario: Scenario) -> list[Setting]:
     """With one row for when each contract is committed, whichever keys say so."""
     found, units = [_setting(scenario, slot) for slot in _in_plan(scenario)], units_of(scenario)
     for index, own in enumerate(units.commodities):
-        for position, timing in enumerate(own.contracts):
+        for position, timing in enumerate(own.contracts[: len(scenario.commodities[index].contracts)]):
             key, label = f"{commodity_key(index)}.contracts[{position}]", f"{own.name} {timing.name} commitment by"
             found.append(
                 Setting(key, label, "", timing.deadline or f"{units.period_word} {timing.delivery_period - 1}")
@@ -100,7 +118,17 @@ def differences(before: Scenario, after: Scenario) -> tuple[Difference, ...]:
             and not (_is_detail(setting) and not (old and new))
         ):
             rows.append(Difference(setting.key, setting.label, value_text(old), value_text(new)))
-    return (*rows, *_correlation_rows(before, after))
+    return (*rows, *_correlation_rows(before, after), *_book_rows(before, after))
+
+
+def _book_rows(before: Scenario, after: Scenario) -> Iterator[Difference]:
+    """One for each list of the book that has changed."""
+    for (name, old), new in zip(before.book.lists.items(), after.book.lists.values(), strict=True):
+        if old != new and Counter(old) != Counter(new):
+            was, now = (f"{len(rows):,} row{'s' * (len(rows) != 1)}" for rows in (old, new))
+            if changed := (Counter(new) - Counter(old)).total():
+                now += f", {changed:,} new or changed"
+            yield Difference(f"book.{name}", f"Booked {name}", was, now)
 
 
 def _is_detail(setting: Setting) -> bool:

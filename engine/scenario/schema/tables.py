@@ -14,6 +14,7 @@ from ...quotes import calendar, measures
 from ...quotes.commodities import COMMODITIES
 from . import declarations as kind
 from . import values
+from .book_rows import Book, Hedging
 from .declarations import Dimension, Key, KeyPath, Rows, Schedule, Stretch, Table
 from .values import NON_NEGATIVE, NUMBER, POSITIVE
 
@@ -76,6 +77,8 @@ class Plant(Table):
     minimum_processing: Annotated[Numbers, Key("minimum run", NON_NEGATIVE, kind.FLOW, _LEAST)] = 0.0
     """The least that the plant must process in a period, even at a loss. It gives way when capacity is lower."""
     procurement_premiums: Rows[Premium] = ()
+    resale_discount: Annotated[float | None, Key("resale discount", NON_NEGATIVE, kind.COST, unset="no resale")] = None
+    """Input in stock may be sold back at the cash price less this."""
     rest_of_year: Rows[Stretch] = ()
 
 
@@ -145,6 +148,14 @@ class Traded(Table):
     """On hand today, before buying, and not yet committed to a sale."""
     holding_cost: Annotated[float, Key("holding cost", NON_NEGATIVE, kind.HOLDING)] = 0.0
     """Storage, insurance and shrink on each unit kept for one period. Interest is counted separately."""
+    basis: Annotated[Numbers, Key("basis", NUMBER, kind.BASIS, Schedule())] = 0.0
+    """Your cash price less the nearest futures or the spot price. It may be negative."""
+    basis_deviation: Annotated[float, Key("basis deviation", NON_NEGATIVE, kind.BASIS)] = 0.0
+    """How far basis strays from what you expect: about two times in three, it is within this much."""
+    basis_half_life: Annotated[float | None, Key("basis half-life", POSITIVE, Dimension("years"))] = None
+    """How long it takes for half of a surprise in basis to fade."""
+    usual_basis: Annotated[tuple[float, ...] | None, Key("usual basis", values.twelve_months, kind.BASIS)] = None
+    """For each month from January, with the roll taken out. Beyond the last bid, basis fades to it."""
     rest_of_year: Rows[Stretch] = ()
     # Declared as one value, so that its rows stay out of the walk, and so out of the plan.
     expired: Annotated[Rows[Contract], Key("expired contracts", values.each(lambda row: row), compared=False)] = ()
@@ -177,8 +188,6 @@ class Input(Traded):
     """Priced by a forward curve (`contracts`), or else by the spot keys."""
 
     name: Name = "Input"
-    basis: Annotated[Numbers, Key("basis", NUMBER, kind.BASIS, Schedule())] = 0.0
-    """Your cash price less the futures or spot price. It may be negative."""
     price: Annotated[float | None, Key("spot price", POSITIVE, kind.PRICE, symbol="S", replaces=QUOTED_KEYS)] = None
     """Today's, before basis."""
     volatility: Annotated[float | None, Key("spot volatility", values.VOLATILITY, kind.VOLATILITY, symbol="σ")] = None
@@ -205,9 +214,20 @@ class Output(Traded):
     yield_unit: Annotated[str | None, Key("yield in", values.readable_by(measures.yield_unit), compared=False)] = None
     """The yield is converted, so the plant stays the same."""
     sale: Annotated[str, Key("is sold", values.sale)] = "forward"
-    """Forward: it can be stored, and waits for the best contract. Promptly: like meal, it earns the nearest contract's
-    price in the period it is made."""
-    contracts: Rows[Contract]
+    """Promptly: at the cash price, as it is made or from its tank. Forward: as in the paper, it is kept without limit
+    and sold only on the contracts' last days."""
+    storage_capacity: Annotated[float, Key("tank", values.Allowed(0, endless=True), kind.QUANTITY)] = 0.0
+    """The most of it that you can keep from one period to the next. At zero, it is sold as it is made."""
+    buy_in_premium: Annotated[float, Key("buy-in premium", NON_NEGATIVE, kind.COST)] = 0.0
+    """What you pay over the cash price to buy in a booked sale that the plant cannot cover."""
+    price: Annotated[float | None, Key("flat price", POSITIVE, kind.PRICE)] = None
+    """What a by-product with no futures, such as hulls, sells for."""
+    contracts: Rows[Contract] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_products_are_prompt(cls, data: Any) -> Any:
+        return {"sale": "prompt", **data} if isinstance(data, dict) and data.get("price") is not None else data
 
     def owner(self, scenario: Any, path: KeyPath) -> int:
         return int(path[-1]) + 1
@@ -226,6 +246,7 @@ class Correlation(Table):
         float | None, Key("correlation decay", NON_NEGATIVE, Dimension("a year apart"), compared=False)
     ] = None
     """How fast correlation fades as delivery dates draw apart. At 0, a whole curve moves as one."""
+    basis: Annotated[Matrix | None, Key("correlations of basis", values.matrix, compared=False)] = None
 
 
 class ScenarioTables(Table):
@@ -243,11 +264,25 @@ class ScenarioTables(Table):
     input: Input
     outputs: Rows[Output]
     correlation: Correlation
+    hedging: Hedging | None = None
+    book: Book = Book()
 
     @property
     def commodities(self) -> tuple[Input | Output, ...]:
         """The input, then the outputs."""
         return (self.input, *self.outputs)
+
+    @property
+    def correlated(self) -> list[int]:
+        """The positions of the commodities that have rows in the price correlations: all but the by-products."""
+        return [index for index, commodity in enumerate(self.commodities) if not is_by_product(commodity)]
+
+    def position_of(self, name: str | None, *, outputs_only: bool = False) -> int | None:
+        """That of the commodity with this name, in any case. No name means the input."""
+        if name is None:
+            return 0
+        names = enumerate(commodity.name.strip().casefold() for commodity in self.commodities)
+        return next((i for i, own in names if own == name.strip().casefold() and (i or not outputs_only)), None)
 
     @property
     def currency_code(self) -> str | None:
@@ -259,6 +294,17 @@ class ScenarioTables(Table):
 
 def currency_code(scenario: ScenarioTables) -> str | None:
     return scenario.currency_code
+
+
+def is_by_product(commodity: Traded) -> bool:
+    """Whether it sells at a flat price, with no contracts."""
+    return isinstance(commodity, Output) and commodity.price is not None
+
+
+def has_futures(commodity: Traded) -> bool:
+    """False for a by-product, and for a known commodity with no exchange contract unless it is given a lot size."""
+    listed = commodity.lot_size or commodity.commodity is None or COMMODITIES[commodity.commodity].lot_size
+    return bool(listed) and not is_by_product(commodity)
 
 
 def commodity_path(index: int) -> KeyPath:

@@ -25,7 +25,9 @@ MAX_VOLATILITY = 3.0
 MAX_MAGNITUDE = 1e15
 MAX_NAME_LENGTH = 200
 MAX_NOTES_LENGTH = 10_000
-MAX_FILE_BYTES = 1_000_000
+MAX_BOOK_ROWS = 20_000
+MAX_BYTES_WITHOUT_BOOK = 1_000_000
+MAX_FILE_BYTES = 5_000_000
 
 
 def number(value: Any) -> float:
@@ -46,8 +48,11 @@ class Allowed:
     remedy: str = ""
     excess: str = ""
     whole: bool = False
+    endless: bool = False  # whether `inf` may stand for no limit
 
     def __call__(self, value: Any) -> float:
+        if self.endless and isinstance(value, float) and value == math.inf:
+            return value
         figure = number(value)
         if self.whole and not figure.is_integer():
             raise ValueError(f"Must be a whole number, not {shown(value)}.")
@@ -78,6 +83,7 @@ PERIODS = Allowed(
 PERIODS_A_YEAR = Allowed(1, 366, "Use 52 for weeks, 12 for months, 252 for days.")
 PAST_PERIOD = Allowed(-100_000, 100_000, "Period 1 is today, and 0 the one before.", whole=True)
 PERIOD_OF_YEAR = Allowed(2, 366, "Period 1 is today.", whole=True)
+DEAL_PERIOD = Allowed(1, MAX_DELIVERY_PERIOD, "Period 1 is today: give only what is still to come.", whole=True)
 DELIVERY = Allowed(2, MAX_DELIVERY_PERIOD, "Period 1 is today: remove a contract that has expired.", whole=True)
 
 
@@ -174,6 +180,26 @@ def sale(value: Any) -> str:
     if not isinstance(value, str) or value not in ("forward", "prompt"):
         raise ValueError(f'Must be "forward" or "prompt", not {shown(value)}.')
     return value
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"Must be true or false, not {shown(value)}.")
+    return value
+
+
+def shares(value: Any) -> tuple[float, ...]:
+    found = each(Allowed(0, 1, "Write 80% as 0.8."), "Month")(value if is_list(value) else [value])
+    if not found:
+        raise ValueError("Is empty. Give a share for the first month at least.")
+    return found
+
+
+def twelve_months(value: Any) -> tuple[float, ...]:
+    found = each(NUMBER, "Month")(value)
+    if len(found) != 12:
+        raise ValueError(f"Has {len(found)} values. Give 12, from January to December.")
+    return found
 
 
 def file_format(value: Any) -> int:

@@ -1,0 +1,99 @@
+"""Carrying the book through other edits: a move in time, and outputs or contracts that are renamed or removed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..schema.book_rows import Book, BookedFutures, BookedPurchase, BookRow
+from ..schema.booked import Booked, booked, delivery_days
+from ..schema.declarations import tidy
+from ..schema.model import Scenario
+from ..schema.tables import Horizon, delivery_period
+
+_NO_DATES = {"first_date": None, "last_date": None, "month": None}
+
+
+def renamed_book(
+    scenario: Scenario, commodities: Mapping[int, str | None], contracts: Mapping[tuple[int, int], str]
+) -> Book:
+    """With new names for commodities, by position, and for their contracts. The rows of one named None go."""
+
+    def renamed(each: Booked) -> dict[str, Any] | None:
+        changes = {}
+        if each.commodity in commodities and each.row.commodity_name is not None:
+            if (name := commodities[each.commodity]) is None:
+                return None
+            changes["commodity" if isinstance(each.row, BookedFutures) else "output"] = name
+        if each.contract is not None and (each.commodity, each.contract) in contracts:
+            changes["contract"] = contracts[each.commodity, each.contract]
+        return changes
+
+    return _changed(scenario, list(map(renamed, booked(scenario)))) if commodities or contracts else scenario.book
+
+
+def numbered_book(scenario: Scenario) -> Book:
+    """With periods in place of dates, for a plan that is losing its start date. Deals wholly past go."""
+
+    def numbered(each: Booked) -> dict[str, Any] | None:
+        contracts = scenario.commodities[each.commodity].contracts
+        name = {} if each.contract is None else {"contract": contracts[each.contract].name}  # a month needs a date
+        if isinstance(each.row, BookedFutures):
+            return name | {"expired": each.lapsed}
+        if not each.periods:
+            return None
+        periods = {"first_period": each.periods[0], "last_period": each.periods[-1]}
+        return _NO_DATES | periods | ({"contract": None} if each.lapsed else name)
+
+    return _changed(scenario, list(map(numbered, booked(scenario))))
+
+
+def moved_book(scenario: Scenario, horizon: Horizon, shift: int) -> Book:
+    """As it stands `shift` periods on, when `horizon` starts: what was due by then has been delivered.
+
+    Futures in a contract that has expired are marked so. An unpriced deal on one is rolled at today's spread.
+    """
+
+    def moved(each: Booked) -> dict[str, Any] | None:
+        row, contracts = each.row, scenario.commodities[each.commodity].contracts
+        live = [c for c in contracts if delivery_period(horizon, c) - (shift if c.delivery_period else 0) >= 2]
+        named = contracts[each.contract] if each.contract is not None else None
+        if not isinstance(row, BookedPurchase):
+            return {"expired": True} if named and named not in live else {}
+        changes = _undelivered(each, row, horizon, shift)
+        if changes is not None and named and named not in live:
+            spread = live[0].price - named.price if live else 0.0
+            changes["contract"] = live[0].name if live else None
+            if row.basis is not None:
+                changes["basis"] = tidy(row.basis - spread)
+            elif row.futures_price is not None:
+                changes["futures_price"] = tidy(row.futures_price + spread)
+        return changes
+
+    if not shift and horizon.start_date == scenario.horizon.start_date:
+        return scenario.book
+    return _changed(scenario, list(map(moved, booked(scenario))))
+
+
+def _undelivered(each: Booked, row: BookedPurchase, horizon: Horizon, shift: int) -> dict[str, Any] | None:
+    if not each.periods:
+        return {}  # It was past already, and stays until the planner has seen to it.
+    left = [period - shift for period in each.periods if period > shift]
+    if not left:
+        return None
+    changes: dict[str, Any] = {}
+    if len(left) < len(each.periods):
+        changes |= {"quantity": tidy(each.quantity * len(left) / len(each.periods)), "lots": None}
+    if (days := delivery_days(row)) is None or (start := horizon.start_date) is None:
+        return changes | {"first_period": left[0], "last_period": row.last_period and left[-1]}
+    if days[0] < start:
+        changes |= _NO_DATES | {"first_date": start, "last_date": max(days[1], start)}
+    return changes
+
+
+def _changed(scenario: Scenario, changes: list[dict[str, Any] | None]) -> Book:
+    """`changes` has an entry for each row of `booked`, and None for one that goes."""
+    lists: dict[str, list[BookRow]] = {name: [] for name in scenario.book.lists}
+    for each, change in zip(booked(scenario), changes, strict=True):
+        if change is not None:
+            name = each.key.removeprefix("book.").partition("[")[0]
+            lists[name].append(each.row.model_copy(update=change) if change else each.row)
+    return Book.model_validate(lists)
