@@ -1,10 +1,11 @@
-"""Which calibration settings predict the spread of the crush margin best, out of sample.
+"""Which calibration settings predict the moves of spreads, and the option value in them, out of sample.
 
-    python -m benchmarks.calibration_settings soybeans.csv soybean-meal.csv soybean-oil.csv
+    python -m benchmarks.calibration_settings FIRST_DAY LAST_DAY soybeans.csv soybean-meal.csv soybean-oil.csv
 
-Every week from 2003 on, calibrate on the past and note the variance that the model predicts for the margin and for
-the bean calendar spread. Then see how far those same contracts really moved. Each cell is the ratio of the predicted
-to the real root mean square move, as shares of the bean price, with its standard error from resampling whole years.
+Every fourth week, calibrate on the past and note the deviation that the model predicts for the crush margin and for each
+calendar spread. Then see how far those same contracts really moved. An option here is the right to crush at the plant's
+cost, or to store at its holding cost; its value is what it pays beyond what a plan on today's prices would lock in.
+Standard errors come from resampling whole years.
 """
 
 import sys
@@ -14,67 +15,84 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 from engine.history.backtest.days import Day
 from engine.history.calibration import Frequency, Match, Settings, usable_series
 from engine.history.calibration.moving import period_dates
 from engine.history.calibration.quotes import Quotes
 from engine.history.calibration.sources import match_series
-from engine.history.calibration.spreads import model_spread, positions
+from engine.history.calibration.spreads import MARGIN, model_spread, positions
 from engine.model.prices import PriceModel
 from engine.quotes.reading.reader import read_prices
 from engine.scenario import Scenario, load_scenario, to_problem
 
-WEEKS = (1, 4, 8, 13)
-FIRST_DAY = date(2003, 1, 9)
+WEEKS = (4, 8, 13, 20)
+SPREADS = {MARGIN: "Margin", 0: "Beans", 1: "Meal", 2: "Oil"}
 CANDIDATES = {
-    "Four-week, 2 years (default)": Settings(),
-    "Four-week, 1 year": Settings(years=1),
-    "Four-week, 3 years": Settings(years=3),
-    "Four-week, by place on the curve": Settings(match=Match.NEARBY),
-    "Four-week, by calendar month": Settings(match=Match.MONTH),
-    "Weekly": Settings(frequency=Frequency.WEEKLY),
-    "Daily": Settings(frequency=Frequency.DAILY),
-    "Daily, by place, with delivery month": Settings(
-        frequency=Frequency.DAILY, match=Match.NEARBY, delivery_month=True
-    ),
+    "Default": Settings(),
+    "--no-carry": Settings(carry=False),
+    "--years 1": Settings(years=1),
+    "--years 3": Settings(years=3),
+    "--match nearby": Settings(match=Match.NEARBY),
+    "--frequency weekly": Settings(frequency=Frequency.WEEKLY),
+    "Daily, nearby, delivery month": Settings(frequency=Frequency.DAILY, match=Match.NEARBY, delivery_month=True),
 }
 
 
-def outcomes(plant: Scenario, series: Sequence[Quotes], settings: Settings) -> Iterator[tuple[object, ...]]:
-    """Spread, weeks, year, predicted variance and real squared move."""
-    last = min(quotes.dates[-1] for quotes in series).item()
-    days = period_dates(FIRST_DAY, 52, (last - FIRST_DAY).days // 7 + 1)
+def outcomes(plant: Scenario, series: Sequence[Quotes], days: Sequence[date]) -> Iterator[tuple[object, ...]]:
+    """Setting, spread, year, the spread net of its cost before and after, and its predicted deviation, in ¢/bu."""
     futures = [Day.of(plant, series, days, week).futures() for week in range(len(days))]
-    for week, today in enumerate(days[: -WEEKS[-1]]):
-        plan = Day.of(plant, series, period_dates(today, 52, 27), 0).plan(settings, 0.0)
-        problem = to_problem(plan)
-        market, now = PriceModel(problem.market), futures[week]
-        rows = [(index, str(each.month)) for index, item in enumerate(plan.commodities) for each in item.contracts]
-        for weeks in WEEKS:
-            for spread, position in positions(problem, market, weeks).items():
-                held = {row: quantity for row, quantity in zip(rows, position, strict=True) if quantity}
-                if set(held) <= set(now):
-                    move = sum(quantity * (futures[week + weeks][row] - now[row]) for row, quantity in held.items())
-                    predicted = model_spread(market, position, weeks / 52)
-                    yield spread, weeks, today.year, (predicted / now[rows[0]]) ** 2, (move / now[rows[0]]) ** 2
+    for week in range(0, len(days) - WEEKS[-1], 4):
+        day, now = Day.of(plant, series, period_dates(days[week], 52, 36), 0), futures[week]
+        for name, settings in CANDIDATES.items():
+            plan = day.plan(settings, 0.0)
+            problem = to_problem(plan)
+            market, plant_costs = PriceModel(problem.market), problem.plant
+            weekly = [plant_costs.holding_cost, *(each.yield_ * each.holding_cost for each in plant_costs.products)]
+            rows = [(index, str(each.month)) for index, item in enumerate(plan.commodities) for each in item.contracts]
+            for weeks in WEEKS:
+                for spread, position in positions(problem, market, weeks).items():
+                    held = {row: quantity for row, quantity in zip(rows, position, strict=True) if quantity}
+                    if set(held) <= set(now) & set(futures[week + weeks]):
+                        apart = np.ptp(np.array([month for _, month in held], "datetime64[M]").astype(int)) * 52 / 12
+                        cost = plant_costs.processing_cost if spread == MARGIN else weekly[spread] * apart
+                        values = (
+                            sum(held[row] * each[row] for row in held) - cost for each in (now, futures[week + weeks])
+                        )
+                        figures = np.array([*values, model_spread(market, position, weeks / 52)])
+                        yield name, SPREADS[spread], days[week].year, *(100 * figures)
 
 
-def ratio(rows: pd.DataFrame) -> str:
-    years = rows.groupby("year")[["predicted", "real"]].sum().to_numpy()
-    resampled = years[np.random.default_rng(0).integers(len(years), size=(2000, len(years)))].sum(axis=1)
-    stderr = np.sqrt(resampled[:, 0] / resampled[:, 1]).std()
-    return f"{np.sqrt(years[:, 0].sum() / years[:, 1].sum()):.2f} ± {stderr:.2f}"
+def scores(rows: pd.DataFrame) -> pd.Series:
+    before, after, deviation = rows["before"], rows["after"], rows["deviation"].clip(lower=1e-9)
+    out_of_money = -before.abs() / deviation
+    parts = {
+        "variance": deviation**2,
+        "square": (after - before) ** 2,
+        # Bachelier's time value, and what the option paid with the intrinsic position hedged.
+        "predicted": deviation * (norm.pdf(out_of_money) + out_of_money * norm.cdf(out_of_money)),
+        "paid": after.clip(lower=0) - after * (before > 0),
+        "count": 1,
+    }
+    years = pd.DataFrame(parts).groupby(rows["year"]).sum().to_numpy()
+    drawn = np.random.default_rng(0).integers(len(years), size=(2000, len(years)))
+    variance, square, predicted, paid, count = np.vstack([years.sum(axis=0), years[drawn].sum(axis=1)]).T
+    figures = {"Move ÷ real": np.sqrt(variance / square), "Option": predicted / count, "Paid": paid / count}
+    return pd.Series({name: f"{values[0]:.2f} ± {values[1:].std():.2f}" for name, values in figures.items()})
 
 
-def main(files: list[str]) -> None:
-    plant = load_scenario(Path(__file__).parents[1] / "data" / "backtest-plant.toml")
-    series, table = match_series(plant, usable_series(read_prices(files)), {}), {}
-    for name, settings in CANDIDATES.items():
-        rows = pd.DataFrame(outcomes(plant, series, settings), columns=["spread", "weeks", "year", "predicted", "real"])
-        table[name] = rows.groupby(["spread", "weeks"]).apply(ratio)
-    print(pd.DataFrame(table).T.to_string())
+def main(first: str, last: str, *files: str) -> None:
+    plant, start = load_scenario(Path(__file__).parents[1] / "data" / "backtest-plant.toml"), date.fromisoformat(first)
+    series = match_series(plant, usable_series(read_prices(list(files))), {})
+    days = period_dates(start, 52, (date.fromisoformat(last) - start).days // 7 + 1)
+    rows = pd.DataFrame(
+        outcomes(plant, series, days), columns=["setting", "spread", "year", "before", "after", "deviation"]
+    )
+    table = rows.groupby(["setting", "spread"], sort=False).apply(scores)
+    for figure in table:
+        print(f"\n{figure}\n{table[figure].unstack(sort=False).to_string()}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(*sys.argv[1:])

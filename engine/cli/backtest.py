@@ -45,6 +45,7 @@ def backtest(
     years: shared.Years = _DEFAULT.calibration.years,
     frequency: shared.Sampling = _DEFAULT.calibration.frequency,
     match: shared.Matching = _DEFAULT.calibration.match,
+    carry: shared.Carry = _DEFAULT.calibration.carry,
     accuracy: Annotated[Literal["quick", "standard", "precise"], typer.Option(help="Of each solve.")] = "quick",
     seed: Annotated[int, typer.Option(min=0, help="Of each solve's random numbers.")] = _DEFAULT.seed,
     out: shared.Out = None,
@@ -61,7 +62,7 @@ def backtest(
         policies=tuple(policy or POLICY_NAMES),
         accuracy=accuracy,
         seed=seed,
-        calibration=Settings(years=years, frequency=frequency, match=match),
+        calibration=Settings(years=years, frequency=frequency, match=match, carry=carry),
     )
     plant, chosen = load_scenario(scenario), shared.assignments(series, "--series")
     run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)

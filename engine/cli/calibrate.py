@@ -45,6 +45,7 @@ def calibrate(
     season: Annotated[str, typer.Option(metavar="MONTHS", help="Use only these months of each year: Jun,Jul.")] = "",
     frequency: shared.Sampling = _DEFAULT.frequency,
     match: shared.Matching = _DEFAULT.match,
+    carry: shared.Carry = _DEFAULT.carry,
     delivery_month: Annotated[
         bool, typer.Option("--delivery-month", help="Use contracts in their delivery month too, squeezes and all.")
     ] = False,
@@ -68,6 +69,7 @@ def calibrate(
         match=match,
         delivery_month=delivery_month,
         common_days=common_days,
+        carry=carry,
     )
     _check_together(scenario, save, prices, contracts)
     original = load_scenario(scenario) if scenario else None

@@ -33,6 +33,7 @@ Sampling = Annotated[
     Frequency, typer.Option(help="The length of a return. Shorter ones overstate the margin's spread.")
 ]
 Matching = Annotated[Match, typer.Option(help="Which past contract stands for each of today's.")]
+Carry = Annotated[bool, typer.Option(help="Let a calendar spread move less the nearer it is to full carry.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write every table there as CSV.")]
 
 

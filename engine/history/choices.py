@@ -33,7 +33,8 @@ class Settings:
     """The window is the `years` up to `end` (the last date with prices, if None), unless `start` is given.
 
     Mean reversion shows only over many years, so the spot is fitted on `spot_years` instead. `season` lists the
-    calendar months whose returns count; empty means all.
+    calendar months whose returns count; empty means all. With `carry`, a calendar spread's volatility follows
+    its distance from full carry.
     """
 
     years: float = 2.0
@@ -45,6 +46,7 @@ class Settings:
     match: Match = Match.MATURITY
     delivery_month: bool = False
     common_days: bool = False
+    carry: bool = True
 
     def __post_init__(self) -> None:
         for years in (self.years, self.spot_years):

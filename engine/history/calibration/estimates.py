@@ -17,6 +17,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...scenario import nearest_correlation
 from ..choices import Match, Settings
+from .carry import CarryRule
 from .curves import maturity_returns
 from .quotes import Quotes, span_label
 from .returns import Leg, contract_returns
@@ -32,7 +33,7 @@ class Estimates:
     """Arrays run in step with `legs`. `measured` is the pairwise matrix, and `correlation` the nearest valid one.
 
     `window` has the prices used, and `steps` the dates of their returns. `reach` is the mean months to delivery of the
-    contracts that stood for each leg.
+    contracts that stood for each leg. `carry` has the rule by which each series' calendar spreads were scaled.
     """
 
     legs: tuple[Leg, ...]
@@ -48,6 +49,7 @@ class Estimates:
     reach: np.ndarray
     roll_days: int
     pairs_by_maturity: int
+    carry: dict[str, CarryRule]
 
 
 def in_window(series: Mapping[str, Quotes], settings: Settings) -> dict[str, Quotes]:
@@ -71,7 +73,7 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
     cut = in_window(series, settings)
     chained, roll_days = without_rolls(cut)
     steps = return_steps(list(chained.values()), settings.frequency, settings.season)
-    returns, ahead = _panel(chained, legs, steps, settings)
+    returns, ahead, carry = _panel(chained, legs, steps, settings)
     counts, measured = _counts(returns), _correlations(returns)
     needed = np.ceil(_FEWEST_RETURNS / steps.independent(np.array(1)))
     apart = np.zeros(counts.shape, dtype=bool)
@@ -95,21 +97,22 @@ def estimate(series: Mapping[str, Quotes], legs: Sequence[Leg], settings: Settin
         reach=pd.DataFrame(ahead).mean().to_numpy(),
         roll_days=roll_days,
         pairs_by_maturity=int(apart.sum()) // 2,
+        carry=carry,
     )
 
 
 def _panel(
     series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, settings: Settings
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, dict[str, CarryRule]]:
     if settings.match is Match.MONTH and any(leg.month is None and leg.ahead for leg in legs):
         raise InputError("Matching by calendar month needs the month of every contract. Match by maturity instead.")
     groups = itertools.groupby(legs, key=lambda leg: leg.series)
-    curves = maturity_returns(series, legs, steps, settings) if settings.match is Match.MATURITY else {}
+    curves, carry = maturity_returns(series, legs, steps, settings) if settings.match is Match.MATURITY else ({}, {})
     parts = [curves.get(name) or contract_returns(series[name], list(own), steps, settings) for name, own in groups]
     returns, ahead = (np.hstack(arrays) for arrays in zip(*parts, strict=True))
     if settings.common_days:
         returns[np.isnan(returns).any(axis=1)] = np.nan
-    return returns, ahead
+    return returns, ahead, carry
 
 
 def _counts(returns: np.ndarray) -> np.ndarray:

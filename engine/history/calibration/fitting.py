@@ -110,7 +110,7 @@ def calibrate_scenario(
     if spot:
         # The gap that the plan bets on starts from the scenario's price, which may not be the history's last.
         spot = replace(spot, last_price=fitted.input.price or spot.last_price)
-    before, after = (spread_check(each, by_commodity(matched), settings) for each in (scenario, fitted))
+    before, after = (spread_check(each, estimates) for each in (scenario, fitted))
     ratios = {move[:2]: move.ratio for move in before}
     spreads = [move._replace(before=ratios.get(move[:2], move.before)) for move in after]
     changes = differences(scenario, fitted)

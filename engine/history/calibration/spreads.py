@@ -9,7 +9,8 @@ A window holds few moves of over half a year. So longer ones add up quarters, ea
 History's side uses real contracts, and none of the estimates' interpolation: it exists to be independent of them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ import numpy as np
 from ...model.prices import PriceModel
 from ...model.problem import Problem
 from ...scenario import Scenario, to_problem, units_of
-from ..choices import Settings
-from .estimates import in_window
+from .carry import CarryRule
+from .estimates import Estimates
 from .quotes import Quotes
 from .returns import Leg, first_where, scenario_legs, step_returns
 from .sampling import Steps, horizon_steps, without_rolls
@@ -63,20 +64,21 @@ def model_spread(market: PriceModel, position: np.ndarray, years: float) -> floa
     return float(np.sqrt(max(held @ np.expm1(market.covariance_over(years / market.period_years)) @ held, 0.0)))
 
 
-def spread_check(scenario: Scenario, series: Mapping[str, Quotes], settings: Settings) -> list[SpreadMove]:
+def spread_check(scenario: Scenario, estimates: Estimates) -> list[SpreadMove]:
     """By spread and horizon, up to the plan's end. A short history gives none."""
-    chained, problem = without_rolls(in_window(series, settings))[0], to_problem(scenario)
+    chained, problem = without_rolls(estimates.window)[0], to_problem(scenario)
     market, legs, quoted = PriceModel(problem.market), scenario_legs(scenario), units_of(scenario).input.to_quoted
     end, found = (market.periods - 1) * market.period_years * 52, {}
     for weeks in [*(each for each in (*_NEAR_WEEKS, *range(39, int(end), 13)) if each < end - 2), end]:
         pieces = 1 if weeks <= _NEAR_WEEKS[-1] else round(weeks / 13)
-        steps = horizon_steps(list(chained.values()), weeks / pieces / 52, settings.season)
+        steps = horizon_steps(list(chained.values()), weeks / pieces / 52, estimates.settings.season)
         years = pieces * steps.years
         t = min(round(years / market.period_years), market.periods - 1)
         for spread, position in positions(problem, market, t).items():
             rows = np.flatnonzero(position)
             held, values = [legs[row] for row in rows], (market.today[market.row_of_quote] * position)[rows]
-            moves_of = _margin_moves if spread == MARGIN else _calendar_moves
+            carry = estimates.carry.get(held[0].series)
+            moves_of: Callable[..., np.ndarray] = _margin_moves if spread == MARGIN else partial(_calendar_moves, carry)
             ages = [round(12 * steps.years * (piece + 1)) for piece in range(pieces)]
             squares = sum((moves_of(chained, held, steps, age) @ values) ** 2 for age in ages) + np.zeros(1)
             squares = squares[np.isfinite(squares)]
@@ -106,12 +108,18 @@ def _margin_moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Step
     return np.column_stack(columns)
 
 
-def _calendar_moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, age: int) -> np.ndarray:
-    """The same of two real neighbouring contracts, or the last two quoted, scaled to the legs' distance apart."""
+def _calendar_moves(
+    carry: CarryRule | None, series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Steps, age: int
+) -> np.ndarray:
+    """The same of two real neighbouring contracts, or the last two quoted, scaled to the legs' gap and slope."""
     returns, ahead, usable = step_returns(series[legs[0].series], steps, 1)
     place, count = usable.cumsum(axis=1), usable.sum(axis=1, keepdims=True)
     near = np.minimum((usable & (ahead < legs[0].ahead - age)).sum(axis=1, keepdims=True) + 1, count - 1)
     pair = [usable & (place == near + offset) for offset in (0, 1)]
-    moves, months = (np.column_stack([first_where(fits, each) for fits in pair]) for each in (returns, ahead))
-    moves[:, 1:] = moves[:, :1] + np.diff(moves) * (legs[1].ahead - legs[0].ahead) / np.diff(months)
+    known = returns, ahead, np.where(usable, series[legs[0].series].on(steps.starts), np.nan)
+    moves, months, prices = (np.column_stack([first_where(fits, each) for fits in pair]) for each in known)
+    gap, scale = legs[1].ahead - legs[0].ahead, np.ones(1)
+    if carry and gap:
+        scale = carry.scale(np.diff(np.log(prices)) / np.diff(months), np.log(legs[1].worth / legs[0].worth) / gap)
+    moves[:, 1:] = moves[:, :1] + np.diff(moves) * scale * gap / np.diff(months)
     return np.expm1(moves)

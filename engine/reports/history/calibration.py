@@ -162,6 +162,11 @@ def _assumptions(found: Estimates) -> Iterator[str]:
                 f"{beyond[0].label} on, margins are assumed to move like the furthest one quoted."
                 ""
             )
+    if found.carry:
+        yield (
+            "Calendar spreads move less near full carry, and more when inverted, as far as history shows it. These "
+            "estimates suit today's curve: calibrate again when its shape changes."
+        )
     if found.roll_days:
         yield (
             f"A series without contract months may jump when it rolls, so {found.roll_days} days are left out: the day "
