@@ -2,7 +2,7 @@
 
     python -m benchmarks.calibration_settings FIRST_DAY LAST_DAY soybeans.csv soybean-meal.csv soybean-oil.csv
 
-Every fourth week, calibrate on the past and note the deviation that the model predicts for the crush margin and for each
+Every fourth week, calibrate on the past and note the deviation that the model predicts for the crush margin and each
 calendar spread. Then see how far those same contracts really moved. An option here is the right to crush at the plant's
 cost, or to store at its holding cost; its value is what it pays beyond what a plan on today's prices would lock in.
 Standard errors come from resampling whole years.

@@ -48,6 +48,9 @@ def backtest(
     carry: shared.Carry = _DEFAULT.calibration.carry,
     accuracy: Annotated[Literal["quick", "standard", "precise"], typer.Option(help="Of each solve.")] = "quick",
     seed: Annotated[int, typer.Option(min=0, help="Of each solve's random numbers.")] = _DEFAULT.seed,
+    processes: Annotated[
+        int | None, typer.Option(min=1, max=64, help="Seasons to run side by side. Default: one a core, if it is long.")
+    ] = None,
     out: shared.Out = None,
 ) -> None:
     """Walk through history, deciding each period on what was known then. Ctrl-C stops, and keeps what is done."""
@@ -68,7 +71,7 @@ def backtest(
     run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)
     shared.save_tables({}, out)
     try:
-        _walk(run)
+        _walk(run, processes)
     except KeyboardInterrupt:
         shared.tell("\nWarning", [f"Stopped at {run.progress:.0%}. The statistics cover the finished seasons."])
         raise typer.Exit(_INTERRUPTED) from None
@@ -76,14 +79,18 @@ def backtest(
         _report(run, out)
 
 
-def _walk(run: "Backtest") -> None:
+def _walk(run: "Backtest", processes: int | None) -> None:
     """A terminal gets one line that counts up, and a log one line in every tenth."""
-    live, told = sys.stderr.isatty(), 0
-    while not run.finished:
-        line = f"Up to {run.step():>11}: {run.progress:.0%}"
-        if live or int(10 * run.progress) > told:
-            print(line, end="\r" if live and not run.finished else "\n", file=sys.stderr, flush=True)
-            told = int(10 * run.progress)
+    live, told, last = sys.stderr.isatty(), 0, ""
+
+    def tell(done: float, doing: str) -> None:
+        nonlocal told, last
+        line = f"{doing:<17}: {done:.0%}"
+        if line != last and (live or int(10 * done) > told):
+            print(line, end="\r" if live and done < 1 else "\n", file=sys.stderr, flush=True)
+            told, last = int(10 * done), line
+
+    run.run(tell, processes)
 
 
 def _report(run: "Backtest", out: Path | None) -> None:

@@ -34,8 +34,9 @@ def calibrated(model, series):
 
 def decided(model, series):
     run = Backtest(with_input_model(load_example(), model), series, TERMS)
-    while run.step() != "16 Apr 2025":
-        pass
+    run.step()
+    run.step()
+    assert run.results().entries[-1].day == CUT
     return run.results().entries
 
 

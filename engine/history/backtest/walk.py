@@ -1,24 +1,32 @@
-"""A walk-forward backtest: each period, calibrate and solve on what was known then, act, and book the cash."""
+"""A walk-forward backtest: seasons that follow one another, and share nothing, so that they can run side by side."""
 
-import copy
 import threading
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from datetime import date
+
+import numpy as np
 
 from ...base.errors import InputError
+from ...base.parallel import Progress, no_progress
+from ...base.processes import in_processes, process_count
 from ...quotes.calendar import date_label
-from ...scenario import Scenario, to_problem, units_of
+from ...scenario import Scenario
 from ..calibration.quotes import Quotes
 from ..calibration.sources import in_scenario_unit, match_series, with_basis_in_spot
 from ..choices import Terms
-from .books import Account, LogEntry
-from .days import Day, seasons
-from .orders import solve_orders
+from .days import seasons
 from .results import Results
+from .season import Season
+
+# Fewer periods are done before the processes have started.
+_PERIODS_FOR_PROCESSES = 60
+# A window ends with the last price, which may be some days old.
+_SPARE_DAYS = 31
 
 
 class Backtest:
-    """Call `step` until `finished`. Stopping is just not calling it again: `results` covers whatever is done."""
+    """`run` it, or `step` through it. It can be stopped and run again: `results` covers whatever is done."""
 
     def __init__(
         self, scenario: Scenario, series: Mapping[str, Quotes], terms: Terms, *, chosen: Mapping[str, str] | None = None
@@ -36,70 +44,64 @@ class Backtest:
             self.units.append(reading)
         self.scenario = with_basis_in_spot(scenario, self.series)
         self.seasons = seasons(scenario, self.series, terms)
-        self.outran_quotes = False
-        self._steps = [(number, elapsed) for number, days in enumerate(self.seasons) for elapsed in range(len(days))]
-        self._accounts: dict[str, Account] = {}
-        self._done: list[list[LogEntry]] = []
+        self._walks = [
+            Season(self.scenario, _needed(self.series, days, terms), terms, days, number)
+            for number, days in enumerate(self.seasons, 1)
+        ]
         self._stepping = threading.Lock()
 
     @property
     def progress(self) -> float:
-        return len(self._done) / len(self._steps)
+        return sum(walk.elapsed for walk in self._walks) / sum(map(len, self.seasons))
 
     @property
     def finished(self) -> bool:
-        return len(self._done) == len(self._steps)
+        return self._walks[-1].finished
+
+    @property
+    def outran_quotes(self) -> bool:
+        return any(walk.outran_quotes for walk in self._walks)
 
     def results(self) -> Results:
-        return Results(self.scenario, tuple(entry for entries in list(self._done) for entry in entries))
+        return Results(self.scenario, tuple(entry for walk in self._walks for entry in walk.entries))
 
-    def run(self) -> Results:
+    def step(self) -> None:
+        """Do the next period for every policy, wholly or not at all."""
+        with self._stepping:
+            if left := self._left():
+                self._walks[left[0].number - 1] = left[0].stepped()
+
+    def run(self, progress: Progress = no_progress, processes: int | None = None) -> Results:
+        """Do what is left. To stop, raise from `progress`: seasons under way in other processes are then lost.
+
+        By default a long run has a process for each core. The results are the same with any number.
+        """
+        left = self._left()
+        if processes is None:
+            processes = process_count() if sum(len(walk.days) for walk in left) >= _PERIODS_FOR_PROCESSES else 1
+
+        def report(*_: object) -> None:
+            done = [walk.entries[-1].day for walk in self._walks if walk.entries]
+            progress(self.progress, f"Up to {date_label(done[-1])}" if done else "Starting")
+
+        if processes > 1 and len(left) > 1:
+            with closing(in_processes(Season.as_far_as_it_goes, left, report, processes=processes)) as walks:
+                for walk in walks:
+                    self._walks[walk.number - 1] = walk
+                    report()
+                    if not walk.finished:
+                        # The step below meets the same refusal, and raises it.
+                        break
         while not self.finished:
             self.step()
+            report()
         return self.results()
 
-    def step(self) -> str:
-        """Do the next period for every policy, wholly or not at all, and return its date in words."""
-        with self._stepping:
-            number, elapsed = self._steps[min(len(self._done), len(self._steps) - 1)]
-            today = date_label(self.seasons[number][elapsed])
-            if not self.finished:
-                day = Day.of(self.scenario, self.series, self.seasons[number], elapsed)
-                opening = [commodity.inventory for commodity in self.scenario.commodities]
-                fresh = {policy: Account(list(opening)) for policy in self.terms.policies}
-                accounts = copy.deepcopy(self._accounts) if elapsed else fresh
-                try:
-                    entries = self._trade(day, number + 1, accounts)
-                except InputError as error:
-                    raise InputError(f"The backtest cannot get past {today}. {error}") from None
-                self._accounts, self._done = accounts, [*self._done, entries]
-            return today
+    def _left(self) -> list[Season]:
+        return [walk for walk in self._walks if not walk.finished]
 
-    def _trade(self, day: Day, season: int, accounts: dict[str, Account]) -> list[LogEntry]:
-        cash, futures, opening, closing = day.cash(), day.futures(), not day.elapsed, len(day.days) == 1
-        discount, entries = self.scenario.horizon.beta**day.elapsed, []
-        lots = [units.lot_size for units in units_of(self.scenario).commodities]
-        if not closing:
-            plan = day.plan(self.terms.calibration, max(account.stocks[0] for account in accounts.values()))
-            months = {(index, each.month) for index, item in enumerate(plan.commodities) for each in item.contracts}
-            self.outran_quotes |= not months <= set(futures)
-            plant, orders = to_problem(plan).plant, solve_orders(day, plan, accounts, self.terms)
-        for policy, account in accounts.items():
-            held, gain = account.value(cash), account.settle(futures)
-            entry = LogEntry(day.days[0], season, policy, cash[0], discount, gain, opening, closing)
-            if closing:
-                flow, trades = account.sell_off(cash), account.trade_to({})
-            else:
-                own = orders[policy]
-                flow = account.operate(plant, cash[0], own.buy, own.process, own.sales) - held * opening
-                trades = account.trade_to(own.futures)
-                entry = replace(entry, buy=own.buy, process=own.process, sales=own.sales)
-                entry = replace(entry, expected=own.profit.mean - held, expected_error=own.profit.stderr)
-            traded = sum(abs(round(each.traded / lot)) for each in trades if (lot := lots[each.commodity]))
-            cost = self.terms.cost_per_lot * traded
-            account.plant_cash += discount * flow
-            account.futures_cash += discount * (gain - cost)
-            unhedged = account.plant_cash + discount * account.value(cash)
-            entry = replace(entry, stocks=tuple(account.stocks), cash_flow=flow, trades=trades, futures_cost=cost)
-            entries.append(replace(entry, unhedged=unhedged, hedged=unhedged + account.futures_cash))
-        return entries
+
+def _needed(series: Sequence[Quotes], days: Sequence[date], terms: Terms) -> list[Quotes]:
+    """Only the prices that a season can use, since they are copied to its process."""
+    first = min(terms.calibration.window(days[0], spot=spot)[0] for spot in (False, True))
+    return [quotes.between(np.datetime64(first) - _SPARE_DAYS, days[-1]) for quotes in series]

@@ -118,16 +118,17 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
         return
     st.button("Stop and see the results", on_click=_stop, help="Keeps what is done. You can continue later.")
     bar, preview, drawn = st.progress(run.progress, "Starting"), st.empty(), run.progress
+
+    def show(done: float, doing: str) -> None:
+        nonlocal drawn
+        bar.progress(done, doing)
+        if done - drawn >= _PREVIEW_EVERY:
+            drawn, title = done, with_unit("Hedged profit to date", report.currency(run.scenario))
+            with preview:
+                show_chart(_curves(run.results().cumulative("hedged"), title), "Profit so far", key=f"so-far-{drawn}")
+
     try:
-        while not run.finished:
-            day = run.step()
-            bar.progress(run.progress, f"Up to {day}")
-            if run.progress - drawn >= _PREVIEW_EVERY:
-                drawn, title = run.progress, with_unit("Hedged profit to date", report.currency(run.scenario))
-                with preview:
-                    show_chart(
-                        _curves(run.results().cumulative("hedged"), title), "Profit so far", key=f"so-far-{drawn}"
-                    )
+        run.run(show)
     except InputError as error:
         bar.error(md(error))
         preview.empty()

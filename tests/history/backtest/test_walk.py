@@ -187,3 +187,13 @@ def test_an_output_without_futures_is_not_hedged_in_its_own_contracts(prices):
     assert {commodity for commodity, _ in held} == {0, 2}
     for future, quantity in held.items():
         assert abs(quantity - advised[future]) <= (5000, 100, 60_000)[future[0]] / 2
+
+
+@pytest.mark.slow
+def test_seasons_in_separate_processes_give_the_same_results_and_the_same_refusal(prices, results):
+    gap = prices[(prices["series"] != "Oil") | ~prices["date"].between("2025-07-10", "2025-08-10")]
+    run = Backtest(PLANT, series_from(gap), replace(TERMS, end=date(2025, 10, 1)))
+    with pytest.raises(InputError, match="cannot get past 16 Jul 2025"):
+        run.run(processes=2)
+    entries = run.results().entries
+    assert entries[: len(results.entries)] == results.entries and entries[-1].day == date(2025, 7, 9)

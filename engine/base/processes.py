@@ -1,0 +1,62 @@
+"""Long, separate pieces of work in a process each: a backtest's seasons, or a sweep's points.
+
+A small solve spends most of its time in Python, so threads cannot share it out. Each process has one solver thread,
+and results do not depend on how many there are. loky starts them afresh, and never runs the caller's script again.
+"""
+
+import os
+import signal
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeVar
+
+from .errors import InputError
+from .parallel import Progress, no_progress
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_MOST_PROCESSES = 8
+_HEARTBEAT_SECONDS = 0.2
+_ONE_THREAD = dict.fromkeys(("CRUSHPLAN_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def process_count() -> int:
+    """One for each core that this program may use, or as many as CRUSHPLAN_THREADS allows."""
+    import loky
+
+    wanted = os.environ.get("CRUSHPLAN_THREADS", "")
+    return min(int(wanted) if wanted.isdecimal() and int(wanted) else loky.cpu_count(), _MOST_PROCESSES)
+
+
+def in_processes(
+    work: Callable[[Item], Answer],
+    items: Sequence[Item],
+    progress: Progress = no_progress,
+    doing: str = "",
+    processes: int | None = None,
+) -> Generator[Answer, None, None]:
+    """The answers in order, each as soon as it is ready. `work`, the items and the answers must pickle.
+
+    `progress` is called from this thread, several times a second. If it raises, or `work` does, or the iterator is
+    closed, the processes end at once. Starting them takes a few seconds.
+    """
+    import loky
+
+    count = max(1, min(processes or process_count(), len(items)))
+    pool = loky.ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_the_parent, env=_ONE_THREAD)
+    try:
+        futures = [pool.submit(work, item) for item in items]
+        for future in futures:
+            while loky.wait([future], timeout=_HEARTBEAT_SECONDS).not_done:
+                progress(sum(each.done() for each in futures) / len(futures), doing)
+            yield future.result()
+    except loky.BrokenProcessPool:
+        raise InputError(
+            "A worker process ended early, most likely for lack of memory. Set CRUSHPLAN_THREADS=1 to work in one."
+        ) from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
