@@ -24,7 +24,7 @@ def main(files: list[str]) -> None:
         began = time.perf_counter()
         entries[processes] = Backtest(plant, series, terms).run(processes=processes).entries
         seconds[processes] = time.perf_counter() - began
-        print(f"{entries[processes][-1].season} seasons, {processes} process{'es' * (processes > 1)}: {seconds[processes]:.1f} s")
+        print(f"{entries[processes][-1].season} seasons in {processes}: {seconds[processes]:.1f} s")
     print(f"{seconds[1] / seconds[2]:.2f} times as fast; same results: {entries[1] == entries[2]}")
 
 

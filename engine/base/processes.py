@@ -4,28 +4,18 @@ A small solve spends most of its time in Python, so threads cannot share it out.
 and results do not depend on how many there are. loky starts them afresh, and never runs the caller's script again.
 """
 
-import os
 import signal
 from collections.abc import Callable, Generator, Sequence
 from typing import TypeVar
 
 from .errors import InputError
-from .parallel import Progress, no_progress
+from .parallel import Progress, no_progress, thread_count
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_MOST_PROCESSES = 8
 _HEARTBEAT_SECONDS = 0.2
 _ONE_THREAD = dict.fromkeys(("CRUSHPLAN_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-def process_count() -> int:
-    """One for each core that this program may use, or as many as CRUSHPLAN_THREADS allows."""
-    import loky
-
-    wanted = os.environ.get("CRUSHPLAN_THREADS", "")
-    return min(int(wanted) if wanted.isdecimal() and int(wanted) else loky.cpu_count(), _MOST_PROCESSES)
 
 
 def in_processes(
@@ -38,11 +28,12 @@ def in_processes(
     """The answers in order, each as soon as it is ready. `work`, the items and the answers must pickle.
 
     `progress` is called from this thread, several times a second. If it raises, or `work` does, or the iterator is
-    closed, the processes end at once. Starting them takes a few seconds.
+    closed, the processes end at once. Starting them takes a few seconds. By default there is one for each of the
+    solver's threads.
     """
     import loky
 
-    count = max(1, min(processes or process_count(), len(items)))
+    count = max(1, min(processes or thread_count(), len(items)))
     pool = loky.ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_the_parent, env=_ONE_THREAD)
     try:
         futures = [pool.submit(work, item) for item in items]

@@ -53,6 +53,7 @@ def test_a_backtest_shows_results_only_for_the_settings_on_screen():
 
 
 def test_a_stopped_backtest_shows_what_is_done_and_offers_to_continue(monkeypatch):
+    monkeypatch.setattr("engine.history.backtest.walk.thread_count", lambda: 1)
     advance = Backtest.step
     monkeypatch.setattr(Backtest, "step", lambda run: st.stop() if run.progress else advance(run))
     app = press(again(step("Backtest"), "Backtest"), "Run the backtest")

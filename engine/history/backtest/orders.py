@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from ...analysis.hedge import Position, positions_of
-from ...base.parallel import serial_blas
+from ...base.parallel import serial_blas, thread_count
 from ...model.problem import Problem
 from ...quotes.calendar import last_day
 from ...scenario import Scenario, to_problem, units_of
@@ -49,7 +49,7 @@ def solve_orders(day: Day, plan: Scenario, accounts: Mapping[str, Account], term
         return Orders(today.buy, today.process, tuple(sales), futures, estimate(scores.policies[policy].adjusted))
 
     # A quick solve keeps only one core busy.
-    with serial_blas(), ThreadPoolExecutor(len(problems)) as pool:
+    with serial_blas(), ThreadPoolExecutor(thread_count()) as pool:
         return dict(zip(problems, pool.map(orders, problems), strict=True))
 
 

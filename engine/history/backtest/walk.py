@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.parallel import Progress, no_progress
-from ...base.processes import in_processes, process_count
+from ...base.parallel import Progress, no_progress, thread_count
+from ...base.processes import in_processes
 from ...quotes.calendar import date_label
 from ...scenario import Scenario
 from ..calibration.quotes import Quotes
@@ -78,7 +78,7 @@ class Backtest:
         """
         left = self._left()
         if processes is None:
-            processes = process_count() if sum(len(walk.days) for walk in left) >= _PERIODS_FOR_PROCESSES else 1
+            processes = thread_count() if sum(len(walk.days) for walk in left) >= _PERIODS_FOR_PROCESSES else 1
 
         def report(*_: object) -> None:
             done = [walk.entries[-1].day for walk in self._walks if walk.entries]
