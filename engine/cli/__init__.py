@@ -1,5 +1,7 @@
 """The `crushplan` command."""
 
+import contextlib
+import errno
 import importlib
 import io
 import sys
@@ -8,8 +10,9 @@ from collections.abc import Sequence
 import typer
 
 from ..base.errors import InputError
+from ..base.folders import why_unwritten, with_wildcards_expanded
 
-_COMMANDS = ("app", "solve", "sweep", "prices", "calibrate", "backtest", "study")
+_COMMANDS = ("app", "solve", "sweep", "prices", "update", "calibrate", "backtest", "study")
 
 
 def build(commands: Sequence[str] = _COMMANDS) -> typer.Typer:
@@ -28,13 +31,23 @@ def build(commands: Sequence[str] = _COMMANDS) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits 2 with its message."""
-    given = (sys.argv[1:] if arguments is None else arguments) or ["app"]
+    given = with_wildcards_expanded(sys.argv[1:] if arguments is None else arguments) or ["app"]
     _print_any_text()
     try:
-        # Loading only the command asked for saves half a second of imports.
-        build(given[:1] if given[0] in _COMMANDS else _COMMANDS)(args=given, prog_name="crushplan")
+        try:
+            # Loading only the command asked for saves half a second of imports.
+            build(given[:1] if given[0] in _COMMANDS else _COMMANDS)(args=given, prog_name="crushplan")
+        finally:
+            sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        print(f"Error: Cannot write the output: {why_unwritten(error)}. Make room, and run it again.", file=sys.stderr)
+        with contextlib.suppress(OSError):
+            sys.stdout.close()  # Or Python would try again as it exits.
         raise SystemExit(2) from None
 
 

@@ -3,12 +3,15 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from ..base.errors import InputError
+from ..quotes.tickers import remember_tickers
 
 if TYPE_CHECKING:
     from ..quotes.history import PriceHistory, ReadOptions
@@ -33,16 +36,22 @@ _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     "units": (list[str], "--unit", "[SERIES=]UNIT", "The prices' unit, such as cents/bu. May be repeated."),
     "repeats": (_Keep, "--repeats", None, "Which to keep of different prices for one contract and day."),
 }
+# A command that reads one day's quotes has a --date and a --commodity of its own, and reads two more columns.
+_DAY_FLAGS = {name: flag for name, flag in _FLAGS.items() if name not in ("date", "commodities", "repeats")} | {
+    "volatility_column": (str, "--volatility-column", "COLUMN", "The column of volatilities, or none."),
+    "basis_column": (str, "--basis-column", "COLUMN", "The column of each contract's basis, or none."),
+}
 
 
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_read_options(command: Callable[..., None], *, one_day: bool = False) -> Callable[..., None]:
     """Give a command the reading flags, which reach it gathered in its parameter `options`."""
+    offered = _DAY_FLAGS if one_day else _FLAGS
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
         from ..quotes.history import ReadOptions
 
-        given = {name: value for name in _FLAGS if (value := arguments.pop(f"read_{name}", None))}
+        given = {name: value for name in offered if (value := arguments.pop(f"read_{name}", None))}
         fields: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else str(v) for name, v in given.items()}
         command(**arguments, options=ReadOptions(**fields))
 
@@ -54,7 +63,7 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
             default=None,
             annotation=Annotated[kind | None, typer.Option(flag, metavar=metavar, help=text)],
         )
-        for name, (kind, flag, metavar, text) in _FLAGS.items()
+        for name, (kind, flag, metavar, text) in offered.items()
     ]
     gathered.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
@@ -62,13 +71,33 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def report(history: "PriceHistory", *, notes: bool = False) -> None:
-    """Print the warnings to standard error; with `notes`, also how the files were read and what was skipped."""
+    """Print the warnings to standard error; with `notes`, also how the files were read and what was skipped.
+
+    What the user has said of unknown tickers is remembered.
+    """
     lines = list(history.notes) if notes else []
     if notes:
         for (file, reason), rows in history.skipped.groupby(["file", "reason"], sort=False)["row"]:
             shown = ", ".join(map(str, rows.iloc[:5])) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
             lines.append(f"{file}: Skipped row{'s' * (len(rows) > 1)} {shown}: {reason}.")
-    for line in (*lines, *(f"Warning: {warning}" for warning in history.warnings)):
+    print_remarks(lines, history.warnings, history.answers)
+
+
+def print_remarks(notes: Iterable[str], warnings: Iterable[str], tickers: Mapping[str, str]) -> None:
+    """Print notes and warnings to standard error, and remember the `tickers`."""
+    try:
+        remember_tickers(tickers)
+        notes = [
+            *notes,
+            *(
+                f'From now on the ticker "{name}" is {key.replace("_", " ")}.'
+                for name, key in tickers.items()
+                if key != "none"
+            ),
+        ]
+    except InputError as error:
+        warnings = [*warnings, str(error)]
+    for line in (*notes, *(f"Warning: {warning}" for warning in warnings)):
         print("".join(letter if letter.isprintable() else " " for letter in line), file=sys.stderr)
 
 

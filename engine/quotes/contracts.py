@@ -17,7 +17,9 @@ _TICKER = re.compile(
     rf"(?P<code>[{MONTH_CODES}]) ?'?{_YEAR}(?:\^(?P<decade>\d))?(?: COMB)?(?: COMDTY|\.[A-Z]{{2,4}})?"
 )
 _YEAR_FIRST = re.compile(rf"@?(?P<root>[A-Z]{{1,2}})?[ _]?{_YEAR}(?P<code>[{MONTH_CODES}])")
-_CHINESE = re.compile(r"(?P<root>[abcmpy]|cs|rm|oi)(?P<year>\d\d)(?P<month>\d\d)(?:\.[a-z]{3,4})?", re.IGNORECASE)
+_CHINESE = re.compile(
+    r"(?P<root>[abcmpy](?=\d{4})|cs|rm|oi|rs|pk|wh|sr|cf)(?P<year>\d\d?)(?P<month>\d\d)(?:\.[a-z]{3,4})?", re.IGNORECASE
+)
 _TICKER_WITHIN = re.compile(
     rf"(?<![A-Z0-9])(?:CME|CBOT)?(?P<root>[A-Z]{{1,3}}?)?[ _]?(?P<code>[{MONTH_CODES}]){_YEAR}(?![A-Z0-9])",
     re.IGNORECASE,
@@ -31,6 +33,8 @@ _NUMERIC = (
 _NUMERIC_WITHIN = re.compile(rf"(?<!\d)(?<!\d-){_LONG_YEAR}[-_]?(?P<month>0[1-9]|1[0-2])(?![-_.]?\d)")
 _WORD = re.compile(r"[^\W\d_]+")
 _YEAR_AFTER = re.compile(r"[ .'’/_-]{0,3}((?:19|20)\d\d|\d\d)(?![\d%])")
+# Trading screens put the day of expiry before the year: Jan14'27.
+_DAY_AND_YEAR = re.compile(r" ?\d\d? ?['’](\d\d)(?![\d])")
 _YEAR_BEFORE = re.compile(r"(?<!\d)((?:19|20)\d\d|\d\d)[ /_-]?$")
 # Month abbreviations that are everyday words too, and so count only beside a year.
 _WORDS_TOO = {"set", "out", "ago", "gen", "mag", "lug", "mars", "marco", "mei"}
@@ -80,7 +84,7 @@ def parse_contract(text: str) -> ContractName | None:
         return worded
     if match := _TICKER.fullmatch(plain):
         # Reuters adds the decade of an expired contract: SX0^1 is November 2010.
-        year = (match["decade"] or "") + match["year"]
+        year = ((match["decade"] or "") + match["year"])[-2:] if match["decade"] else match["year"]
         return _named(MONTH_CODES.index(match["code"]) + 1, year, (match["root"] or "").lstrip("012#"))
     match = _YEAR_FIRST.fullmatch(plain)
     # Without a root, "12M" is twelve months and "25K" a volume.
@@ -90,7 +94,7 @@ def parse_contract(text: str) -> ContractName | None:
 
 
 def chinese_contracts(texts: Collection[str]) -> dict[str, ContractName]:
-    """The codes of Dalian and Zhengzhou among these texts: m2501 is January 2025.
+    """The codes of Dalian and Zhengzhou among these texts: m2501 and RM501 are January 2025.
 
     They are judged together, since M2011 alone is June 2011, and Y2011 a year.
     """
@@ -131,6 +135,8 @@ def _find_month_name(text: str) -> ContractName | None:
         return None
     word, month = months[0]
     start, end = word.span()
+    if expiry := _DAY_AND_YEAR.match(text, end):
+        return _named(month, expiry[1], _without(text, start, expiry.end()))
     after, before = _YEAR_AFTER.match(text, end), _YEAR_BEFORE.search(text[:start])
     if re.match(r"[ ._-]*\d\d?(?:st|nd|rd|th)?[ ,_-]+\d{4}", text[end:]) or (after and before):
         return None  # A whole date.

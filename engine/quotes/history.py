@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -27,7 +28,8 @@ class ReadOptions:
     """The user's corrections, each also a flag of `crushplan prices`. What is left unset is worked out from the file.
 
     A column is given by its heading or its position from 1. "none" says that there is no such column, or no contract.
-    A commodity or unit is for the whole file, or written SERIES=VALUE for one series in it.
+    A commodity or unit is for the whole file, or written SERIES=VALUE for one series in it. The last two are read
+    only with a day's quotes.
     """
 
     date_order: DateOrder | None = None
@@ -43,6 +45,8 @@ class ReadOptions:
     commodities: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
     repeats: Repeats | None = None
+    volatility_column: str | None = None
+    basis_column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,17 @@ class SeriesInfo:
 
     `commodity` is a key of the table of known commodities. `unit` is as the file or the user states it, never
     inferred. A `derived` series is a basis, spread or index: no outright price, so never one to calibrate on.
+    A `cash` price has its basis in it. A `fault` says why the prices cannot be used as they stand. `ticker` is one
+    that is not known, and waits for the user to say what it is.
     """
 
     commodity: str | None = None
     unit: str | None = None
     files: tuple[str, ...] = ()
     derived: bool = False
+    cash: bool = False
+    fault: str = ""
+    ticker: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +83,7 @@ class PriceHistory:
 
     `prices` has the columns date, series, contract ("YYYY-MM" or "") and price (in the file's own unit, never
     missing, possibly zero or negative). It is sorted by the first three, which identify a row. `notes` say how the
-    files were understood, and on what evidence.
+    files were understood, and on what evidence. `answers` are what the user said that unknown tickers are.
     """
 
     prices: pd.DataFrame
@@ -83,6 +92,7 @@ class PriceHistory:
     skipped: pd.DataFrame = field(default_factory=lambda: _empty(SKIPPED_COLUMNS))
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    answers: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def digest(self) -> str:
@@ -97,13 +107,32 @@ class PriceHistory:
 
 @dataclass(frozen=True)
 class DayQuote:
-    """`label` is the contract as written, and `month` is "YYYY-MM" or empty. `figures` has the price and any terms."""
+    """One contract's latest price. `label` is the contract as written, and `month` is "YYYY-MM" or empty.
 
-    commodity: str | None
+    `figures` has the price, and any volatility, basis and delivery_period. `unsure` is a volatility, if the unheaded
+    column that it stands in holds those. `exchange` says that a ticker or a title shows it to be an exchange's quote.
+    A series that is not `named` is called after its file.
+    """
+
+    file: str
     line: int
+    series: str
+    named: bool
+    about: SeriesInfo
+    exchange: bool
+    day: date
     label: str
     month: str
     figures: dict[str, float]
+    unsure: float | None = None
+
+
+@dataclass
+class Remarks:
+    """`notes` say what was assumed or left out, and `warnings` what may be wrong."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 class AmbiguityError(InputError):
@@ -117,6 +146,24 @@ class AmbiguityError(InputError):
         self.cause = cause
         self.option = option
         self.choices = choices
+
+
+class UnreadableError(InputError):
+    """The reader failed on a file in a way that it has no better words for."""
+
+
+@contextmanager
+def failures_as_messages(place: str) -> Iterator[None]:
+    """No file may crash the program that reads it, whatever it holds."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise UnreadableError(
+            f"{place}: This could not be read ({type(error).__name__}: {str(error)[:80]}). "
+            "Keep only the dates, contracts and prices, and save them as CSV."
+        ) from error
 
 
 @contextmanager

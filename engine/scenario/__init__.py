@@ -14,7 +14,7 @@ from .edits.adjustments import (
     with_units,
 )
 from .edits.keys import canonical_key, edit, picked_keys, value_at
-from .edits.paste import PastedCurve, parse_curve
+from .edits.paste import PastedCurve, QuoteChange, QuoteUpdate, parse_curve, pasted_file, update_quotes
 from .edits.structure import (
     add_output,
     input_model,
@@ -93,6 +93,7 @@ __all__ = [  # noqa: RUF022
     # Edits
     "edit", "scale_prices", "scale_volatilities", "scale_correlations", "with_outage", "with_units", "add_output",
     "remove_output", "with_contracts", "with_input_model", "with_commodity_correlation", "PastedCurve", "parse_curve",
+    "QuoteUpdate", "QuoteChange", "update_quotes", "pasted_file",
     "with_horizon", "with_start_date", "schedules_from", "NextWeek", "next_week",
     "scale_schedule", "with_currency", "confirmed", "with_prices_confirmed",
     # The cash market and the book

@@ -22,7 +22,7 @@ def test_files_are_uploaded_questioned_corrected_and_kept(dashboard):
     dashboard.page.keyboard.press("Escape")
     dashboard.wait().choose("Commodity", "Soybeans").choose("Unit", "$/bu")
 
-    dashboard.go("Plant").go("History")
+    dashboard.go("Plant").go("History").refresh()
     assert [row[:3] for row in dashboard.cells("series-read")] == [
         ["Soybean meal", "Soybean meal", "Not stated"],
         ["Soybeans", "Soybeans", "$/bu"],

@@ -68,3 +68,24 @@ def test_a_long_chart_keeps_its_spikes():
     thinned = _thinned(pd.DataFrame({"contract": "", "price": prices}))
     assert len(thinned) <= 20_000
     assert set(thinned["price"]) == {5, 500, -1}
+
+
+def test_a_file_that_crashes_the_reader_is_one_message(monkeypatch):
+    monkeypatch.setattr("engine.quotes.cells.opening.split_text", lambda text: 1 / 0)
+    app = page_with({"odd.csv": AMBIGUOUS})
+    assert "could not be read" in app.error[0].value
+    assert "simulated" in press(app, "Remove this file").info[0].value
+
+
+def test_a_question_shows_the_first_rows():
+    app = page_with({"two.csv": b"Date,Bid,Ask\n2025-10-14,999,1003.5\n"})
+    assert app.dataframe[0].value.values.tolist()[1] == ["2025-10-14", "999", "1003.5"]
+    assert press(app, "Ask").session_state["price_history"].history.prices["price"].tolist() == [1003.5]
+
+
+def test_an_unknown_ticker_is_asked_about_and_remembered():
+    files = {"a.csv": b"Date,Symbol,Settle\n2025-10-14,EHX25,1.8\n"}
+    app = page_with(files)
+    next(box for box in app.main.selectbox if "ticker EH" in box.label).set_value("ethanol")
+    assert series_read(checked(app.run()))["Commodity"].tolist() == ["Ethanol"]
+    assert series_read(page_with(files))["Commodity"].tolist() == ["Ethanol"]

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from engine.base.errors import InputError
-from engine.quotes.history import PriceFile
+from engine.quotes.history import PriceFile, UnreadableError
 from engine.quotes.reading.reader import read_prices
 from engine.quotes.tables.outline import outline
 from tests.quotes.helpers import dated, read, rows, workbook
@@ -41,6 +41,7 @@ def test_random_damage_never_escapes_as_another_error(name):
             prices = read_prices([file]).prices
         except InputError as error:
             assert str(error).startswith(name)
+            assert not isinstance(error, UnreadableError)
         else:
             assert len(prices)
             assert prices.notna().all(axis=None)

@@ -29,7 +29,7 @@ _FILLERS = {
 }
 
 
-class Stamp(NamedTuple):
+class WrittenDate(NamedTuple):
     """`days` since 1970 when read in each of ORDERS, None where that gives no date.
 
     A `monthly` stamp names a month or a longer period, and stands for its first day.
@@ -39,13 +39,18 @@ class Stamp(NamedTuple):
     seconds: int = 0
     monthly: bool = False
 
+    @property
+    def is_first_day(self) -> bool:
+        """Whether it is the first of a month, in any order."""
+        return any(day is not None and as_date(day).day == 1 for day in self.days)
+
 
 def is_date(cell: Cell, numeric: bool = False) -> bool:
     return parse_date(cell, numeric) is not None
 
 
 @lru_cache(maxsize=16_384)
-def parse_date(cell: Cell, numeric: bool = False) -> Stamp | None:
+def parse_date(cell: Cell, numeric: bool = False) -> WrittenDate | None:
     """The date in a cell, as written, whatever its time zone.
 
     With `numeric`, for a column headed as dates, plain numbers count too: Excel's day numbers, Unix times and years.
@@ -60,7 +65,7 @@ def parse_date(cell: Cell, numeric: bool = False) -> Stamp | None:
     if not (stamp and time):
         return stamp
     hour = int(time[1]) % 12 + 12 * (time[4] in "pP") if time[4] else int(time[1])
-    return Stamp(stamp.days, 3600 * hour + 60 * int(time[2]) + int(time[3] or 0), stamp.monthly)
+    return WrittenDate(stamp.days, 3600 * hour + 60 * int(time[2]) + int(time[3] or 0), stamp.monthly)
 
 
 def find_date(text: str) -> str | None:
@@ -88,7 +93,7 @@ def spell(day: int) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _from_text(text: str) -> Stamp | None:
+def _from_text(text: str) -> WrittenDate | None:
     if not _SHAPE.fullmatch(text):
         return None
     tokens = [token for token in _TOKEN.findall(fold(text)) if token not in _FILLERS]
@@ -117,15 +122,15 @@ def _from_text(text: str) -> Stamp | None:
     return None
 
 
-def _from_three(first: str, second: str, third: str) -> Stamp | None:
+def _from_three(first: str, second: str, third: str) -> WrittenDate | None:
     if len(first) == 4:
         return _fixed(first, second, third)
     year_first = _day(first, second, third) if len(second) == len(third) == 2 else None
     days = (_day(third, second, first), _day(third, first, second), year_first)
-    return Stamp(days) if any(day is not None for day in days) else None
+    return WrittenDate(days) if any(day is not None for day in days) else None
 
 
-def _from_number(text: str, numeric: bool) -> Stamp | None:
+def _from_number(text: str, numeric: bool) -> WrittenDate | None:
     text = text.removesuffix(".0")
     if len(text) == 8 and text.isdigit() and (stamp := _fixed(text[:4], text[4:6], text[6:])):
         return stamp
@@ -138,17 +143,17 @@ def _from_number(text: str, numeric: bool) -> Stamp | None:
         return _from_three(text[:2], text[2:4], text[4:])
     if 10_000 <= value < 73_000:
         day = int(value) + _EXCEL_EPOCH - _EPOCH
-        return Stamp((day, day, day), round(value % 1 * 86_400))
-    for per_second in (1, 1000):
+        return WrittenDate((day, day, day), round(value % 1 * 86_400))
+    for per_second in (1, 1e3, 1e6, 1e9):
         if 1e8 <= value / per_second < 4e9:
             moment = datetime.fromtimestamp(value / per_second, UTC)
             return parse_date(f"{moment:%Y-%m-%d %H:%M:%S}")
     return _fixed(text, "1", "1", monthly=True) if len(text) == 4 and text.isdigit() else None
 
 
-def _fixed(year: str, month: str, day: str, monthly: bool = False) -> Stamp | None:
+def _fixed(year: str, month: str, day: str, monthly: bool = False) -> WrittenDate | None:
     found = _day(year, month, day)
-    return None if found is None else Stamp((found, found, found), monthly=monthly)
+    return None if found is None else WrittenDate((found, found, found), monthly=monthly)
 
 
 def _day(year: str, month: str, day: str) -> int | None:

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from html.parser import HTMLParser
 
 from ...base.errors import InputError
-from ..contracts import parse_contract
 from .dates import is_date
+from .naming import names_contract
 from .numbers import is_missing, is_number
-from .sheet import Sheet
+from .sheet import Sheet, check_extent
 
 # Of separators that do equally well the first wins: commas also stand inside numbers, and spaces inside anything.
 _SEPARATORS = ("\t", ";", "|", ",")
+_LONGEST_LINE = 200_000
+_SAMPLED_LENGTH = 2000
 _MARK = "\0"
 _SPACINGS = (r"\s{2,}|\t", r"\s+")
 
@@ -22,18 +24,27 @@ def split_text(text: str, name: str = "") -> Sheet:
     if text.lstrip()[:1] == "<" and re.search(r"<(?:\w+:)?table\b", text, re.IGNORECASE):
         return _MarkupTables.read(text)
     text = text.rstrip("\0\x1a").replace(_MARK, "\ufffd").replace("\r\r\n", "\n").replace("\r\n", "\n")
-    lines = text.replace("\r", "\n").split("\n")
-    sample = lines[:200] + lines[200 :: max(1, len(lines) // 100)]
+    text = text.replace("\r", "\n").rstrip("\n")
+    check_extent(text.count("\n"), 1)
+    lines = text.split("\n")
+    _check_lines(lines)
+    sample = [line[:_SAMPLED_LENGTH] for line in lines[:200] + lines[200 :: max(1, len(lines) // 100)]]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     scores = {mark: _score([_split_line(line, mark) for line in sample if mark in line]) for mark in _SEPARATORS}
     separator = declared[1] if declared and declared[1] in scores else max(scores, key=scores.__getitem__)
-    across = any(sum(map(_names_contract, _split_line(line, separator)[:40])) > 1 for line in sample[:10])
+    # Contracts across the top head their prices, and so stand beside none.
+    across = any(any(map(names_contract, _split_line(line, separator)[1:40])) for line in sample[:10])
     if scores[separator][0] == 0 and not across:
-        if all(is_number(line.strip()) or is_missing(line) for line in sample):
+        filled = [line.strip() for line in sample if line.strip()]
+        if 3 * sum(is_number(line) or is_missing(line) for line in filled) >= len(filled):
             return Sheet.of(name, enumerate(([line] for line in lines), 1))
         for spacing in _SPACINGS:
             if _score([_split_spaced(line, spacing) for line in sample])[0]:
                 return Sheet.of(name, enumerate((_split_spaced(line, spacing) for line in lines), 1), " ")
+    if (padding := separator * 500) in text:  # A spreadsheet may pad each line out to its last column.
+        lines = [line.rstrip(separator) if line.endswith(padding) else line for line in lines]
+    separators = sum(line.count(separator) for line in lines)
+    check_extent(len(lines), separators // len(lines), sum(map(len, lines)) - separators)
     numbers: Sequence[int] = range(1, len(lines) + 1)
     if '"' not in text:
         return Sheet.of_lines(name, lines, numbers, separator, separator)
@@ -42,6 +53,15 @@ def split_text(text: str, name: str = "") -> Sheet:
     except csv.Error:
         records = [_MARK.join(_split_line(line, separator)) for line in lines]
     return Sheet.of_lines(name, records, numbers, _MARK, separator)
+
+
+def _check_lines(lines: list[str]) -> None:
+    longest = max(lines, key=len)
+    if len(longest) > _LONGEST_LINE:
+        raise InputError(
+            f"Line {lines.index(longest) + 1:,} has {len(longest):,} characters, over the limit of {_LONGEST_LINE:,}. "
+            "Check that it has not lost its line breaks, or lay the prices out with a row for each day."
+        )
 
 
 def _records(lines: list[str], separator: str) -> tuple[list[int], list[str]]:
@@ -74,8 +94,9 @@ def _split_spaced(line: str, spacing: str) -> list[str]:
     line = re.sub(r"(?<=\d) (?=%|[1-7]/[248](?!\S))", "\xa0", line)
     cells = re.split(f"(?a:{spacing})", line) if line else []
     # A contract or date that opens the line may hold spaces itself.
-    for size in range(min(len(cells) - 1, 4), 1, -1) if line[:1].isalpha() else ():
-        if is_number(cells[size]) and _is_key(label := " ".join(cells[:size])):
+    for size in range(min(len(cells), 4), 1, -1) if line[:1].isalpha() else ():
+        whole = re.fullmatch(r"20[0-4]\d", cells[size - 1]) and size == 2
+        if (whole or any(map(is_number, cells[size : size + 1]))) and _is_key(label := " ".join(cells[:size])):
             return [label, *cells[size:]]
     return cells
 
@@ -94,13 +115,7 @@ def _score(rows: list[list[str]]) -> tuple[int, int]:
 def _is_key(cell: str) -> bool:
     if len(cell) > 50 or any(mark in cell for mark in _SEPARATORS[:3]):
         return False
-    return is_date(cell, numeric=True) or _names_contract(cell)
-
-
-def _names_contract(cell: str) -> bool:
-    contract = parse_contract(cell) if "," not in cell and len(cell) < 30 and not is_number(cell) else None
-    # In "Jan 1012,5" the number belongs to the price.
-    return contract is not None and not any(map(is_number, contract.root.split()))
+    return is_date(cell, numeric=True) or names_contract(cell)
 
 
 class _MarkupTables(HTMLParser):
@@ -110,6 +125,7 @@ class _MarkupTables(HTMLParser):
         super().__init__()
         self.rows: list[list[str]] = []
         self.open_cell: int | None = None
+        self.written = 0
 
     @classmethod
     def read(cls, text: str) -> Sheet:
@@ -130,6 +146,8 @@ class _MarkupTables(HTMLParser):
             row.extend([""] * (sizes.get("ss:index", 0) - 1 - len(row)))
             self.open_cell = len(row)
             row.extend([""] * max(sizes.get("colspan", 1), sizes.get("ss:mergeacross", 0) + 1))
+            self.written += 1
+            check_extent(len(self.rows), len(row), self.written)
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "cell"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ...base.errors import InputError
 from ..commodities import COMMODITIES, MONTH_CODES, find_commodity
@@ -9,6 +10,7 @@ from ..contracts import ContractName, chinese_contracts, find_contract, parse_co
 from ..measures import price_unit
 from ..months import MONTHS
 from .dates import as_date, parse_date
+from .numbers import is_number
 from .vocabulary import CASH, DERIVED, FILLERS, PRICE_FIELDS, is_known_word, words
 
 ROOTS = {ticker: key for key, commodity in COMMODITIES.items() for ticker in commodity.tickers}
@@ -19,9 +21,9 @@ _SYNONYMS = {
     "corn": "milho, maiz",
     "wheat": "trigo",
     "ethanol": "eth, etanol",
-    "canola": "rapeseed",
-    "canola_oil": "rapeseed oil",
-    "canola_meal": "rapeseed meal",
+    "rapeseed": "rape seed, oilseed rape, rapssaat",
+    "rapeseed_oil": "rape oil, rapsol, huile colza",
+    "rapeseed_meal": "rape meal, rapsschrot, tourteau colza",
 }
 _PHRASES = {
     tuple(words(phrase)): key
@@ -34,6 +36,8 @@ _IDLE = FILLERS.union(*PRICE_FIELDS)
 _MONEY = (
     r"(?:US|R|C|A)? ?\$|[¢€£¥]|(?<![a-z])(?:(?:US ?)?(?:cents?|dollars?)|USc|USX|USD|EUR|BRL|CAD|CNY|GBP|ARS|INR|MYR)"
 )
+_SYMBOL = re.compile(r"(?:\w+[:/]|CME_)?[@/]?([A-Za-z]{1,2}?) ?(?:=F|c?(?P<number>\d\d?)!?|\.\w+)?(?: (?i:comdty))?")
+_ORDINALS = {"front": 1, "first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "sixth": 6}
 _UNIT = re.compile(
     rf"[(\[]? ?(?:\bin )?(?:(?P<money>{_MONEY}|\bc) ?(?:/| per ) ?(?P<per>(?:short |metric |troy |cubic )?[a-z]+)\.?"
     rf"|(?P<bare>{_MONEY})(?![a-z]))[)\]]?",
@@ -41,10 +45,11 @@ _UNIT = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def commodity_in(text: str) -> tuple[str | None, bool]:
     """The key of the one commodity that a text names, and whether the text says nothing else."""
     parts = [word for word in words(text) if word not in _IDLE]
-    symbol = re.fullmatch(r"(?:\w+[:/])?[@/]?([A-Za-z]{1,2}?) ?(?:=F|c?\d\d?!?|\.\w+)?(?: (?i:comdty))?", text.strip())
+    symbol = _SYMBOL.fullmatch(text.strip())
     if symbol and symbol[1].upper() in ROOTS:
         return ROOTS[symbol[1].upper()], symbol[1] == text.strip()
     found, rest, place = set(), [], 0
@@ -65,6 +70,18 @@ def commodity_in(text: str) -> tuple[str | None, bool]:
     return found.pop(), not rest
 
 
+def nearby_number(text: str) -> int | None:
+    """Which contract from the front a name such as "S 2 Comdty", "ZS2!" or "Corn 2nd nearby" stands for."""
+    if symbol := _SYMBOL.fullmatch(text.strip()):
+        return int(symbol["number"]) if symbol["number"] else None
+    parts = words(text)
+    numbers = [
+        int(word) if word.isdecimal() else _ORDINALS[word] for word in parts if word.isdecimal() or word in _ORDINALS
+    ]
+    said = {"nearby", "nearest", "month", "m", "position", "pos", "continuous", "generic"}.intersection(parts)
+    return numbers[0] if said and len(numbers) == 1 else None
+
+
 def _qualified(parts: list[str], place: int) -> bool:
     """Whether another word changes the meaning of the one at `place`. A town's beans are still beans."""
     if parts[place] in ("beans", "bean"):
@@ -79,6 +96,10 @@ def _qualified(parts: list[str], place: int) -> bool:
 def is_initial(text: str) -> bool:
     """Whether a text is one letter, perhaps numbered. With no contract beside it, "C" need not be corn."""
     return re.fullmatch(r"[A-Za-z]\d*", text) is not None
+
+
+def is_ticker_root(text: str) -> bool:
+    return re.fullmatch(r"[A-Z]{1,3}", text) is not None and not is_known_word(text)
 
 
 def is_idle(text: str) -> bool:
@@ -107,10 +128,19 @@ def _spelled(match: re.Match[str]) -> str:
         money = "$"
     if not match["per"]:
         return money
+    if match["per"].casefold() in ("ton", "tons") and money not in ("$", "cents"):
+        return f"{money}/tonne"  # Only the US quotes by the short ton.
     try:
         return f"{money}/{price_unit('$/' + match['per']).per.key}"
     except ValueError:
         return f"{money}/{match['per']}"
+
+
+def names_contract(cell: str) -> bool:
+    """Whether a cell holds a contract and no number beside it."""
+    contract = parse_contract(cell) if "," not in cell and len(cell) < 30 and not is_number(cell) else None
+    # In "Jan 1012,5" the number belongs to the price.
+    return contract is not None and not any(map(is_number, contract.root.split()))
 
 
 def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
@@ -144,7 +174,9 @@ def contracts_among(texts: Iterable[str]) -> dict[str, ContractName]:
             (other.root, other.month, other.year_digits) == (contract.root, contract.month, 1)
             for other in found.values()
         )
-        return len(months[contract.root]) > 1 or (not counting and len(contract.root) < 3)
+        # PALM25 is a word and a year, but no word for a price begins with Z.
+        short = len(contract.root) < 3 or contract.root.startswith("Z")
+        return len(months[contract.root]) > 1 or (not counting and short)
 
     return {text: contract for text, contract in found.items() if convincing(text, contract)}
 

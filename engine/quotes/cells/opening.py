@@ -83,11 +83,13 @@ def _join_split_columns(sheet: Sheet) -> Sheet:
     for row in range(min(sheet.height, 40)):
         found: dict[bool, dict[int, int]] = {False: {}, True: {}}
         for column, heading in enumerate(sheet.texts(row)[:60]):
-            parts = words(heading[:30])
+            parts = [word for word in words(heading[:30]) if word not in ("code", "letter")]
             if parts and parts[-1] in _PARTS and set(parts[:-1]) <= _OF_CONTRACTS:
                 found[len(parts) > 1].setdefault(_PARTS[parts[-1]], column)
         for of_contracts, columns in found.items():
             if {0, 1} <= columns.keys():
+                if of_contracts:
+                    columns.pop(2, None)
                 heading = "Contract" if of_contracts else "Date (joined)" if 2 in columns else "Month"
                 sheet = _joined(sheet, row, [columns[part] for part in sorted(columns)], heading)
     return sheet
@@ -107,9 +109,10 @@ def _joined(sheet: Sheet, top: int, columns: list[int], heading: str) -> Sheet:
 
 
 def _spelled(parts: list[str]) -> str:
-    year, month, *day = parts
+    year, month, *day = (part.removesuffix(".0") for part in parts)
     code = MONTH_CODES.find(month.upper()) + 1 if len(month) == 1 else 0
     number = int(month) if month.isdecimal() and len(month) < 3 else month_number(month) or code
+    year = f"20{year}" if code and len(year) == 2 else year
     if not (len(year) == 4 and year.isdecimal() and number and all(part.isdecimal() for part in day)):
         return ""
     return "-".join([year, f"{number:02d}", *day])

@@ -22,7 +22,10 @@ Cell = str | float
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-MOST_CELLS = 30_000_000
+MOST_CELLS, MOST_ROWS, MOST_COLUMNS = 12_000_000, 1_500_000, 16_384
+# A grid may be this large whatever it holds, and larger by so many cells for each that is written.
+_SPARSE_CELLS, _SPARSENESS = 1_000_000, 50
+_LONGEST_CELL = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ class Sheet:
         """The same, several times faster, for lines whose cells are parted by a `mark` that none of them holds."""
         rows = pc.split_pattern(pa.array(["", *lines], pa.large_string()), mark)
         lengths = pc.list_value_length(rows).to_numpy()[1:].astype(np.intp)
-        encoded = pc.utf8_trim_whitespace(rows.flatten()).dictionary_encode()
+        encoded = pc.utf8_slice_codeunits(pc.utf8_trim_whitespace(rows.flatten()), 0, _LONGEST_CELL).dictionary_encode()
         cells = encoded.dictionary.to_numpy(zero_copy_only=False).tolist()
         renumbered = np.arange(len(cells), dtype=np.int32)
         unusual = pc.or_(pc.invert(pc.string_is_ascii(encoded.dictionary)), pc.starts_with(encoded.dictionary, "="))
@@ -94,7 +97,7 @@ class Sheet:
 
     def line(self, row: int) -> str:
         """The start of a row, to show in a message."""
-        return " | ".join(self.texts(row)[:12]).strip(" |")[:120]
+        return " | ".join(as_text(self.cells[code]) for code in self.codes[row, :12].tolist()).strip(" |")[:120]
 
     def distinct(self, rows: Indices, column: int) -> tuple[list[Cell], Indices]:
         """A column's distinct cells in these rows, and each row's place among them."""
@@ -123,26 +126,33 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def check_extent(height: int, width: int) -> None:
-    """Refuse a grid that would not fit in memory, however small its file."""
-    if height * width > MOST_CELLS:
+def check_extent(height: int, width: int, filled: int | None = None) -> None:
+    """Refuse a grid that would cost far more than its file suggests. `filled` counts the cells that are written."""
+    most = MOST_CELLS if filled is None else min(MOST_CELLS, _SPARSE_CELLS + _SPARSENESS * filled)
+    if height * width > most or height > MOST_ROWS or width > MOST_COLUMNS:
         raise InputError(
-            f"The table spans {height:,} rows and {width:,} columns, more than {MOST_CELLS:,} cells. "
+            f"The table spans {height:,} rows and {width:,} columns, which is more than can be read. "
             "Delete stray cells far from the prices, or split the file."
         )
+
+
+def check_count(count: int, things: str, most: int = 500) -> None:
+    """Refuse more sheets, tables or the like than can be read in a few seconds."""
+    if count > most:
+        raise InputError(f"There are {count:,} {things}, over the limit of {most:,}. Split the file, or keep fewer.")
 
 
 def _grid(flat: NDArray[np.int32], lengths: Indices) -> NDArray[np.int32]:
     """Rows of these lengths, padded with blanks, less any blank columns at the right."""
     width = int(lengths.max(initial=0))
-    check_extent(len(lengths), width)
+    check_extent(len(lengths), width, len(flat))
     codes = np.zeros((len(lengths), width), dtype=np.int32)
     codes[np.arange(width) < lengths[:, None]] = flat
     return codes[:, : np.flatnonzero(codes.any(axis=0)).max(initial=-1) + 1]
 
 
 def _trim(text: str) -> str:
-    text = text.strip()
+    text = text.strip()[:_LONGEST_CELL]
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\ufeff\u200b\u200e\u200f ")
     # ="0123" is how exports stop a spreadsheet from reinterpreting a cell.

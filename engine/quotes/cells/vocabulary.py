@@ -12,7 +12,10 @@ def _set(text: str) -> frozenset[str]:
 
 # Best first: of several prices for one thing, the earliest here is read.
 PRICE_FIELDS = (
-    _set("settle settlement settled sett setl stl ajuste abrechnung compensation 结算价"),
+    _set(
+        "settle settles settlement settlements settled sett settl settlmt settlmnt setl sttl stl stlmt dsp ajuste "
+        "abrechnung abrechnungspreis compensation liquidacion 结算价 今结算"
+    ),
     _set(
         "close closing fechamento cierre schluss schlusskurs cloture chiusura zamkniecie kapanış закрытие "
         "收盘 收盘价 收市 終値 종가"
@@ -22,11 +25,12 @@ PRICE_FIELDS = (
     _set("adj adjusted adjclose"),
     _set("mid bid ask offer"),
 )
-CLOSING_FIELDS = 3
+# The places in PRICE_FIELDS of the last trade, and of a price that is called no more than that.
+LAST_PRICE, PLAIN_PRICE = 2, 3
 NOT_PRICES = _set(
     "open opening high low volume vol vlm change chg chng var variation variacao variacion pct percent return returns "
     "oi interest int openint openinterest prev previous prior pre days dte ttm nearby position rank id unnamed count "
-    "dividends splits qty quantity lots trades turnover strike year month day week weekday row "
+    "yesterday yday yoy ytd dividends splits qty quantity lots trades turnover strike year month day week weekday row "
     "abertura maxima minima apertura maximo minimo max min eroffn eroffnung hoch tief volumen ouv ouverture haut bas "
     "massimo minimo откр макс мин объем изм 开盘 开盘价 高 低 最高价 最低价 交易量 成交量 持仓量 涨跌幅 前结算价 "
     "otwarcie najwyzszy najnizszy wolumen wol lop açılış yüksek düşük hac pembukaan tertinggi terendah oppen hogst "
@@ -37,9 +41,11 @@ GRADES = _set("protein pro sulfur sulphur oleic grade market")
 DERIVED = _set("basis spread spreads crush margin premium premio ratio index indices")
 CASH = _set("cash spot vista physical")
 TERMS = {
-    **dict.fromkeys(("volatility", "implied volatility", "implied vol", "iv", "vol"), "volatility"),
-    **dict.fromkeys(("delivery period", "period"), "delivery_period"),
-    "basis": "basis",
+    **dict.fromkeys(
+        ("volatility", "implied volatility", "implied vol", "impl vol", "imp vol", "iv", "vol"), "volatility"
+    ),
+    **dict.fromkeys(("delivery period", "delivery week", "period"), "delivery_period"),
+    **dict.fromkeys(("basis", "cash basis", "our basis", "local basis"), "basis"),
 }
 # Words that do not tell one series from another.
 FILLERS = _set(
@@ -51,12 +57,12 @@ _DATE_WORDS = _set("date dates data datum fecha tarih tanggal dt дата 日期
 _ROLES = {
     "trade_date": "tradedate tradingday tradingdate tradeday bizdt businessdate pricedate asof asofdate 交易日期",
     "date": " ".join(_DATE_WORDS) + " day dia tag jour observationdate reportdate",
-    "time": "time timestamp datetime hora zeit exchangedate",
+    "time": "time timestamp datetime hora zeit exchangedate tsevent",
     "month": "month mes mois monat period yearmonth year ano",
     "expiry": "lasttradedate lasttradingday lasttradingdate lasttradeday lasttrddt ltd expiry expirydate expiration "
     "expirationdate expires maturity maturitydate matdt deliverydate",
     "contract": "contract contractmonth contractname contractcode delivery deliverymonth futuresmonth futuremonth mmy "
-    "expirymonth expirationmonth contrato vencimento vencimiento kontrakt echeance contrat 合约",
+    "expirymonth expirationmonth strip contrato vencimento vencimiento kontrakt echeance contrat 合约",
     "symbol": "symbol sym ticker security instrument code ric root",
     "series": "series commodity product name item market location produto producto commodityname productname",
     "unit": "unit units uom currency ccy priceunit unidade",

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...base.errors import InputError
-from .sheet import Cell, Sheet, check_extent
+from .sheet import Cell, Sheet, check_count, check_extent
 
 MOST_BYTES = 50 * 1024 * 1024
 _DAMAGED = "This workbook is damaged or needs a password. Open it in Excel and save it again as .xlsx or CSV."
@@ -57,20 +57,48 @@ def _check_archive(content: bytes) -> None:
         check_size(sum(part.file_size for part in archive.infolist()), "Unpacked, the file is")
         if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
             raise InputError("This is no .xlsx or .xlsm workbook. If it is a zip, unpack it; else save it as .xlsx.")
-        for part in archive.infolist():
-            # Reading checks each part's checksum, and that it is no larger than it claims.
-            with archive.open(part) as stream:
-                markup = stream.read(part.file_size + 1)
-            if b"sheetData" in markup:
-                _check_corner(markup)
+        # Reading checks each part's checksum, and that it is no larger than it claims.
+        parts = [archive.read(part) for part in archive.infolist()]
+    sheets = [markup for markup in parts if b"sheetData" in markup]
+    check_count(max(len(re.findall(rb"<(?:\w+:)?sheet\s", markup)) for markup in parts), "sheets")
+    extents = [_extent(markup) for markup in sheets]
+    for extent in extents:
+        check_extent(*extent)
+    if widest := max((width for _, width, _ in extents), default=0):
+        check_extent(sum(h * w for h, w, _ in extents) // widest, widest, sum(filled for *_, filled in extents))
+    _check_shared_text(parts, sheets)
 
 
-def _check_corner(markup: bytes) -> None:
-    """The reader allocates the whole rectangle up to the furthest cell that has a value."""
-    places = re.findall(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""", markup)
-    letters = max({column.upper() for column, _ in places}, key=lambda name: (len(name), name), default=b"")
+def _extent(markup: bytes) -> tuple[int, int, int]:
+    """The reader allocates the whole rectangle up to the furthest cell that has a value. Its size, and their count."""
+    height = filled = 0
+    columns = {b""}
+    for place in re.finditer(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*(?<!/)>""", markup):
+        columns.add(place[1])
+        height, filled = max(height, int(place[2])), filled + 1
+    letters = max(map(bytes.upper, columns), key=lambda name: (len(name), name))
     width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
-    check_extent(max((int(row) for _, row in places), default=0), width)
+    if re.search(rb"<(?:\w+:)?c(?![^>]*\sr=)[\s/>]", markup):
+        # A cell that does not give its place follows the one before it.
+        rows = re.split(rb"<(?:\w+:)?row\b", markup)[1:]
+        counts = [len(re.findall(rb"<(?:\w+:)?c[\s/>]", row)) for row in rows]
+        numbers = [int(m[1]) for row in rows if (m := re.match(rb"""[^>]*\sr=["'](\d{1,12})""", row))]
+        return max(height, len(rows), *numbers), width + max(counts, default=0), sum(counts)
+    return height, width, filled
+
+
+def _check_shared_text(parts: list[bytes], sheets: list[bytes]) -> None:
+    """A text is stored once, and copied into every cell that shows it."""
+    lengths = [len(text) for markup in parts for text in re.split(rb"<(?:\w+:)?si>", markup)[1:]]
+    if max(lengths, default=0) > 200:
+        uses = (
+            int(use[1])
+            for markup in sheets
+            for use in re.finditer(rb"""t=["']s["'][^>]*>\s*<[\w:]+>(\d{1,9})<""", markup)
+        )
+        check_size(
+            sum(lengths[use] for use in uses if use < len(lengths)) // 2, "With its text written out, the file is"
+        )
 
 
 def _binary_sheets(content: bytes) -> Iterator[Sheet]:

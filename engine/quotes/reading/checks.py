@@ -10,11 +10,14 @@ from ..commodities import COMMODITIES, Commodity
 from ..contracts import NO_CONTRACT, contract_text
 from ..history import SeriesInfo
 from ..measures import price_unit
+from ..tickers import UNKNOWN_TICKER
 
 # An outlier moves by more than both of these: a share of the price, and a multiple of the series' usual move.
 _LEAST_MOVE = np.log(1.15)
 _USUAL_MOVES = 8
 _ALWAYS_ODD = np.log(3)
+# Some feeds keep prices as whole billionths.
+_SCALED = 3e8
 
 
 def series_warnings(name: str, info: SeriesInfo, rows: pd.DataFrame) -> list[str]:
@@ -24,14 +27,29 @@ def series_warnings(name: str, info: SeriesInfo, rows: pd.DataFrame) -> list[str
         positive = rows[rows["price"] > 0]
         findings += _not_positive(rows)
         if len(positive):
-            findings += _hundredfold(positive) or list(_outliers(positive))
+            findings += [info.fault] if info.fault else _outliers(positive)
+    if info.ticker:
+        findings.append(
+            f'{UNKNOWN_TICKER} Say what it is with --commodity "{info.ticker}=NAME", where NAME is such as '
+            "soybeans, or none. The answer is remembered."
+        )
     return [f"{name}: {finding}" for finding in findings]
+
+
+def series_fault(info: SeriesInfo, rows: pd.DataFrame) -> str:
+    """What makes a series' prices unfit to use as they stand, or nothing."""
+    positive = rows[rows["price"] > 0]
+    if info.derived or positive.empty:
+        return ""
+    if positive["price"].median() > _SCALED:
+        return f"Prices such as {_cite(positive.iloc[0])} seem multiplied by a billion (1e9). Export them as decimals."
+    return _hundredfold(positive)
 
 
 def level_warning(info: SeriesInfo, rows: pd.DataFrame) -> str | None:
     """Whether the last year of a file's prices is at a level that its commodity could have."""
     recent = rows.loc[(rows["day"] > rows["day"].max() - 366) & (rows["price"] > 0), "price"]
-    if info.commodity is None or info.derived or recent.empty:
+    if info.commodity is None or info.derived or recent.empty or recent.median() > _SCALED:
         return None
     commodity, level = COMMODITIES[info.commodity], float(recent.median())
     low, high = commodity.price_range
@@ -74,15 +92,16 @@ def _not_positive(rows: pd.DataFrame) -> list[str]:
     return [f"{count} zero or negative ({_cite(odd.iloc[0])}). Such prices are kept, and left out of returns."]
 
 
-def _hundredfold(rows: pd.DataFrame) -> list[str]:
+def _hundredfold(rows: pd.DataFrame) -> str:
     """Neighbouring prices, in time or along the curve, that are about a hundred times apart."""
-    for ordered in (rows, rows.sort_values("day", kind="stable")):
-        steps = np.abs(np.diff(np.log10(ordered["price"].to_numpy())))
+    logs = np.log10(rows["price"].to_numpy())
+    for order in (np.arange(len(rows)), np.argsort(rows["day"].to_numpy(), kind="stable")):
+        steps = np.abs(np.diff(logs[order]))
         jumps = np.flatnonzero(np.abs(steps - 2) < 0.3)
         if len(jumps):
-            before, after = (_cite(ordered.iloc[jumps[0] + step]) for step in (0, 1))
-            return [f"Cents seem mixed with dollars: {before}, but {after}. They are read as they stand; use one unit."]
-    return []
+            before, after = (_cite(rows.iloc[order[jumps[0] + step]]) for step in (0, 1))
+            return f"Cents seem mixed with dollars: {before}, but {after}. Put them all in one unit."
+    return ""
 
 
 def _outliers(rows: pd.DataFrame) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """One file, from its bytes to its strands."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -9,26 +10,31 @@ import numpy as np
 from ...base.errors import InputError
 from ..cells.date_order import Dates
 from ..cells.decoding import other_spellings
-from ..cells.naming import is_idle
+from ..cells.naming import commodity_in, is_idle
 from ..cells.opening import open_sheets
 from ..cells.sheet import Sheet
 from ..cells.vocabulary import words
-from ..history import AmbiguityError, PriceFile, ReadOptions, naming_errors
-from ..tables.columns import matches
+from ..commodities import COMMODITIES
+from ..history import AmbiguityError, PriceFile, ReadOptions, failures_as_messages, naming_errors
+from ..tables.curves import with_a_row_a_contract
 from ..tables.headings import read_headings
-from ..tables.layout import Survey, is_named
-from ..tables.sections import HeadedTable, body_rows, split_tables
+from ..tables.layout import RowKey, Survey, is_named
+from ..tables.sections import HeadedTable, body_rows, matches, split_tables
 from .context import Context
+from .dating import is_snapshot, keys_as_dates, refuse_marketing_years, snapshot_day
+from .deliveries import after_expiry
 from .extraction import extract
 from .labelling import corrected
-from .snapshots import is_snapshot, keys_as_dates, snapshot_day, with_a_row_a_contract
-from .strands import FileReading, Source
-
-_NO_QUOTES = "No prices were found. Give a contract and its price on each line (Mar 2027  1066.50)."
+from .strands import FileReading, Source, Strand
 
 
 def read_file(file: PriceFile, today: int | None = None, names: Sequence[str] = ()) -> FileReading:
     """Read one file. Every error names it. `today` and `names` are for a day's quotes: see `day.read_day`."""
+    with failures_as_messages(file.name):
+        return _read(file, today, names)
+
+
+def _read(file: PriceFile, today: int | None, names: Sequence[str]) -> FileReading:
     reading = FileReading()
     with naming_errors(file.name):
         sheets, code_page = open_sheets(file)
@@ -37,8 +43,8 @@ def read_file(file: PriceFile, today: int | None = None, names: Sequence[str] = 
     for sheet in chosen:
         place = f'{file.name}, sheet "{sheet.name}"' if len(sheets) > 1 else file.name
         before = len(reading.strands)
-        with naming_errors(place):
-            shaped = sheet if today is None else with_a_row_a_contract(sheet, names)
+        with naming_errors(place), _offering_sheets([other.name for other in chosen if other is not sheet]):
+            shaped = sheet if today is None and not file.options.date else with_a_row_a_contract(sheet, names)
             for table, dates, source in _tables(shaped, file, place, len(chosen) > 1, reading, today):
                 tables.append(table)
                 extract(table, dates, source)
@@ -47,23 +53,46 @@ def read_file(file: PriceFile, today: int | None = None, names: Sequence[str] = 
     with naming_errors(file.name):
         _check_named_columns(tables, file.options)
         if not reading.strands:
-            raise _nothing_found(chosen, file.options) if today is None else InputError(_NO_QUOTES)
+            raise _nothing_found(chosen, file.options) if today is None else _no_quotes(chosen[0])
         read = [strand.identity for strand in reading.strands]
         reading.names = list(dict.fromkeys(identity.name for identity in read))
-        pairs = zip(reading.strands, corrected(read, file.options), strict=True)
-        reading.strands = [replace(strand, identity=identity) for strand, identity in pairs]
+        pairs = zip(reading.strands, corrected(read, file.options, reading, file.name), strict=True)
+        reading.strands = [after_expiry(replace(strand, identity=identity), reading) for strand, identity in pairs]
+        for strand in reading.strands if not file.options.units else ():
+            _check_ton(strand, reading)
+        if file.options.date and not any("according to --date" in note for note in reading.notes):
+            reading.warn(file.name, "The rows have dates of their own, so --date is not used.")
         if code_page:
             _check_guessed_text(reading, file.name, code_page)
     return reading
 
 
+@contextmanager
+def _offering_sheets(others: list[str]) -> Iterator[None]:
+    """One unclear sheet need not stop a workbook."""
+    try:
+        yield
+    except InputError as error:
+        if others:
+            offer = f'To leave this sheet out, choose those to read with --sheet, such as "{others[0]}".'
+            error.args = (f"{error} {offer}",)
+            if isinstance(error, AmbiguityError):
+                error.cause += f" {offer}"
+        raise
+
+
+def _check_ton(strand: Strand, reading: FileReading) -> None:
+    commodity = COMMODITIES.get(strand.identity.commodity or "")
+    if commodity and commodity.unit != "short ton" and (strand.identity.unit or "").endswith("/short ton"):
+        said = f"The ton of {strand.identity.name} is read as 2,000 lb. If it is the tonne, set the unit (--unit)."
+        reading.warn(strand.place, said)
+
+
 def _check_named_columns(tables: list[HeadedTable], options: ReadOptions) -> None:
     """Each column that the user named must be in some table of the file."""
     named = [("--price-column", name) for name in options.price_columns]
-    named += [
-        ("--contract-column", options.contract_column or "none"),
-        ("--series-column", options.series_column or "none"),
-    ]
+    for use in ("contract", "series", "volatility", "basis"):
+        named.append((f"--{use}-column", getattr(options, f"{use}_column") or "none"))
     for flag, name in named:
         if tables and name.casefold() != "none" and not any(matches(table.stacks, name) for table in tables):
             headings = list(dict.fromkeys(table.name(column) for table in tables for column in table.stacks))
@@ -118,6 +147,10 @@ def _tables(
         reading.note(place, f"Dates run across row {sheet.numbers[across]}, so row numbers here count columns.")
         survey = Survey(sheet.transposed(across))
         keys = [replace(key, kind="date") for key in survey.date_keys("1")]
+    if not any(key.kind in ("date", "trade_date", "chosen") for key in keys):
+        refuse_marketing_years(survey)
+    if today is not None and not options.date_column and (key := _board_key(survey, keys)):
+        keys = [key]
     if not keys and not options.date_column:
         key = survey.contract_key() or (None if today is None else survey.label_key())
         keys = [key] if key else []
@@ -145,6 +178,19 @@ def _tables(
                 yield table, replace(dates, days=days, seconds=dates.seconds[own]), source
 
 
+def _board_key(survey: Survey, dates: list[RowKey]) -> RowKey | None:
+    """The contracts of a table that lists each once. Dates after them, such as a last trade's, date no quote."""
+    key = survey.contract_key()
+    if key is None or any(
+        date.kind in ("date", "trade_date") or date.column < key.column or not date.heading for date in dates
+    ):
+        return None
+    if sum(date.kind == "month" and bool(commodity_in(date.heading)[0]) for date in dates) > 1:
+        return None  # Tables side by side.
+    contracts = survey.sheet.codes[key.start :, key.column]
+    return key if len(set(contracts.tolist())) > 0.8 * len(contracts) else None
+
+
 def _nothing_found(sheets: list[Sheet], options: ReadOptions) -> InputError:
     if options.date_column:
         return InputError(f'--date-column: there is no column "{options.date_column}" with dates beside prices.')
@@ -153,4 +199,12 @@ def _nothing_found(sheets: list[Sheet], options: ReadOptions) -> InputError:
     return InputError(
         f"No row has both a date and a price. The file starts {shown}. It needs a column of dates with their years, "
         "such as 2025-10-03, and a column of prices; name them with --date-column and --price-column."
+    )
+
+
+def _no_quotes(sheet: Sheet) -> InputError:
+    first = sheet.filled_rows()[0]
+    return InputError(
+        f'No prices were found. Line {sheet.numbers[first]} is "{sheet.line(first)}". Give a contract and its price on '
+        "each line, such as Mar 2027  1066.50."
     )

@@ -31,7 +31,9 @@ class JoinedSeries:
     @property
     def info(self) -> SeriesInfo:
         first = self.strands[0].identity
-        return SeriesInfo(first.commodity, self.unit, tuple(dict.fromkeys(s.file for s in self.strands)), first.derived)
+        files = tuple(dict.fromkeys(strand.file for strand in self.strands))
+        unknown = "" if first.commodity else first.ticker
+        return SeriesInfo(first.commodity, self.unit, files, first.derived, first.cash, ticker=unknown)
 
 
 def join(strands: list[Strand]) -> list[JoinedSeries]:
@@ -50,10 +52,15 @@ def join(strands: list[Strand]) -> list[JoinedSeries]:
     return _named_apart([series for peers in kinds.values() for series in peers])
 
 
-def one_price_a_day(series: JoinedSeries, repeats: Mapping[str, Repeats | None]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def one_price_a_day(
+    series: JoinedSeries, repeats: Mapping[str, Repeats | None]
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The series' rows by contract and day without repeats, and the rows skipped. `repeats` has each file's rule."""
     frames = [strand.rows.assign(strand=number) for number, strand in enumerate(series.strands)]
-    rows = pd.concat(frames, ignore_index=True).sort_values(["delivery", "day", "seconds"], kind="stable")
+    rows = pd.concat(frames, ignore_index=True)
+    rows = rows.take(np.lexsort((rows["seconds"], rows["day"], rows["delivery"])))
+    if not ((np.diff(rows["delivery"]) == 0) & (np.diff(rows["day"]) == 0)).any():
+        return rows, []
     places = np.array([strand.place for strand in series.strands], dtype=object)
     moment = ["delivery", "day", "seconds"]
     earlier = rows["seconds"] < rows.groupby(["delivery", "day"])["seconds"].transform("max")
@@ -75,7 +82,7 @@ def one_price_a_day(series: JoinedSeries, repeats: Mapping[str, Repeats | None])
         skipped_rows(places[some["strand"]], some["row"].to_numpy(), reason, series.name)
         for reason, some in reasons.items()
     ]
-    return rows[~dropped], pd.concat(skipped)
+    return rows[~dropped], skipped
 
 
 def _conflict(series: JoinedSeries, rows: pd.DataFrame, differs: np.ndarray) -> AmbiguityError:
@@ -84,7 +91,9 @@ def _conflict(series: JoinedSeries, rows: pd.DataFrame, differs: np.ndarray) -> 
     here, there = (series.strands[int(row["strand"])].place for row in (first, second))
     what = f"{series.name} {contract_text(int(first['delivery']))}".strip()
     more = f" There are {differs.sum():,} such rows." if differs.sum() > 1 else ""
-    if differs.mean() > 0.2 and differs.sum() > 1:
+    if here == there and len({series.strands[int(row["strand"])].left for row in (first, second)}) > 1:
+        more += " They are in tables side by side: give each a title that names what it prices."
+    elif differs.mean() > 0.2 and differs.sum() > 1:
         more += " If a column tells them apart, name it with --contract-column or --series-column."
     return AmbiguityError(
         f"{here}: {what} has two prices for {spell(first['day'])}: {first['price']:.10g} in row {first['row']:.0f} and "
@@ -98,7 +107,9 @@ def _belongs(strand: Strand, series: JoinedSeries) -> bool:
     units = sorted(unit for unit in (strand.identity.unit, series.unit) if unit)
     if len(units) == 2 and units[0] not in (units[1], units[1].partition("/")[0]):
         return False
-    if strand.identity.futures or any(other.place == strand.place for other in series.strands):
+    if strand.identity.futures or any(
+        (other.place, other.left) == (strand.place, strand.left) for other in series.strands
+    ):
         return True
     ours = strand.rows.groupby("day")["price"].last()
     theirs = pd.concat([other.rows for other in series.strands]).groupby("day")["price"].last()
@@ -127,7 +138,9 @@ def _named_apart(all_series: list[JoinedSeries]) -> list[JoinedSeries]:
         if len(peers) > 1 and not (len(futures) == 1 and futures[0] is series):
             by_unit = series.unit and [peer.unit for peer in peers].count(series.unit) == 1
             own_table = [peer.strands[0].place for peer in peers].count(series.strands[0].place) == 1
-            name += f" ({series.strands[0].origin if own_table else series.unit if by_unit else 'no contract'})"
+            side_by_side = len({peer.strands[0].left for peer in peers}) > 1
+            position = f"from column {series.strands[0].left + 1}" if side_by_side else "no contract"
+            name += f" ({series.strands[0].origin if own_table else series.unit if by_unit else position})"
         taken[name] += 1
         named.append(replace(series, name=name if taken[name] == 1 else f"{name} {taken[name]}"))
     return named

@@ -9,7 +9,17 @@ import pandas as pd
 from ...base.errors import InputError
 from ..cells.date_order import Days, read_dates
 from ..cells.dates import months_of, parse_date
-from ..cells.naming import ROOTS, commodity_in, is_idle, is_initial, known_commodity, known_unit, split_unit
+from ..cells.naming import (
+    ROOTS,
+    commodity_in,
+    is_idle,
+    is_initial,
+    is_ticker_root,
+    known_commodity,
+    known_unit,
+    nearby_number,
+    split_unit,
+)
 from ..cells.numbers import is_missing
 from ..cells.sheet import Indices, as_text
 from ..cells.vocabulary import CASH, DERIVED, role, words
@@ -19,8 +29,9 @@ from ..history import ReadOptions
 from ..tables.columns import ColumnUses
 from ..tables.headings import Heading, read_labels
 from ..tables.sections import HeadedTable
+from ..tickers import remembered_tickers
 from .context import Context
-from .strands import Identity
+from .strands import FileReading, Identity, check_series
 
 _MOST_GROUPS = 20_000
 
@@ -36,6 +47,8 @@ class Group:
 def group_rows(table: HeadedTable, rows: Indices, days: Days, columns: ColumnUses, order: str | None) -> list[Group]:
     """The rows parted by their contract, series and unit columns."""
     labels = [_labels(table, rows, column, False) for column in columns.series]
+    for headings, _ in labels:
+        check_series(len({heading.label for heading in headings}))
     if columns.contract is not None:
         contracts = _contract_labels(table, rows, days, columns.contract, order)
         labels += [contracts] if contracts else []
@@ -100,27 +113,37 @@ def identify(heading: Heading, contract: ContractName | None, context: Context, 
         heading.derived,
         plain and commodity is not None,
         contract is not None,
+        ticker=label if contract and is_ticker_root(label) and not (commodity and label not in ROOTS) else "",
+        nearby=None if contract else nearby_number(label or context.name),
+        cash=bool(
+            CASH.intersection(words(label or ("" if contract else " ".join(text for _, text in context.sources))))
+        ),
     )
 
 
-def corrected(identities: list[Identity], options: ReadOptions) -> Iterator[Identity]:
-    """The file's series with the user's commodities and units.
+def corrected(identities: list[Identity], options: ReadOptions, reading: FileReading, place: str) -> Iterator[Identity]:
+    """The file's series with the user's commodities and units, and with what was said of their tickers before.
 
     Given for a whole file of several series, they fill in only what the file leaves open.
     """
-    names = {identity.name for identity in identities}
-    commodities, units = _by_series(options.commodities), _by_series(options.units)
+    single = len({identity.name for identity in identities}) == 1
+    commodities, units, remembered = _by_series(options.commodities), _by_series(options.units), remembered_tickers()
     for identity in identities:
-        own = identity.name.casefold()
-        single = len(names) == 1
+        own, unknown = identity.name.casefold(), identity.ticker if identity.commodity is None else ""
         typed = commodities.get(own) or (commodities.get("") if single or not identity.commodity else None)
         unit = units.get(own) or (units.get("") if single or "/" not in (identity.unit or "") else None)
+        if typed and unknown:
+            reading.answers[unknown] = "none" if typed.casefold() == "none" else known_commodity(typed)
+        elif typed := typed or remembered.get(unknown):
+            said = f'The ticker "{unknown}" is taken for {typed.replace("_", " ")}, as you said before (--commodity).'
+            reading.note(place, said if unknown and typed != "none" else "")
         if typed:
             commodity = None if typed.casefold() == "none" else known_commodity(typed)
             plain = commodity is not None and (single or identity.plain)
             renamed = commodity and plain and commodity != identity.commodity
             name = COMMODITIES[commodity].name if commodity and renamed else identity.name
-            identity = replace(identity, name=name, commodity=commodity, plain=plain)
+            ticker = identity.ticker if commodity else ""
+            identity = replace(identity, name=name, commodity=commodity, plain=plain, ticker=ticker)
         yield replace(identity, unit=known_unit(unit)) if unit else identity
 
 

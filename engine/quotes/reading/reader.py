@@ -1,6 +1,7 @@
 """The way in: files to one checked history."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +10,22 @@ import pandas as pd
 from ...base.errors import InputError
 from ..cells.workbooks import MOST_BYTES, check_size
 from ..contracts import NO_CONTRACT, contract_text
-from ..history import LAST_TRADE_COLUMNS, PriceFile, PriceHistory, ReadOptions, Repeats, naming_errors
-from .checks import level_warning, series_warnings
+from ..history import (
+    LAST_TRADE_COLUMNS,
+    PriceFile,
+    PriceHistory,
+    ReadOptions,
+    Repeats,
+    failures_as_messages,
+    naming_errors,
+)
+from .checks import level_warning, series_fault, series_warnings
+from .deliveries import with_nearbys_placed
 from .files import read_file
 from .joining import JoinedSeries, join, one_price_a_day
 from .labelling import series_named
-from .strands import FileReading
+from .strands import FileReading, check_series, skipped_rows
 
-_MOST_SERIES = 2000
 # In an agency's file of every commodity, those that Crushplan does not know are not worth a warning each.
 _MANY_SERIES = 20
 
@@ -24,7 +33,7 @@ _MANY_SERIES = 20
 def read_prices(files: Iterable[str | Path | PriceFile], options: ReadOptions | None = None) -> PriceHistory:
     """Read price files into one history. `options` correct those given by path; a `PriceFile` has its own."""
     options = options or ReadOptions()
-    loaded = [file if isinstance(file, PriceFile) else _load(Path(file), options) for file in files]
+    loaded = [file if isinstance(file, PriceFile) else load_price_file(Path(file), options) for file in files]
     if not loaded:
         raise InputError("No price file was given. Name at least one.")
     readings = [read_file(file) for file in loaded]
@@ -36,22 +45,25 @@ def read_prices(files: Iterable[str | Path | PriceFile], options: ReadOptions | 
 
 def combine(readings: list[FileReading], repeats: Mapping[str, Repeats | None]) -> PriceHistory:
     """Join files that have been read, and check the result. `repeats` has each file's rule, by its name."""
-    all_series = join([strand for reading in readings for strand in reading.strands])
-    if len(all_series) > _MOST_SERIES:
-        raise InputError(
-            f"The files hold {len(all_series):,} series, over the limit of {_MOST_SERIES:,}. "
-            "Choose some with --price-column, or correct --series-column."
-        )
+    with failures_as_messages(", ".join(list(repeats)[:5])):
+        return _combined(readings, repeats)
+
+
+def _combined(readings: list[FileReading], repeats: Mapping[str, Repeats | None]) -> PriceHistory:
     warnings = [warning for reading in readings for warning in reading.warnings]
+    all_series = join(with_nearbys_placed([strand for reading in readings for strand in reading.strands], warnings))
+    check_series(len(all_series))
     notes = [note for reading in readings for note in reading.notes]
-    skipped = [rows for reading in readings for rows in reading.skipped]
-    frames = []
+    skipped = [skipped_rows([], [], [], []).astype(str)]
+    skipped += [rows for reading in readings for rows in reading.skipped]
+    frames, infos = [], {series.name: series.info for series in all_series}
     for series in sorted(all_series, key=lambda series: series.name):
         rows, repeated = one_price_a_day(series, repeats)
         frames.append(rows.assign(series=series.name))
-        skipped.append(repeated)
+        skipped += repeated
+        infos[series.name] = info = replace(series.info, fault=series_fault(series.info, rows))
         minor = series.info.commodity is None and len(all_series) > _MANY_SERIES
-        (notes if minor else warnings).extend(_levels(series) + series_warnings(series.name, series.info, rows))
+        (notes if minor else warnings).extend(_levels(series) + series_warnings(series.name, info, rows))
     table = pd.concat(frames, ignore_index=True).sort_values("day", kind="stable", ignore_index=True)
     deliveries, places = np.unique(table["delivery"], return_inverse=True)
     table["contract"] = pd.Index([contract_text(delivery) for delivery in deliveries.tolist()]).take(places)
@@ -59,15 +71,17 @@ def combine(readings: list[FileReading], repeats: Mapping[str, Repeats | None]) 
     left_out = pd.concat(skipped).astype({"row": "int64"}).drop_duplicates(["file", "row", "reason"])
     return PriceHistory(
         table[["date", "series", "contract", "price"]],
-        {series.name: series.info for series in all_series},
+        infos,
         _last_trade_dates(table),
         left_out.sort_values(["file", "row"], kind="stable", ignore_index=True),
         tuple(warnings),
         tuple(notes),
+        {ticker: key for reading in readings for ticker, key in reading.answers.items()},
     )
 
 
-def _load(path: Path, options: ReadOptions) -> PriceFile:
+def load_price_file(path: Path, options: ReadOptions) -> PriceFile:
+    """A file from the disk, unless it is too large to read."""
     with naming_errors(str(path)):
         try:
             check_size(path.stat().st_size)

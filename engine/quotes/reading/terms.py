@@ -5,28 +5,40 @@ import numpy as np
 from ...base.errors import InputError, shown
 from ..cells.numbers import is_missing, parse_number
 from ..cells.sheet import Indices
-from ..tables.columns import THIRD_COLUMN, ColumnUses
+from ..cells.vocabulary import TERMS
+from ..tables.columns import UNSURE, ColumnUses
 from ..tables.sections import HeadedTable
 from .strands import Source
 
+_SPOKEN = {"delivery_period": "delivery period", UNSURE: "volatility or basis"}
 
-def read_terms(table: HeadedTable, rows: Indices, columns: ColumnUses, mark: str, source: Source) -> dict[str, object]:
-    """Columns to put beside the prices of these rows, whose decimal mark is `mark`."""
+
+def read_terms(
+    table: HeadedTable, rows: Indices, columns: ColumnUses, price: int, mark: str, source: Source
+) -> dict[str, np.ndarray]:
+    """What goes with the column `price` in these rows, whose decimal mark is `mark`. Nothing does in a history."""
+    if source.today is None:
+        return {}
     sheet = table.sheet
-    terms: dict[str, object] = {
-        "label": "" if columns.contract is None else [sheet.text(row, columns.contract) for row in rows]
-    }
+    labels = ["" if columns.contract is None else sheet.text(row, columns.contract) for row in rows]
+    terms = {"label": np.array(labels, dtype=object)}
+    terms |= {term: np.full(len(rows), np.nan) for term in (*TERMS.values(), UNSURE)}
     for column, term in columns.terms.items():
+        # Among several prices, a column belongs to the nearest on its left.
+        if price != max((other for other in columns.prices if other < column), default=min(columns.prices)):
+            continue
         texts = [sheet.text(row, column) for row in rows]
         values = np.array(
             [_figure(text, mark, term, sheet.numbers[row]) for text, row in zip(texts, rows, strict=True)]
         )
-        if term in ("volatility", THIRD_COLUMN):
+        if term in ("volatility", UNSURE):
             values = _volatilities(texts, values, source)
-        if term == THIRD_COLUMN:
-            _check_third_column(texts, values, sheet.separator)
-            source.reading.note(source.place, "The third column was read as volatility.")
-        terms["volatility" if term == THIRD_COLUMN else term] = values
+        if term == UNSURE:
+            _check_unsure_column(texts, values, sheet.separator)
+            if any(text.endswith("%") for text in texts):
+                source.reading.note(source.place, "The third column was read as volatility.")
+                term = "volatility"
+        terms[term] = values
     return terms
 
 
@@ -36,7 +48,7 @@ def _figure(text: str, mark: str, term: str, line: int) -> float:
             return value
     if is_missing(text):
         return np.nan
-    raise InputError(f"Line {line}: {shown(text)} is no number, as a {term.replace('_', ' ')} must be. Correct it.")
+    raise InputError(f"Line {line}: {shown(text)} is no number, as a {_SPOKEN.get(term, term)} must be. Correct it.")
 
 
 def _volatilities(texts: list[str], values: np.ndarray, source: Source) -> np.ndarray:
@@ -47,11 +59,12 @@ def _volatilities(texts: list[str], values: np.ndarray, source: Source) -> np.nd
     return np.where(in_percent, values / 100, values).round(10)
 
 
-def _check_third_column(texts: list[str], values: np.ndarray, separator: str) -> None:
+def _check_unsure_column(texts: list[str], values: np.ndarray, separator: str) -> None:
     for text, value in zip(texts, values, strict=True):
         split_number = separator == "," and not text.startswith("0.") and not text.endswith("%")
         if not np.isnan(value) and (not 0.05 <= value < 1 or text[0] in "+-" or split_number):
             raise InputError(
-                f"It is not clear what the third column, {shown(text)}, is. Paste only the contract and price, or "
-                "put headings (Contract, Price, Volatility, Basis) above the columns."
+                f"It is not clear what the third column, {shown(text)}, is. Put headings (Contract, Price, Volatility, "
+                f"Basis) above the columns, or say which is which with --price-column, "
+                "--volatility-column or --basis-column."
             )

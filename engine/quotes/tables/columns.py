@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from bisect import bisect
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
-from ..cells.dates import is_date
-from ..cells.naming import commodity_in, contracts_among, is_initial
-from ..cells.numbers import both_readings, is_missing, is_number
-from ..cells.sheet import Indices, Mask, Sheet, as_text
-from ..cells.vocabulary import CASH, CLOSING_FIELDS, TERMS, role, words
-from ..history import AmbiguityError, ReadOptions
+from ..cells.dates import is_date, parse_date
+from ..cells.naming import commodity_in, contracts_among
+from ..cells.numbers import is_missing, is_number
+from ..cells.sheet import Indices, Mask, as_text
+from ..cells.vocabulary import TERMS, role, words
+from ..history import ReadOptions
 from .headings import Heading, read_headings
-from .layout import has_digit, is_named
-from .sections import HeadedTable
+from .layout import has_digit
+from .prices import names_a_price, price_columns
+from .sections import HeadedTable, matches
 
-# The places of open, high, low and close among four columns, in the two orders that vendors use.
-_ORDERS = ((0, 1, 2, 3), (1, 2, 3, 0))
-_WIDEST_BAR = 7  # With an adjusted close, the volume and the open interest.
-_FEWEST_ROWS = 12
-_MOST_ROWS = 300
-THIRD_COLUMN = "third column"
-_SEVERAL = "More than one column could be the price."
-_PLAIN_PRICE = 3
+# A column that may hold volatilities, though nothing proves it.
+UNSURE = "unsure"
+_CONTRACT_WORDS = {"contract", "month", "symbol", "ticker", "delivery", "expiry"}
+# The rank of a column that is headed as contracts and names none: the last resort.
+_PRODUCT_CODE = 5
 
 
 @dataclass
@@ -47,38 +48,120 @@ class ColumnUses:
     terms: dict[int, str] = field(default_factory=dict)
 
 
-def assign_columns(table: HeadedTable, rows: Indices, options: ReadOptions, snapshot: bool, terms: bool) -> ColumnUses:
-    """The use of each column, judged by its headings and by its cells in the dated `rows`."""
-    columns = ColumnUses(terms=_term_columns(table, rows) if terms else {})
+def assign_columns(
+    table: HeadedTable, rows: Indices, options: ReadOptions, snapshot: bool, terms: bool
+) -> list[ColumnUses]:
+    """The use of each column, judged by its headings and by its cells in the dated `rows`.
+
+    There is one answer for each leg, where prices stand beside contract columns of their own.
+    """
+    columns = ColumnUses(terms=_term_columns(table, rows, options) if terms else {})
     key = table.block.key.column
     contracts: list[tuple[int, int]] = [(0, key)] if snapshot else []
     for column in table.block.columns:
         filled = rows[table.sheet.codes[rows, column] != 0]
+        if not len(filled):
+            continue
         cells = table.sheet.distinct(filled[:: len(filled) // 2000 + 1], column)[0]
         texts = [text for cell in cells[:: len(cells) // 200 + 1] if not is_missing(text := as_text(cell))]
-        if column not in (key, *columns.terms) and not all(
-            text.endswith("%") and is_number(text[:-1]) for text in texts
-        ):
+        if column not in (key, *columns.terms) and not all(t.endswith("%") and is_number(t[:-1]) for t in texts):
             _classify(table, column, texts, columns, contracts)
     if options.contract_column:
-        columns.contract = next(iter(matches(table.stacks, options.contract_column)), None)
-    elif contracts:
-        columns.contract = min(contracts)[1]
+        contracts = [(0, column) for column in matches(table.stacks, options.contract_column)[:1]]
+    columns.contract = min(contracts)[1] if contracts else None
+    columns.series += [column for rank, column in contracts if rank == _PRODUCT_CODE and not columns.series]
     if options.series_column:
         columns.series, columns.spare = matches(table.stacks, options.series_column)[:1], []
     columns.series = [column for column in columns.series if column != columns.contract]
     columns.numeric = [column for column in columns.numeric if column not in (columns.contract, *columns.series)]
-    columns.prices = _price_columns(table, rows, columns, options.price_columns)
-    return columns
+    legs = _legs(table, rows, columns, [pair for pair in contracts if pair[0] != _PRODUCT_CODE]) or [columns]
+    for leg in legs:
+        leg.prices = price_columns(
+            table, rows, leg.numeric, leg.contract is not None or bool(leg.series), options.price_columns
+        )
+        if len(legs) > 1:
+            leg.prices = {column: meaning for column, meaning in leg.prices.items() if column in leg.numeric}
+    return [leg for leg in legs if leg.prices]
 
 
-def _term_columns(table: HeadedTable, rows: Indices) -> dict[int, str]:
-    used = [c for c in table.block.columns if c != table.block.key.column and table.sheet.codes[rows, c].any()]
-    if len(used) == 2 and not any(table.stacks[column] for column in used):
-        return {used[1]: THIRD_COLUMN} if all(table.sheet.where(rows, c, has_digit).any() for c in used) else {}
+def _legs(table: HeadedTable, rows: Indices, columns: ColumnUses, contracts: list[tuple[int, int]]) -> list[ColumnUses]:
+    """The table parted between its contract columns, if several of them have prices of their own."""
+    places = sorted(column for _, column in contracts)
+    if len(places) < 2:
+        return []
+    meanings = dict(zip(table.stacks, read_headings(list(table.stacks.values())), strict=True))
+    prices = [column for column in columns.numeric if not meanings[column].not_price]
+    # Contract columns with no price between them are one leg's, and the best of them speaks for it.
+    runs = [list(run) for _, run in groupby(sorted(contracts, key=itemgetter(1)), lambda pair: bisect(prices, pair[1]))]
+    heads = [min(run)[1] for run in runs]
+    subjects = {column: set(words(table.name(column))) - _CONTRACT_WORDS for column in (*places, *prices)}
+
+    def namesake(price: int) -> int | None:
+        shared = {column: len(subjects[column] & subjects[price]) for column in places}
+        best = [column for column in places if shared[column] == max(shared.values())]
+        return best[0] if len(best) == 1 else None
+
+    def neighbour(price: int) -> int:
+        place = bisect(heads, price) - (heads[0] < prices[0])
+        return heads[min(place, len(heads) - 1)]
+
+    owners = {price: neighbour(price) if (own := namesake(price)) is None else own for price in prices}
+    used = sorted(set(owners.values()))
+    named = [contracts_among(table.sheet.text(row, column) for row in rows[:50]) for column in used]
+    same_months = len({tuple(contract.month for contract in found.values()) for found in named}) == 1
+    headings = [table.stacks[price] for price in prices]
+    one_thing = (
+        len(set(headings)) == len(headings)
+        and sum(bool(meanings[c].label) and names_a_price(meanings[c]) for c in prices) == 0
+    )
+    if len(used) < 2 or (same_months and one_thing and not any(map(namesake, prices))):
+        return []
+    return [
+        replace(
+            columns,
+            contract=column,
+            expiry=columns.expiry if columns.expiry == column else None,
+            series=[other for other in columns.series if other not in places],
+            numeric=[price for price in prices if owners[price] == column],
+            terms={term: use for term, use in columns.terms.items() if neighbour(term) == column},
+        )
+        for column in used
+    ]
+
+
+def _term_columns(table: HeadedTable, rows: Indices, options: ReadOptions) -> dict[int, str]:
+    sheet, chosen = table.sheet, {"volatility": options.volatility_column, "basis": options.basis_column}
+    used = [
+        column
+        for column in table.block.columns
+        if column != table.block.key.column and sheet.where(rows, column, has_digit).any()
+    ]
     headings = {column: " ".join(words(re.sub(r"\(.*|%", "", table.name(column)))) for column in used}
-    # On a quote board "Vol" is the volume.
-    return {c: TERMS[text] for c, text in headings.items() if text in TERMS and (text != "vol" or len(used) < 4)}
+    found = {column: TERMS[text] for column, text in headings.items() if text in TERMS}
+    for column in [column for column in found if headings[column] == "vol"]:
+        # On a quote board "Vol" is the volume.
+        fractions = sheet.where(rows, column, re.compile(r".*%|\d\d?[.,]\d\d?|0[.,]\d+").fullmatch).any()
+        if not fractions and "%" not in table.name(column):
+            small = len(used) < 4 and sheet.where(rows, column, re.compile(r"\d\d|").fullmatch).all()
+            found[column] = UNSURE if small else ""
+    numeric = [column for column in used if sheet.where(rows, column, lambda text: is_number(text.rstrip("% "))).any()]
+    if (
+        len(numeric) == 2
+        and not any(table.stacks[c] for c in used)
+        and not (options.price_columns or any(chosen.values()))
+    ):
+        found[numeric[1]] = UNSURE
+    found = {
+        column: term
+        for column, term in found.items()
+        if term and not chosen.get("volatility" if term == UNSURE else term)
+    }
+    found |= {column: term for term, name in chosen.items() if name for column in matches(table.stacks, name)}
+    return {
+        c: term
+        for c, term in found.items()
+        if not any(c in matches(table.stacks, name) for name in options.price_columns)
+    }
 
 
 def _classify(
@@ -86,10 +169,14 @@ def _classify(
 ) -> None:
     use = next(filter(None, map(role, reversed(table.stacks[column]))), None)
     numbers = sum(is_number(text) for text in texts)
+    naming = len(contracts_among(texts))
+    if use is None and naming == len(texts) and _CONTRACT_WORDS.intersection(words(table.name(column))):
+        # 20251100 under "Price contract" is no price.
+        use = "contract" if numbers or not any(map(is_date, texts)) else None
     if use is None and numbers and 2 * numbers >= sum(map(has_digit, texts)):
         columns.numeric.append(column)
         return
-    named = len(contracts_among(texts)) >= 0.5 * len(texts) or use == "contract"
+    named = naming >= 0.5 * len(texts) or use == "contract"
     daily = sum(is_date(text) and len(words(text)) > 2 for text in texts) > 0.5 * len(texts)
     if use in ("time", "date", "trade_date", "other_date") and (daily or numbers or all(map(has_digit, texts))):
         if use == "time" and ":" in texts[0] and not daily:
@@ -98,7 +185,9 @@ def _classify(
         contracts.append((4 if daily else 2, column))
         if daily and not {"notice", "delivery"}.intersection(words(table.name(column))):
             columns.expiry = column
-    elif named and not (daily and use is None and table.stacks[column]):
+    elif use == "contract" and not naming and not any(map(has_digit, texts)):
+        contracts.append((_PRODUCT_CODE, column))
+    elif named and not (daily and use is None and table.stacks[column] and not _are_first_days(texts)):
         contracts.append(({"contract": 0, "symbol": 1}.get(use or "", 3), column))
         if use in ("symbol", "series") and not daily:
             columns.series.append(column)
@@ -110,6 +199,10 @@ def _classify(
         columns.series.append(column)
     elif not daily and not numbers and use is None and not any(text.endswith("%") for text in texts):
         columns.spare.append(column)
+
+
+def _are_first_days(texts: list[str]) -> bool:
+    return all((stamp := parse_date(text)) and stamp.is_first_day for text in texts)
 
 
 def _are_fields(texts: list[str]) -> bool:
@@ -125,124 +218,3 @@ def wanted_quotes(table: HeadedTable, column: int | None) -> Mask:
     meanings = read_headings([[as_text(cell)] for cell in cells])
     ranks = np.array([np.inf if m.not_price or m.field is None else m.field for m in meanings])
     return (ranks == ranks.min())[places]
-
-
-def _price_columns(
-    table: HeadedTable, rows: Indices, columns: ColumnUses, wanted: tuple[str, ...]
-) -> dict[int, Heading]:
-    others = [column for column in table.block.columns if column != table.block.key.column]
-    meanings = dict(zip(others, read_headings([table.stacks[column] for column in others]), strict=True))
-    if wanted:
-        chosen = [column for name in wanted for column in matches(table.stacks, name)]
-        return _told_apart(table, {column: meanings[column] for column in chosen if column in meanings})
-    headed = any(table.stacks[column] for column in columns.numeric)
-    likely = [c for c in columns.numeric if not meanings[c].not_price and (table.stacks[c] or not headed)]
-    if not likely and columns.numeric:
-        raise _which(table, columns.numeric, "No column is headed as a settlement, close or price.")
-    if len(likely) > 1 and all(is_initial(meanings[c].label) or not _names_a_price(meanings[c]) for c in likely):
-        if (close := _closing_column(table.sheet, rows, likely)) is not None:
-            return {close: Heading()}
-        if not headed and _are_separate_series(table.sheet, rows, likely):
-            return {column: Heading(str(column + 1)) for column in likely}
-    if any(_is_main_price(meanings[column]) for column in likely):
-        bare = any(_is_main_price(meanings[column]) and not meanings[column].label for column in likely)
-        likely = [column for column in likely if _names_a_price(meanings[column], beside_bare=bare)]
-    elif (columns.contract is not None or columns.series) and len(likely) > 1:
-        named = [column for column in likely if _names_a_price(meanings[column])]
-        if not named:
-            raise _which(table, likely, _SEVERAL if headed else f"There are no headings. {_SEVERAL}")
-        likely = named
-    groups: dict[tuple[object, ...], list[int]] = {}
-    for column in likely:
-        meaning = meanings[column]
-        groups.setdefault((meaning.label.casefold(), meaning.contract, meaning.unit), []).append(column)
-    return {(best := _best(table, rows, group, meanings)): meanings[best] for group in groups.values()}
-
-
-def _is_main_price(meaning: Heading) -> bool:
-    """A close, or the one plain price: beside it, an unknown heading is a statistic and not another commodity."""
-    return meaning.field is not None and (meaning.field < CLOSING_FIELDS or not meaning.label)
-
-
-def _names_a_price(meaning: Heading, beside_bare: bool = False) -> bool:
-    """Beside a bare "Settle", "Settle delta" is no price, though elsewhere "Palm settle" is one."""
-    field = meaning.field is not None and not (beside_bare and meaning.label)
-    cash = (CASH | {"basis"}).intersection(words(meaning.label))
-    return bool(field or meaning.contract or cash or commodity_in(meaning.label)[0])
-
-
-def _best(table: HeadedTable, rows: Indices, group: list[int], meanings: dict[int, Heading]) -> int:
-    ranks = [_PLAIN_PRICE if (rank := meanings[column].field) is None else rank for column in group]
-    tied = [column for column, rank in zip(group, ranks, strict=True) if rank == min(ranks)]
-    codes = table.sheet.codes
-    if any(not np.array_equal(codes[rows, column], codes[rows, tied[0]]) for column in tied[1:]):
-        raise _which(table, tied, _SEVERAL)
-    return tied[0]
-
-
-def _told_apart(table: HeadedTable, chosen: dict[int, Heading]) -> dict[int, Heading]:
-    """The user's columns, under their full headings where they would otherwise be one series."""
-    keys = [(meaning.label, meaning.contract, meaning.unit) for meaning in chosen.values()]
-    names = [table.name(column) for column in chosen]
-    told = {}
-    for (column, meaning), key, name in zip(chosen.items(), keys, names, strict=True):
-        label = meaning.label
-        if keys.count(key) > 1:
-            label = name if names.count(name) == 1 else f"{name} {column + 1}"
-        elif meaning.not_price and len(words(label)) == 1:
-            label = ""
-        told[column] = Heading(label, meaning.contract, meaning.unit, derived=meaning.derived)
-    return told
-
-
-def _which(table: HeadedTable, candidates: list[int], cause: str) -> AmbiguityError:
-    names = [table.name(column) for column in candidates]
-    choices = {
-        name if table.stacks[column] and names.count(name) == 1 else str(column + 1): (
-            f"starting {table.sheet.text(table.rows[0], column) or 'blank'}"
-        )
-        for column, name in zip(candidates[:12], names, strict=False)
-    }
-    return AmbiguityError(cause, "price_columns", choices)
-
-
-def matches(stacks: dict[int, tuple[str, ...]], wanted: str) -> list[int]:
-    """The columns with this heading, in whole or in one of its rows, or else at this position."""
-    whole = [column for column, stack in stacks.items() if is_named(" ".join(stack), wanted)]
-    in_part = [column for column, stack in stacks.items() if any(is_named(part, wanted) for part in stack)]
-    return whole or in_part or [column for column in stacks if str(column + 1) == wanted]
-
-
-def _closing_column(sheet: Sheet, rows: Indices, columns: list[int]) -> int | None:
-    """The close, if these columns begin with a day's open, high, low and close."""
-    table = _numbers(sheet, rows, columns[:4]) if 4 <= len(columns) <= _WIDEST_BAR else None
-    if table is None:
-        return None
-    return next((columns[order[3]] for order in _ORDERS if _is_bar(*table[:, order].T)), None)
-
-
-def _are_separate_series(sheet: Sheet, rows: Indices, columns: list[int]) -> bool:
-    """Whether each column moves like a price, and not like a volume or a change, at a level of its own."""
-    table = _numbers(sheet, rows, columns)
-    if table is None or (table <= 0).any() or (table % 1 == 0).all(axis=0).any():
-        return False
-    logs = np.log(table)
-    calm = np.median(np.abs(np.diff(logs, axis=0)), axis=0) < 0.06
-    return bool(calm.all() and np.diff(np.sort(np.median(logs, axis=0))).min() > np.log(1.5))
-
-
-def _numbers(sheet: Sheet, rows: Indices, columns: list[int]) -> np.ndarray | None:
-    """The first rows that have a number in every column, if there are enough to judge by."""
-    readings = [both_readings([sheet.cell(row, column) for row in rows[:_MOST_ROWS]]) for column in columns]
-    for table in np.stack(readings).T:
-        whole = table[~np.isnan(table).any(axis=1)]
-        if len(whole) >= max(_FEWEST_ROWS, len(table) / 2):
-            return whole
-    return None
-
-
-def _is_bar(opening: np.ndarray, high: np.ndarray, low: np.ndarray, close: np.ndarray) -> bool:
-    within = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
-    # Four towns' prices may keep that order too, but only an open stays nearer the day before's close than its own.
-    overnight = min(np.median(np.abs(opening[1:] - close[:-1])), np.median(np.abs(opening[:-1] - close[1:])))
-    return bool(within.mean() >= 0.85 and overnight < 0.7 * np.median(np.abs(close - opening)))

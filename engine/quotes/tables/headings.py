@@ -11,6 +11,7 @@ from ..cells.vocabulary import (
     FILLERS,
     GRADES,
     NOT_PRICES,
+    PLAIN_PRICE,
     PRICE_FIELDS,
     is_unit_caption,
     tokens,
@@ -19,6 +20,8 @@ from ..cells.vocabulary import (
 )
 from ..contracts import ContractName
 from ..months import fold
+
+_OTHER_DAY = re.compile(r"\b(year|yr|month|week|wk|day)s? (ago|earlier|before)\b|\blast (year|yr|month|week|wk)\b")
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,9 @@ def _piece(text: str) -> Heading:
     parts = words(rest)
     fields = [rank for rank, names in enumerate(PRICE_FIELDS) if names.intersection(parts)]
     # "Settlement price" is a settlement, but "adjusted close" and "bid price" are no close and no plain price.
-    field = (max(fields) if max(fields) > 3 else min(fields)) if fields else None
+    field = (max(fields) if max(fields) > PLAIN_PRICE else min(fields)) if fields else None
+    if field is None and FILLERS.issuperset(parts) and {"futures", "future"}.intersection(parts):
+        field = PLAIN_PRICE
     label = rest
     for token in reversed(tokens(rest)):
         if any(fold(token[0]) in names for names in PRICE_FIELDS):
@@ -96,6 +101,8 @@ def _piece(text: str) -> Heading:
 
 def _is_not_price(text: str, parts: list[str]) -> bool:
     if re.search(r"(?<![\d ])\s*%|^\s*%", text) or (len(parts) == 1 and parts[0] in COUNTERS) or text.startswith("#"):
+        return True
+    if _OTHER_DAY.search(" ".join(parts)):
         return True
     if GRADES.intersection(parts):
         return False

@@ -9,14 +9,16 @@ from functools import cache
 
 import numpy as np
 
-from ..cells.dates import Stamp, parse_date
+from ..cells.dates import WrittenDate, parse_date
 from ..cells.naming import commodity_in, contracts_among
 from ..cells.numbers import is_number
-from ..cells.sheet import Indices, Sheet
+from ..cells.sheet import Indices, Sheet, check_count
 from ..cells.vocabulary import is_unit_caption, role
 from ..history import AmbiguityError
 
 _TOP = 120
+_MOST_KEYS = 250
+_SAMPLED_CELLS = 200_000
 _DATE_ROLES = ("trade_date", "date", "time", "other_date")
 _RANKS = {name: rank for rank, name in enumerate((*_DATE_ROLES, "unheaded", "month", "contract", "expiry"))}
 
@@ -50,23 +52,26 @@ class Survey:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.is_number = cache(lambda code: code != 0 and is_number(sheet.cells[code]))
-        self._stamp: Callable[[int, bool], Stamp | None] = cache(
+        self._stamp: Callable[[int, bool], WrittenDate | None] = cache(
             lambda code, numeric: parse_date(sheet.cells[code], numeric)
         )
         filled = sheet.filled_rows()
-        self.rows = np.concatenate([filled[:_TOP], filled[_TOP :: len(filled) // _TOP + 1]])
+        top = min(_TOP, max(10, _SAMPLED_CELLS // (2 * sheet.width)))
+        self.rows = np.concatenate([filled[:top], filled[top :: len(filled) // top + 1]])
         self._numbers = np.array([self.numbers_in(row) for row in self.rows], dtype=bool).reshape(-1, sheet.width)
+        self._counts = self._numbers.sum(axis=1)
+        self._filled: list[int] = np.flatnonzero(sheet.codes[self.rows].any(axis=0)).tolist()
 
     def numbers_in(self, row: int) -> list[bool]:
         return [self.is_number(code) for code in self.sheet.codes[row].tolist()]
 
-    def stamp(self, row: int, column: int, numeric: bool = False) -> Stamp | None:
+    def stamp(self, row: int, column: int, numeric: bool = False) -> WrittenDate | None:
         return self._stamp(int(self.sheet.codes[row, column]), numeric)
 
     def date_keys(self, chosen: str | None = None) -> list[RowKey]:
         """The columns that hold dates, or the one that the user has `chosen`."""
         if chosen is None:
-            return [key for column in range(self.sheet.width) if (key := self._date_key(column, False))]
+            return [key for column in self._filled if (key := self._date_key(column, False))]
         columns = range(self.sheet.width)
         named = (c for c in columns for row in self.rows[:_TOP] if self._is_headed(row, c, chosen))
         column = int(chosen) - 1 if chosen.isdecimal() and len(chosen) < 4 else next(named, -1)
@@ -75,7 +80,7 @@ class Survey:
 
     def contract_key(self) -> RowKey | None:
         """The first column of contracts, which keys a table of one day's prices."""
-        for column in range(self.sheet.width):
+        for column in self._filled[:_TOP]:
             texts = [self.sheet.text(row, column) for row in self.rows]
             found = contracts_among(set(texts))
             hits = [text in found for text in texts]
@@ -85,7 +90,7 @@ class Survey:
 
     def label_key(self) -> RowKey | None:
         """The first column of words beside numbers, for contracts that go by names of the user's own."""
-        for column in range(self.sheet.width):
+        for column in self._filled[:_TOP]:
             hits = (self.sheet.codes[self.rows, column] != 0) & ~self._numbers[:, column]
             if (start := self._first_hit(column, hits.tolist())) is not None:
                 return RowKey(column, start, self._heading(start, column), "contract")
@@ -93,6 +98,7 @@ class Survey:
 
     def blocks(self, keys: list[RowKey]) -> list[Block]:
         """The best key with all the columns, or one block for each table where several stand side by side."""
+        check_count(len(keys), "columns of dates", _MOST_KEYS)
         best = min(keys, key=lambda key: _RANKS.get(key.kind, 0))
         peers = [key for key in keys if key.kind == best.kind or key.kind in (*_DATE_ROLES, "unheaded")]
         prices = self._numbers[self.rows >= best.start].sum(axis=0)
@@ -118,7 +124,7 @@ class Survey:
             # One date over a further row of headings is a title, as in "Trade date, 15 Oct 2025".
             titled = len(above_prices) == 1 and self._headings_follow(place)
             if not titled and not self._numbers[place].any() and len(above_prices) >= (1 if keys else 2):
-                daily = any(not _is_first_day(stamp) for stamp in above_prices)
+                daily = any(not stamp.is_first_day for stamp in above_prices)
                 return int(row) if daily or not keys else None
         return None
 
@@ -160,7 +166,7 @@ class Survey:
 
     def _first_hit(self, column: int, hits: list[bool]) -> int | None:
         """The first row with a hit beside a number, if most rows of numbers from there on have one."""
-        priced = self._numbers.sum(axis=1) > self._numbers[:, column]
+        priced = self._counts > self._numbers[:, column]
         good = priced & np.array(hits, dtype=bool)
         if not good.any():
             return None
@@ -178,7 +184,7 @@ class Survey:
 
     def _first_days(self, key: RowKey) -> bool:
         stamps = (self.stamp(row, key.column) for row in self.rows)
-        return all(_is_first_day(stamp) for stamp in stamps if stamp)
+        return all(stamp.is_first_day for stamp in stamps if stamp)
 
     def _best(self, keys: list[RowKey]) -> RowKey:
         rank = min(_RANKS.get(key.kind, 0) for key in keys)
@@ -216,11 +222,6 @@ def _starts_a_table(key: RowKey, best: RowKey) -> bool:
 
 def is_named(heading: str, wanted: str) -> bool:
     return heading.casefold().split() == wanted.casefold().split()
-
-
-def _is_first_day(stamp: Stamp) -> bool:
-    days = np.array([day for day in stamp.days if day is not None], dtype="datetime64[D]")
-    return bool((days == days.astype("datetime64[M]")).any())
 
 
 def has_digit(text: str) -> bool:

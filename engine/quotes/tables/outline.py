@@ -9,12 +9,14 @@ import pandas as pd
 from ...base.errors import InputError
 from ..cells.opening import open_sheets
 from ..cells.sheet import Sheet
-from ..history import PriceFile
+from ..history import PriceFile, failures_as_messages
+from .curves import with_a_row_a_contract
 from .layout import Survey
 from .sections import body_rows, split_tables
 
 _SHOWN_ROWS = 30
 _MOST_COLUMNS = 300
+_MOST_SHEETS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,11 @@ class Outline:
     top: pd.DataFrame
 
 
-def outline(file: PriceFile) -> dict[str, Outline]:
-    """The first rows and the columns of each sheet, by its name."""
-    return {sheet.name: _outline(sheet) for sheet in open_sheets(file)[0]}
+def outline(file: PriceFile, *, one_day: bool = False) -> dict[str, Outline]:
+    """The first rows and the columns of each sheet, by its name. A day's quotes are laid out as they are read."""
+    with failures_as_messages(file.name):
+        sheets = open_sheets(file)[0][:_MOST_SHEETS]
+        return {sheet.name: _outline(with_a_row_a_contract(sheet, ()) if one_day else sheet) for sheet in sheets}
 
 
 def _outline(sheet: Sheet) -> Outline:

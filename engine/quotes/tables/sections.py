@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from ..cells.naming import commodity_in, contracts_among, split_unit
 from ..cells.numbers import is_missing
-from ..cells.sheet import Indices, Sheet
+from ..cells.sheet import Indices, Sheet, check_count
 from ..cells.vocabulary import is_unit_caption, role
 from .headings import read_headings
-from .layout import Block, Survey, has_digit
+from .layout import Block, Survey, has_digit, is_named
 
 _MOST_HEADING_ROWS = 6
+_MOST_COLUMNS = 2000
 _ROW_CAPTIONS = ("price", "field", "attributes", "sourcekey", "description", "commodity.description")
 # Rows that say how a series is kept, and not what it is.
 _ASIDES = ("frequency", "data type", "source", "scale")
@@ -38,10 +39,14 @@ class HeadedTable:
 def body_rows(survey: Survey, block: Block) -> Indices:
     """The rows from the block's first row of data on, counting any with a blank price or a spoilt date."""
     sheet, key = survey.sheet, block.key
-    filled = np.flatnonzero(sheet.codes[:, block.columns.start : block.columns.stop].any(axis=1))
+    own = sheet.codes[:, block.columns.start : block.columns.stop]
+    check_count(int(own.any(axis=0).sum()), "columns in one table", _MOST_COLUMNS)
+    filled = np.flatnonzero(own.any(axis=1))
     place = int(np.searchsorted(filled, key.start))
     first = survey.stamp(key.start, key.column, key.numeric)
-    priced = [c for c in block.columns if c != key.column and survey.numbers_in(key.start)[c]]
+    priced = [
+        c for c in np.flatnonzero(survey.numbers_in(key.start)).tolist() if c in block.columns and c != key.column
+    ]
     while place:
         row = filled[place - 1]
         text, stamp = sheet.text(row, key.column), survey.stamp(row, key.column, key.numeric)
@@ -76,6 +81,7 @@ def split_tables(survey: Survey, block: Block, rows: Indices, keyed: NDArray[np.
         if changed or any(_names_a_table(sheet.line(row)) for row in titles):
             end = int(np.searchsorted(rows, between[0]))
             starts.append((end, int(data[gap + 1]), (headings if changed else current, titles)))
+    check_count(len(starts), "tables in one sheet")
     ends = [end for end, _, _ in starts[1:]] + [len(rows)]
     return [
         _table(sheet, block, rows[start:end], headings, titles)
@@ -182,3 +188,10 @@ def _is_heading_row(survey: Survey, block: Block, row: int) -> bool:
 def _names_a_table(title: str) -> bool:
     contract = contracts_among([title]).get(title)
     return bool(contract and (contract.year_digits or commodity_in(contract.root)[1])) or commodity_in(title)[1]
+
+
+def matches(stacks: dict[int, tuple[str, ...]], wanted: str) -> list[int]:
+    """The columns with this heading, in whole or in one of its rows, or else at this position."""
+    whole = [column for column, stack in stacks.items() if is_named(" ".join(stack), wanted)]
+    in_part = [column for column, stack in stacks.items() if any(is_named(part, wanted) for part in stack)]
+    return whole or in_part or [column for column in stacks if str(column + 1) == wanted]

@@ -1,19 +1,49 @@
-"""A curve pasted from a spreadsheet, merged into a commodity's contracts."""
+"""A day's quotes, pasted or in files, put into a scenario's curves."""
 
-import statistics
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from ...base.errors import InputError, ScenarioError, shown
-from ...quotes.commodities import COMMODITIES
-from ...quotes.contracts import parse_contract
-from ...quotes.history import DayQuote, PriceFile
-from ..schema.model import Data, Scenario, build_table, plain
-from ..schema.tables import Contract, Input, Output, delivery_period
+from ...quotes.calendar import date_label
+from ...quotes.commodities import COMMODITIES, find_commodity
+from ...quotes.history import DayQuote, PriceFile, ReadOptions, Remarks
+from ..schema.model import Scenario
+from ..schema.plausibility import scenario_warnings
+from ..schema.tables import Contract, Input, Output
+from .paste_curve import FRESH_DAYS, merged_curve
+from .paste_units import in_own_unit, price_level
+from .structure import with_contracts
+from .timeline import with_start_date
 
+PASTE = "Paste"
 _MOST_CHARACTERS = 100_000
-# Further contracts add little but size; one beyond the horizon's own lets it roll on.
-_MOST_BEYOND_HORIZON = 2
+
+
+@dataclass(frozen=True)
+class QuoteChange:
+    """A contract before and after. One that was added has no `before`."""
+
+    commodity: int
+    before: Contract | None
+    after: Contract
+
+
+@dataclass(frozen=True)
+class QuoteUpdate:
+    """The scenario with the quotes in it.
+
+    `commodities` are those that were quoted. `notes` say what was assumed or left out, and `warnings` what may be
+    wrong. `tickers` are unknown ones that the choice of commodity explains, to remember if the update is used.
+    """
+
+    scenario: Scenario
+    commodities: tuple[int, ...]
+    changes: tuple[QuoteChange, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    tickers: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -24,114 +54,185 @@ class PastedCurve:
     notes: tuple[str, ...]
 
 
-def parse_curve(text: str, scenario: Scenario, commodity: int) -> PastedCurve:
-    """Pasted contracts update those of the same name or month, and the rest are added. None is removed."""
+def update_quotes(
+    scenario: Scenario, quotes: str | Sequence[PriceFile], commodity: int | str | None = None, day: date | None = None
+) -> QuoteUpdate:
+    """Put pasted text, or files, into the curves of the commodities that they price.
+
+    `commodity`, by position or name, takes the quotes that do not say what they are of. A later `day` first moves the
+    plan on to it.
+    """
     from ...quotes.reading.day import read_day  # Slow to import, and most runs paste nothing.
 
-    owner = scenario.commodities[commodity]
+    files = [pasted_file(quotes)] if isinstance(quotes, str) else quotes
+    chosen = _position(scenario, commodity) if isinstance(commodity, str) else commodity
+    standing, remarks = scenario_warnings(scenario), Remarks()
+    moved = updated = _moved_to(scenario, day, remarks)
+    owners = moved.commodities if chosen is None else [moved.commodities[chosen]]
+    names = [contract.name for contract in owners[0].contracts] if len(owners) == 1 else []
+    today = day or moved.horizon.start_date or date.today()
+    read = read_day(files, today, names, [price_level(owner) for owner in owners], remarks)
+    shares = _shared_out(moved, _futures_among(read, remarks), chosen, remarks)
+    tickers: dict[str, str] = {}
+    for position, own in sorted(shares.items()):
+        owner, converted = moved.commodities[position], []
+        if isinstance(owner, Output) and not owner.contracts:
+            raise ScenarioError(
+                f"{owner.name} has a flat price and no curve. Take its quotes out, and edit that price."
+            )
+        for kind in dict.fromkeys((quote.series, quote.about, quote.exchange) for quote in own):
+            series = [quote for quote in own if (quote.series, quote.about, quote.exchange) == kind]
+            converted += in_own_unit(moved, owner, series, remarks)
+        updated = with_contracts(updated, position, merged_curve(moved, position, converted, remarks), dated=True)
+        if owner.commodity:
+            tickers |= {quote.about.ticker: owner.commodity for quote in own if _has_unknown_ticker(quote)}
+    _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
+    remarks.warnings += [warning.message for warning in scenario_warnings(updated) if warning not in standing]
+    notes, warnings = (
+        tuple(dict.fromkeys(text.removeprefix(f"{PASTE}: ") for text in texts))
+        for texts in (remarks.notes, remarks.warnings)
+    )
+    return QuoteUpdate(updated, tuple(sorted(shares)), _changes(moved, updated), notes, warnings, tickers)
+
+
+def parse_curve(text: str, scenario: Scenario, commodity: int) -> PastedCurve:
+    """Pasted contracts update those of the same name or month, and the rest are added. None is removed."""
+    try:
+        update = update_quotes(scenario, text, commodity)
+    except InputError as error:
+        raise ScenarioError(str(error).removeprefix(f"{PASTE}: ")) from None
+    return PastedCurve(update.scenario.commodities[commodity].contracts, update.notes + update.warnings)
+
+
+def pasted_file(text: str, options: ReadOptions | None = None) -> PriceFile:
+    """Pasted text as a file to read."""
     if len(text) > _MOST_CHARACTERS:
-        raise ScenarioError(f"That is over {_MOST_CHARACTERS:,} characters. Paste one curve, a contract a row.")
+        raise ScenarioError(f"That is over {_MOST_CHARACTERS:,} characters. Paste one day's quotes, a contract a row.")
     if not text.strip():
         raise ScenarioError("There is nothing to read. Paste two columns, the contract and its price.")
-    names, today = [contract.name for contract in owner.contracts], scenario.horizon.start_date or date.today()
-    try:
-        quotes, notes = read_day(PriceFile("Paste", text.encode(errors="replace")), today, names, _price_now(owner))
-    except InputError as error:
-        raise ScenarioError(str(error).removeprefix("Paste: ")) from None
-    contracts, pasted = dict(enumerate(owner.contracts)), set()
-    for row in quotes:
-        position, identity = _identify(row, scenario, owner, contracts)
-        contract = _contract(row, scenario, owner, plain(contracts.get(position, identity)) | row.figures)
-        if position in pasted and contract != contracts[position]:
-            raise ScenarioError(
-                f"Line {row.line} gives {contract.name} a second time. Paste one commodity, for one day."
-            )
-        contracts[position] = contract
-        pasted.add(position)
-    return PastedCurve(_in_reach(scenario, owner, contracts, pasted, notes), tuple(notes))
+    return PriceFile(PASTE, text.encode(errors="replace"), options or ReadOptions())
 
 
-def _price_now(owner: Input | Output) -> float:
-    if isinstance(owner, Input) and not owner.contracts:
-        return owner.expected_prices[0] if owner.expected_prices else owner.price or 1.0
-    return statistics.median(contract.price for contract in owner.contracts)
+def _position(scenario: Scenario, name: str) -> int:
+    known, owners = find_commodity(name), list(enumerate(scenario.commodities))
+    found = [position for position, owner in owners if owner.name.casefold() == name.strip().casefold()]
+    found = found or [position for position, owner in owners if known and owner.commodity == known.key]
+    if len(found) != 1:
+        raise InputError(f"--commodity: the scenario has no {shown(name)}. Choose from {_names(scenario)}.")
+    return found[0]
 
 
-def _identify(
-    row: DayQuote, scenario: Scenario, owner: Input | Output, contracts: dict[int, Contract]
-) -> tuple[int, Data]:
-    """The position of the contract that a row names, and for a new one what identifies it."""
-    text, month = row.label or row.month, row.month if scenario.horizon.start_date else None
-    for position, contract in contracts.items():
-        if contract.name.casefold() == text.casefold():
-            return position, {}
-    # A bare "Oil" or "Meal" could be any crop's.
-    if (other := row.commodity) and owner.commodity not in (None, other) and not _is_called(owner, text):
-        raise ScenarioError(
-            f"Line {row.line}: {shown(text)} is {COMMODITIES[other].name.lower()}, not {owner.name}. "
-            "Paste it under that commodity."
+def _moved_to(scenario: Scenario, day: date | None, remarks: Remarks) -> Scenario:
+    start = scenario.horizon.start_date
+    if day and not start:
+        raise InputError("--date: the plan has no dates. Give it a `horizon.start_date`, or leave --date out.")
+    if not (day and start and day > start):
+        return scenario
+    moved = with_start_date(scenario, day)
+    remarks.notes.append(f"The plan moves from {date_label(start)} to {date_label(day)}. Its stocks are as they were.")
+    for old, new in zip(scenario.commodities, moved.commodities, strict=True):
+        names = [[contract.name for contract in owner.contracts] for owner in (old, new)]
+        if gone := [name for name in names[0] if name not in names[1]]:
+            remarks.notes.append(f"{old.name}: Dropped, as past their commitment date: {', '.join(gone)}.")
+    return moved
+
+
+def _check_day(scenario: Scenario, quoted: date, remarks: Remarks) -> None:
+    start = scenario.horizon.start_date
+    if start and not 0 <= (start - quoted).days <= FRESH_DAYS:
+        remedy = f"Move it on with --date {quoted}." if quoted > start else "Check that they are the latest."
+        remarks.warnings.append(
+            f"The quotes are of {date_label(quoted)}, but the plan starts on {date_label(start)}. {remedy}"
         )
-    for position, contract in contracts.items():
-        if month and month == (contract.month or _month_named(contract, scenario)):
-            return position, {}
-    if month or ("delivery_period" in row.figures and text):
-        return len(contracts), {"month": month} if month else {"name": text}
-    remedy = (
-        "Give the plan a start date, so that months can be placed" if row.month else "Write it like Mar 2027 or ZSH27"
+
+
+def _futures_among(quotes: list[DayQuote], remarks: Remarks) -> list[DayQuote]:
+    """A cash price has the basis in it, which the plan would add a second time."""
+    futures = [quote for quote in quotes if not (quote.about.cash or quote.about.derived)]
+    others = ", ".join(
+        dict.fromkeys(shown(quote.series) for quote in quotes if quote.about.cash or quote.about.derived)
     )
-    raise ScenarioError(
-        f"Line {row.line}: {shown(text)} is not one of the {owner.name} contracts. {remedy}, "
-        'or add a column headed "Delivery period".'
+    if not futures:
+        raise ScenarioError(
+            f"{quotes[0].file}: {others} is a cash price, a basis or a spread. A curve holds futures prices, and "
+            "the plan adds its basis to them. Give the futures."
+        )
+    if others:
+        remarks.notes.append(f"Left out, as cash prices, bases or spreads: {others}.")
+    return futures
+
+
+def _shared_out(
+    scenario: Scenario, quotes: list[DayQuote], chosen: int | None, remarks: Remarks
+) -> dict[int, list[DayQuote]]:
+    """The quotes of each commodity, by its position."""
+    shares: dict[int, list[DayQuote]] = {}
+    rest = []
+    for quote in quotes:
+        owners = [position for position, owner in enumerate(scenario.commodities) if _prices(quote, owner, scenario)]
+        if chosen in owners or len(owners) == 1:
+            shares.setdefault(chosen if chosen is not None and chosen in owners else owners[0], []).append(quote)
+        else:
+            rest.append(quote)
+    if chosen is not None:
+        owner = scenario.commodities[chosen]
+        own_names = {contract.name.casefold() for contract in owner.contracts}
+        if chosen in shares:
+            bare = [quote for quote in rest if not quote.about.commodity]
+            taken = [
+                quote for quote in bare if not quote.named or (quote.label.casefold() in own_names and not quote.month)
+            ]
+        elif len({quote.series for quote in quotes}) == 1 and _has_unknown_ticker(quotes[0]):
+            shares, taken = {}, quotes  # The user's word now outweighs what they said of this ticker before.
+        else:
+            taken = [quote for quote in rest if not (quote.about.commodity and owner.commodity)]
+        if not shares.setdefault(chosen, []) and not taken:
+            other = quotes[0]
+            what = COMMODITIES[other.about.commodity].name.lower() if other.about.commodity else other.series
+            raise ScenarioError(
+                f"{other.file}: Line {other.line}: {shown(other.label or other.series)} is {what}, not {owner.name}. "
+                "Paste it under that commodity."
+            )
+        shares[chosen] += taken
+        rest = [quote for quote in rest if quote not in taken]
+    left = ", ".join(list(dict.fromkeys(shown(quote.series) for quote in rest))[:8])
+    if not shares:
+        first = rest[0]
+        cause = "The quotes do not say which commodity they are of"
+        if first.about.commodity or first.about.ticker:
+            cause = f"The plant has no {left}" if first.about.commodity else f"The ticker {left} is not known"
+        raise ScenarioError(f"{first.file}: {cause}. Say which of {_names(scenario)} is meant with --commodity.")
+    if rest:
+        said = remarks.notes if all(quote.about.commodity for quote in rest) else remarks.warnings
+        said.append(f"Left out, as not known to be one of the plant's commodities: {left}.")
+    return shares
+
+
+def _prices(quote: DayQuote, owner: Input | Output, scenario: Scenario) -> bool:
+    key = quote.about.commodity
+    if quote.series.casefold() == owner.name.casefold() or (key and key == owner.commodity):
+        return True
+    # A bare "Oil" or "Meal" is read as the soybean's, but could be any crop's.
+    loose = (
+        key in ("soybean_oil", "soybean_meal")
+        and not quote.about.ticker
+        and not re.search("soy|bean", quote.label.casefold())
     )
+    taken = any(other.commodity == key for other in scenario.commodities)
+    return loose and not taken and (owner.commodity or owner.name).casefold().endswith((key or "").split("_")[1])
 
 
-def _month_named(contract: Contract, scenario: Scenario) -> str | None:
-    named, start = parse_contract(contract.name), scenario.horizon.start_date
-    return named.resolve(start) if named and start else None
+def _has_unknown_ticker(quote: DayQuote) -> bool:
+    return bool(quote.about.ticker) and find_commodity(quote.about.ticker) is None
 
 
-def _is_called(owner: Input | Output, text: str) -> bool:
-    return owner.name.casefold() in text.casefold()
+def _changes(before: Scenario, after: Scenario) -> tuple[QuoteChange, ...]:
+    changes = []
+    for position, (old, new) in enumerate(zip(before.commodities, after.commodities, strict=True)):
+        known = {contract.name: contract for contract in old.contracts}
+        changes += [QuoteChange(position, known.get(c.name), c) for c in new.contracts if c != known.get(c.name)]
+    return tuple(changes)
 
 
-def _contract(row: DayQuote, scenario: Scenario, owner: Input | Output, data: Data) -> Contract:
-    """A new contract without a volatility takes that of the nearest in time, and its basis too."""
-    if "delivery_period" in data:
-        data.pop("commit_date", None)
-    try:
-        contract = build_table(Contract, {"volatility": 0.0} | data, ())
-    except ScenarioError as error:
-        raise ScenarioError(f"Line {row.line}, {error.key.replace('_', ' ')}: {error.reason}") from None
-    horizon, period = scenario.horizon, delivery_period(scenario.horizon, contract)
-    like = min(owner.contracts, key=lambda other: abs(delivery_period(horizon, other) - period), default=None)
-    borrowed = (
-        {"volatility": like.volatility, "basis": like.basis} if like else {"volatility": scenario.input.volatility}
-    )
-    return contract.model_copy(update={key: value for key, value in borrowed.items() if key not in data})
-
-
-def _in_reach(
-    scenario: Scenario, owner: Input | Output, contracts: dict[int, Contract], pasted: set[int], notes: list[str]
-) -> tuple[Contract, ...]:
-    """The curve in order of delivery, without new contracts that have expired or lie far beyond the horizon."""
-    horizon, known = scenario.horizon, len(owner.contracts)
-    periods = {position: delivery_period(horizon, contract) for position, contract in contracts.items()}
-    order = sorted(contracts, key=lambda position: (periods[position], contracts[position].month or ""))
-    expired = [position for position in order if periods[position] < 2]
-    beyond = [position for position in order if periods[position] >= horizon.periods]
-    distant = [position for position in beyond[_MOST_BEYOND_HORIZON:] if position >= known]
-    kept = [position for position in order if position not in expired + distant]
-    if not pasted.intersection(kept):
-        raise ScenarioError("None of these contracts falls within the plan. Check their years and the start date.")
-    for positions, sentence in (
-        (expired, "Left out, as past their commitment date: {}."),
-        (distant, "Left out, as far beyond the horizon: {}."),
-        (
-            [p for p in kept if p >= known],
-            "Added, with any volatility or basis not pasted copied from the nearest: {}.",
-        ),
-        ([p for p in kept if p not in pasted], "Not in the paste, so still at their old prices: {}."),
-    ):
-        if positions:
-            notes.append(sentence.format(", ".join(contracts[position].name for position in positions)))
-    return tuple(contracts[position] for position in kept)
+def _names(scenario: Scenario) -> str:
+    return ", ".join(owner.name for owner in scenario.commodities)

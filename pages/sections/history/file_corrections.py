@@ -1,42 +1,25 @@
 """The inputs that correct how one price file is read, beside a look at the file itself."""
 
-import contextlib
 import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
-from engine.base.errors import InputError
 from engine.quotes.commodities import COMMODITIES
 from engine.quotes.history import PriceFile, ReadOptions
-from engine.quotes.tables.outline import Outline, outline
+from engine.quotes.tables.outline import Outline
 from pages.sections.history import uploads
 from pages.sections.history.uploads import Loaded
+from pages.widgets.questions import AUTOMATIC, LABELS, UNITS, outline_of, show_first_rows
 
-# Each input's label, by the command-line flag that does the same.
-LABELS = {
-    "commodity": "Commodity",
-    "unit": "Unit",
-    "contract": "Contract",
-    "sheet": "Sheets",
-    "date-column": "Date column",
-    "price-column": "Price columns",
-    "contract-column": "Contract column",
-    "series-column": "Series column",
-    "date-order": "Date order",
-    "decimal": "Decimal mark",
-    "encoding": "Text encoding",
-    "date": "Day of the prices",
-    "repeats": "Two prices for one day",
-}
-_AUTOMATIC = "As the file says"
-_UNITS = ("cents/bu", "$/bu", "$/short ton", "$/tonne", "cents/lb", "$/lb", "$/gal", "cents/gal", "$/bbl", "EUR/tonne")
+PANEL = "Correct a file"
+COMMODITY_CHOICES = {key: commodity.name for key, commodity in COMMODITIES.items()} | {"none": "Something else"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "mac_roman")
 
 
 def show_corrections(loaded: Loaded) -> None:
-    panel = st.expander("Correct a file", icon=":material/tune:", key="file-corrections", on_change="rerun")
+    panel = st.expander(PANEL, icon=":material/tune:", key="file-corrections", on_change="rerun")
     if not panel.open:
         return
     with panel:
@@ -47,13 +30,13 @@ def show_corrections(loaded: Loaded) -> None:
             "File", list(uploads.files()), key="corrected-file", help="The inputs below apply to this file alone."
         )
         file = uploads.files()[name]
-        sheets = _outline(file)
+        sheets = outline_of(file)
         _what_is_priced(file, loaded.readings[file].names if file in loaded.readings else [])
         _columns(file, sheets)
         _spellings(file)
         for sheet in [sheet for sheet in sheets if sheet in file.options.sheets][:1] or list(sheets)[:1]:
             st.caption("The top of the sheet, as it stands" if sheet else "The top of the file, as it stands")
-            st.dataframe(sheets[sheet].top, height=220, alt="The first rows of the file")
+            show_first_rows(sheets[sheet], 30)
         with st.container(horizontal=True):
             unset = dataclasses.asdict(ReadOptions())
             unchanged = file.options == ReadOptions()
@@ -69,14 +52,13 @@ def _what_is_priced(file: PriceFile, series: list[str]) -> None:
         prefix = (
             st.selectbox("Series", series, help="The file holds several. Commodity and unit apply to this one.") + "="
         )
-    commodities = {key: commodity.name for key, commodity in COMMODITIES.items()} | {"none": "Something else"}
     left, middle, right = st.columns(3)
     with left:
         help_text = "What the prices are of. Contracts of one commodity from several files become one series."
-        _per_series(file, "commodity", "commodities", prefix, commodities, help_text)
+        _per_series(file, "commodity", "commodities", prefix, COMMODITY_CHOICES, help_text)
     with middle:
         help_text = "The unit that the file's prices are in. Choose one, or type another such as BRL/tonne."
-        _per_series(file, "unit", "units", prefix, {unit: unit for unit in _UNITS}, help_text, accept_new_options=True)
+        _per_series(file, "unit", "units", prefix, {unit: unit for unit in UNITS}, help_text, accept_new_options=True)
     with right:
         _text(file, "contract", "For a file of one contract that does not name it: 2025-11 or ZSX25. Or type none.")
 
@@ -137,7 +119,7 @@ def _select(
     help_text: str,
     **settings: Any,
 ) -> None:
-    shown = {None: _AUTOMATIC} | choices | ({value: value} if value and value not in choices else {})
+    shown = {None: AUTOMATIC} | choices | ({value: value} if value and value not in choices else {})
     values = {label: option for option, label in shown.items()}
     _bound(
         st.selectbox,
@@ -161,7 +143,7 @@ def _several(file: PriceFile, flag: str, option: str, choices: dict[str, str], h
         lambda values: {option: tuple(values)},
         options=list(dict.fromkeys([*choices, *current])),
         format_func=lambda value: choices.get(value, value),
-        placeholder=_AUTOMATIC,
+        placeholder=AUTOMATIC,
         help=help_text,
     )
 
@@ -174,7 +156,7 @@ def _text(file: PriceFile, option: str, help_text: str) -> None:
         option,
         value,
         lambda text: {option: text.strip() or None},
-        placeholder=_AUTOMATIC,
+        placeholder=AUTOMATIC,
         help=help_text,
     )
 
@@ -197,13 +179,3 @@ def _bound(
         on_change=lambda: uploads.correct([file.name], **changes(st.session_state[key])),
         **settings,
     )
-
-
-def _outline(file: PriceFile) -> dict[str, Outline]:
-    """Only the file last looked at is kept. One that cannot even be opened has no sheets."""
-    plain = PriceFile(file.name, file.content, ReadOptions(encoding=file.options.encoding))
-    if st.session_state.get("outlined", (None,))[0] != plain:
-        st.session_state["outlined"] = plain, {}
-        with contextlib.suppress(InputError):
-            st.session_state["outlined"] = plain, outline(plain)
-    return st.session_state["outlined"][1]

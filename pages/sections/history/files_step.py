@@ -1,6 +1,6 @@
 """The History page's first step: upload price files, answer what they leave open, and see what was read."""
 
-import re
+import functools
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,12 @@ from engine.base.errors import InputError
 from engine.quotes.cells.workbooks import MOST_BYTES
 from engine.quotes.commodities import COMMODITIES
 from engine.quotes.history import AmbiguityError, PriceHistory
+from engine.quotes.tickers import UNKNOWN_TICKER
 from pages.sections.history import uploads
-from pages.sections.history.file_corrections import LABELS, show_corrections
+from pages.sections.history.file_corrections import COMMODITY_CHOICES, PANEL, show_corrections
 from pages.sections.history.uploads import ALL_FILES, Loaded
 from pages.widgets.charts import new_chart, series_color, show_chart, translucent
+from pages.widgets.questions import on_screen, outline_of, show_answers, show_first_rows
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 
@@ -32,7 +34,7 @@ def show_files(loaded: Loaded) -> None:
         on_change=_take,
         args=(key,),
         help=f"CSV, text or Excel, as you downloaded or keep them, up to {MOST_BYTES // 2**20} MB each. A row a day, a "
-        "column a contract or a file a contract all work. They stay until you close or refresh this browser tab.",
+        "column a contract or a file a contract all work. They are kept with your draft.",
     )
     with st.container():
         if loaded.files:
@@ -43,7 +45,11 @@ def show_files(loaded: Loaded) -> None:
             _show_fault(name, fault, loaded)
         if len(loaded.faults) > _MOST_ALERTS:
             st.caption(f"{len(loaded.faults) - _MOST_ALERTS} more files wait behind these.")
-        _show_warnings(loaded.history.warnings if loaded.history else ())
+        if loaded.history:
+            unknown = {info.ticker: info.files for info in loaded.history.series.values() if info.ticker}
+            for ticker, files in list(unknown.items())[:_MOST_ALERTS]:
+                _ask_ticker(ticker, files)
+            _show_warnings(tuple(text for text in loaded.history.warnings if UNKNOWN_TICKER not in text))
     if loaded.files:
         show_corrections(loaded)
     if loaded.history:
@@ -83,8 +89,14 @@ def _show_fault(name: str, fault: InputError, loaded: Loaded) -> None:
             _ask(name, fault, loaded)
         else:
             st.error(_on_screen(str(fault)))
-        if name != ALL_FILES:
-            st.button("Remove this file", key=f"drop-{name}", on_click=uploads.remove, args=(name,), type="tertiary")
+        if name == ALL_FILES:
+            st.caption(f"To remove one of the files, choose it under “{PANEL}”.")
+            return
+        sheets = outline_of(uploads.files()[name])
+        # The message names the sheet at fault.
+        for sheet in [sheet for sheet in sheets if f'sheet "{sheet}"' in str(fault)][:1] or list(sheets)[:1]:
+            show_first_rows(sheets[sheet], 4)
+        st.button("Remove this file", key=f"drop-{name}", on_click=uploads.remove, args=(name,), type="tertiary")
 
 
 def _ask(name: str, question: AmbiguityError, loaded: Loaded) -> None:
@@ -100,12 +112,21 @@ def _ask(name: str, question: AmbiguityError, loaded: Loaded) -> None:
         help="For files from one source, which are all written the same way.",
     ):
         names = alike
-    with st.container(horizontal=True):
-        for value, meaning in question.choices.items():
-            named = question.option in ("price_columns", "date_column", "encoding")
-            label = f"{'Column ' * value.isdecimal()}{value}: {meaning}" if named else meaning[0].upper() + meaning[1:]
-            answer = {question.option: (value,) if question.option == "price_columns" else value}
-            st.button(md(label), key=f"answer-{name}-{value}", on_click=uploads.correct, args=(names,), kwargs=answer)
+    show_answers(question, name, functools.partial(uploads.correct, names))
+
+
+def _ask_ticker(ticker: str, files: tuple[str, ...]) -> None:
+    key = f"ticker-{ticker}"
+    st.selectbox(
+        md(f"What is the ticker {ticker}?"),
+        list(COMMODITY_CHOICES),
+        index=None,
+        format_func=COMMODITY_CHOICES.__getitem__,
+        key=key,
+        on_change=lambda: uploads.name_ticker(files, ticker, st.session_state[key]),
+        placeholder="Choose a commodity",
+        help=f"Your answer is remembered for later files. To change it, use “{PANEL}”.",
+    )
 
 
 def _show_warnings(warnings: tuple[str, ...]) -> None:
@@ -125,7 +146,7 @@ def _show_history(history: PriceHistory) -> None:
     name = st.selectbox("Series to chart", names, help="Check it against what you know: level, trend and any spikes.")
     rows = history.prices[history.prices["series"] == name]
     show_chart(_chart(rows, history.series[name].unit), f"Prices of {name} over time", key="chart:history-read")
-    download_csv(history.prices, "Prices read", label="Download every price as CSV")
+    download_csv(history.prices, "Prices read", label="Download every price as CSV", stamped=False)
 
 
 def _summary(history: PriceHistory, names: list[str]) -> pd.DataFrame:
@@ -200,9 +221,7 @@ def _show_list(messages: tuple[str, ...]) -> None:
 
 
 def _on_screen(message: str) -> str:
-    """A message as Markdown, naming this page's inputs where it names the command line's flags."""
-    message = re.sub(r" \(--[a-z-]+\)", " under “Correct a file”", message)
-    return md(re.sub(r"--([a-z-]+)", lambda flag: f"“{LABELS[flag[1]]}”" if flag[1] in LABELS else flag[0], message))
+    return on_screen(message, PANEL)
 
 
 def _counted(count: int, thing: str) -> str:

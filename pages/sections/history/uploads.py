@@ -1,7 +1,7 @@
-"""This tab's price files and their corrections. An uploader forgets its files on a page switch, so they live here."""
+"""The price files and their corrections. An uploader forgets its files, so they are kept with the draft."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -13,6 +13,9 @@ from engine.quotes.history import PriceFile, PriceHistory, ReadOptions
 from engine.quotes.reading.files import read_file
 from engine.quotes.reading.reader import combine
 from engine.quotes.reading.strands import FileReading
+from engine.quotes.tickers import remember_tickers
+from pages.session import state
+from pages.widgets.text import md
 
 ALL_FILES = ""
 
@@ -28,7 +31,22 @@ class Loaded:
 
 
 def files() -> dict[str, PriceFile]:
-    return st.session_state.setdefault("price_files", {})
+    if "price_files" not in st.session_state:
+        kept = state.kept_files().items()
+        st.session_state["price_files"] = {
+            name: PriceFile(name, content, _options(given)) for name, (content, given) in kept
+        }
+    return st.session_state["price_files"]
+
+
+def _options(given: dict[str, Any]) -> ReadOptions:
+    known = {field.name for field in fields(ReadOptions)} & given.keys()
+    options: dict[str, Any] = {key: tuple(given[key]) if isinstance(given[key], list) else given[key] for key in known}
+    return ReadOptions(**options)
+
+
+def _keep() -> None:
+    state.keep_files({name: (file.content, asdict(file.options)) for name, file in files().items()})
 
 
 def add(uploaded: Iterable[tuple[str, bytes]]) -> None:
@@ -39,17 +57,26 @@ def add(uploaded: Iterable[tuple[str, bytes]]) -> None:
         if (count := names.count(name)) > 1:
             name = f"{PurePath(name).stem} ({count}){PurePath(name).suffix}"
         files()[name] = PriceFile(name, content, files()[name].options if name in files() else ReadOptions())
+    _keep()
 
 
 def remove(*names: str) -> None:
     for name in names:
         files().pop(name, None)
+    _keep()
 
 
 def correct(names: Iterable[str], **changes: Any) -> None:
     """Change some of these files' reading options."""
     for name in set(names) & files().keys():
         files()[name] = replace(files()[name], options=replace(files()[name].options, **changes))
+    _keep()
+
+
+def name_ticker(names: Iterable[str], ticker: str, commodity: str) -> None:
+    """Say what an unknown ticker in these files is."""
+    for name in set(names) & files().keys():
+        correct([name], commodities=(*files()[name].options.commodities, f"{ticker}={commodity}"))
 
 
 def load() -> Loaded:
@@ -76,4 +103,8 @@ def _read(current: tuple[PriceFile, ...], known: dict[PriceFile, FileReading]) -
             history = combine(list(readings.values()), {file.name: file.options.repeats for file in current})
     except InputError as error:
         faults[ALL_FILES] = error.with_traceback(None)
+    try:
+        remember_tickers(history.answers if history else {})
+    except InputError as error:
+        st.toast(md(str(error)))
     return Loaded(current, readings, faults, history)

@@ -5,16 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from engine.base.errors import InputError
 from engine.base.formatting import with_unit
-from engine.scenario import Scenario, parse_curve, scenario_warnings, units_of, with_contracts
+from engine.scenario import Scenario, units_of
 from pages.sections.prices.contract_table import contract_frame, headers, with_contract_frame
+from pages.sections.prices.paste_box import show_paste
 from pages.session import state
-from pages.session.workspace import reason
 from pages.widgets import fields
 from pages.widgets.charts import new_chart, series_color, show_chart
-from pages.widgets.tables import show_table
-from pages.widgets.text import chart_text, distinct, md
+from pages.widgets.text import chart_text, distinct
 
 
 def show_curve(scenario: Scenario, commodity: int) -> None:
@@ -35,7 +33,7 @@ def show_contracts(scenario: Scenario, commodity: int) -> None:
         column_config=_columns(scenario, commodity),
     )
     with st.expander("Paste a curve", icon=":material/content_paste:"):
-        _show_paste(scenario, commodity)
+        show_paste(scenario, commodity)
 
 
 def _columns(scenario: Scenario, commodity: int) -> dict[str, Any]:
@@ -43,7 +41,7 @@ def _columns(scenario: Scenario, commodity: int) -> dict[str, Any]:
     if scenario.horizon.start_date:
         timing = kinds.DateColumn(
             format="D MMM YYYY",
-            help="The last day on which you can trade it. Leave it empty for the exchange's first notice day.",
+            help="The last day on which you can trade it. Leave it empty for the exchange's last day.",
         )
     else:
         timing = kinds.NumberColumn(
@@ -66,44 +64,6 @@ def _columns(scenario: Scenario, commodity: int) -> dict[str, Any]:
 
 def _price_format(scenario: Scenario, commodity: int) -> str:
     return "%,.4f" if scenario.commodities[commodity].contracts[0].price < 20 else "%,.2f"
-
-
-def _show_paste(scenario: Scenario, commodity: int) -> None:
-    key = f"paste-{commodity}"
-    text = st.text_area(
-        "Contracts and prices",
-        key=key,
-        persist_state="session",
-        placeholder="Mar 2027\t1066.50\nMay 2027\t1079.00",
-        help="Copy a column of contracts and a column of prices from your spreadsheet. Columns headed Volatility and "
-        "Basis are read too. Prices alone go to the contracts above, in order.",
-    )
-    if not text.strip():
-        st.button("Read it", key=f"read-{commodity}", help="You see what was read before anything changes.")
-        return
-    try:
-        curve = parse_curve(text, scenario, commodity)
-        pasted = with_contracts(scenario, commodity, curve.contracts)
-    except InputError as error:
-        st.error(md(reason(error)))
-        return
-    head, preview = headers(scenario, commodity), contract_frame(pasted, commodity)
-    before = {contract.name: contract.price for contract in scenario.commodities[commodity].contracts}
-    preview.insert(3, "Change", preview[head.price] - preview[head.name].map(before))
-    show_table(preview, "Pasted curve", key=key)
-    for note in curve.notes:
-        st.caption(md(note))
-    standing = scenario_warnings(scenario)
-    for warning in scenario_warnings(pasted):
-        if warning not in standing:
-            st.warning(md(warning.message), icon=":material/warning:")
-
-    def use() -> None:
-        state.workspace().discard(f"contracts-{commodity}")
-        state.apply(lambda current: with_contracts(current, commodity, curve.contracts))
-        st.session_state[key] = ""
-
-    st.button("Use these prices", key=f"use-{key}", type="primary", on_click=use)
 
 
 def _show_chart(scenario: Scenario, commodity: int) -> None:

@@ -1,18 +1,17 @@
-"""Tables of one day's prices, a row a contract, as exchanges publish their settlements."""
+"""The day of each price: from a column of dates, or for one day's settlements from a title or from the user."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+import re
 
 import numpy as np
+import pandas as pd
 
 from ...base.errors import InputError
 from ..cells.date_order import Dates, Days, read_dates
 from ..cells.dates import ORDERS, find_date, is_date, months_of, parse_date, spell
 from ..cells.naming import contracts_among
-from ..cells.numbers import is_missing, is_number
+from ..cells.numbers import is_number
 from ..cells.sheet import Indices, Sheet, as_text
 from ..cells.vocabulary import PRICE_FIELDS, words
-from ..contracts import parse_contract
 from ..history import AmbiguityError, ReadOptions
 from ..months import month_number
 from ..tables.layout import Block, Survey
@@ -20,31 +19,33 @@ from ..tables.sections import HeadedTable
 from .damage import SUMMARY
 from .strands import Source
 
+_FRIDAY, _SATURDAY, _SUNDAY = 4, 5, 6
+_OF_TRADES = re.compile(r"\b(long|short|bought|sold|qty|quantity|(trade|entry|fill) price)( /|$)")
+_MARKETING_YEAR = re.compile(r"(?:19|20)(\d\d) ?[/-] ?(?:19|20)?(\d\d)\b.{0,4}")
 
-def with_a_row_a_contract(sheet: Sheet, names: Sequence[str]) -> Sheet:
-    """A day's quotes with their contracts down the side. Prices alone are those of `names`, in order."""
-    filled = sheet.filled_rows()
-    if sheet.width == 1 and any(is_number(sheet.cell(row, 0)) for row in filled):
-        cells = [sheet.text(row, 0) for row in filled]
-        headings = [] if is_number(cells[0]) or is_missing(cells[0]) else ["Contract"]
-        if all(is_number(cell) or is_missing(cell) for cell in cells[len(headings) :]):
-            if (count := len(cells) - len(headings)) != len(names):
-                raise InputError(f"There are {count} prices for {len(names)} contracts. Paste their months too.")
-            return Sheet.of(
-                sheet.name, zip(sheet.numbers[filled], zip([*headings, *names], cells, strict=True), strict=True)
-            )
-    for top, below in pairwise(filled[:10]):
-        across, side = [text for text in sheet.texts(top)[1:] if text], sheet.text(below, 0)
-        named = across and all(parse_contract(text) and not is_number(text) for text in across)
-        if named and any(map(is_number, sheet.texts(below))) and not (is_date(side) or parse_contract(side)):
-            return sheet.transposed(top)
-    return sheet
+
+def refuse_marketing_years(survey: Survey) -> None:
+    """Under "2022/23", which year a month is in depends on when the crop's year begins."""
+    texts = [text for row in survey.rows for text in survey.sheet.texts(row)[:2]]
+    years = [m[0] for text in texts if (m := _MARKETING_YEAR.fullmatch(text)) and (int(m[2]) - int(m[1])) % 100 == 1]
+    if years and sum(month_number(text) is not None for text in texts) > 1:
+        raise InputError(
+            f'The months stand under marketing years, such as "{years[0]}". Give each row its calendar month and year, '
+            "such as 2022-11."
+        )
 
 
 def is_snapshot(survey: Survey, block: Block, rows: Indices, options: ReadOptions, today: int | None) -> bool:
     """Whether the months down the side are contracts, and not the dates of a monthly history."""
     key, sheet = block.key, survey.sheet
     if key.kind in ("contract", "expiry"):
+        return True
+    if (
+        today is not None
+        and key.kind != "month"
+        and not options.date_column
+        and _are_deliveries(survey, block, rows, today)
+    ):
         return True
     if key.kind != "month":
         return bool(options.date) and key.kind == "unheaded"
@@ -61,6 +62,47 @@ def is_snapshot(survey: Survey, block: Block, rows: Indices, options: ReadOption
     return bool(gappy or any(PRICE_FIELDS[0].intersection(words(text)) for text in above))
 
 
+def _are_deliveries(survey: Survey, block: Block, rows: Indices, today: int) -> bool:
+    """Among a day's quotes, dates that are all the first of a month, or that run far ahead, stand for contracts."""
+    texts = [text for row in rows[:200] if is_date(text := survey.sheet.text(row, block.key.column))]
+    if len(texts) < 2:
+        return block.key.kind == "unheaded" and len(block.columns) == 2
+    month = months_of(np.array([today]))[0]
+    deliveries = {contract.delivery(month) for contract in contracts_among(texts).values()}
+    firsts = all((stamp := parse_date(text)) and stamp.is_first_day for text in texts)
+    return len(deliveries) == len(texts) and max(deliveries) > month + (not firsts)
+
+
+def trading_days(rows: pd.DataFrame, source: Source) -> np.ndarray:
+    """A daily bar stamped when the evening session opens belongs to the next day. Monday's is then on a Sunday."""
+    days, seconds = rows["day"].to_numpy(), rows["seconds"].to_numpy()
+    weekdays = set(((np.unique(days) + 3) % 7).tolist())
+    if _SUNDAY not in weekdays or len(weekdays) == 1 or {_FRIDAY, _SATURDAY} & weekdays:
+        return days
+    if seconds.min() >= 15 * 3600:
+        said = "The prices are stamped in the evening, when the next day's session opens, and are dated that next day."
+        source.reading.warn(source.place, said)
+        return days + 1
+    if len(weekdays) > 3:
+        said = "Prices fall on Sundays and never on Fridays, so they may be dated a day early. Check the time zone."
+        source.reading.warn(source.place, said)
+    return days
+
+
+def statement_days(
+    table: HeadedTable, rows: Indices, frame: pd.DataFrame, contract: int, prices: np.ndarray, source: Source
+) -> np.ndarray:
+    """On a statement each row is dated by its trade, while the settlements beside them are all of one day."""
+    days, options = frame["day"].to_numpy(), source.options
+    headings = " / ".join(" ".join(words(table.name(column))) for column in table.stacks)
+    statement = _OF_TRADES.search(headings)
+    if options.date_column or not (statement or (options.date and np.ptp(days))):
+        return days
+    if pd.Series(prices).groupby(table.sheet.codes[rows, contract]).nunique().max() > 1:
+        return days
+    return np.full(len(days), snapshot_day(table, source))
+
+
 def snapshot_day(table: HeadedTable, source: Source) -> int:
     """The day of the prices: the user's, or the one in a title, a note below, or the sheet's or file's name."""
     options, sheet = source.options, table.sheet
@@ -73,7 +115,7 @@ def snapshot_day(table: HeadedTable, source: Source) -> int:
         heading = table.block.key.heading or table.block.key.column + 1
         raise InputError(
             "The rows are contracts, and nothing says which day the prices are from. Give it like --date 2025-10-03. "
-            f'If the rows are months of a history instead, use --date-column "{heading}".'
+            f'If the rows are a history instead, use --date-column "{heading}".'
         )
     stamp = parse_date(written)
     if stamp is None or stamp.monthly:
@@ -105,7 +147,15 @@ def keys_as_dates(
     named = set(contracts_among(texts))
     if any_name:
         # A plant may call its contracts anything.
-        priced = [row for row in rows if any(is_number(text) for text in sheet.texts(row)[key.column + 1 :])]
-        named |= {text for row in priced if (text := sheet.text(row, key.column)) and not SUMMARY.search(text)}
+        priced = [
+            row
+            for row in rows
+            if any(is_number(text) for text in sheet.texts(row)[block.columns.start : block.columns.stop])
+        ]
+        named |= {
+            text
+            for row in priced
+            if (text := sheet.text(row, key.column)) and not (is_number(text) or SUMMARY.search(text))
+        }
     days = np.array([0.0 if text in named or is_date(text) else np.nan for text in texts])[places]
     return Dates(days, np.zeros(len(rows), dtype=np.int64))
