@@ -2,11 +2,13 @@
 
 import streamlit as st
 
+from pages.sections.prices.basis import show_cash_market
 from pages.sections.prices.correlation import show_correlation
-from pages.sections.prices.curves import show_curve
+from pages.sections.prices.curves import show_contracts, show_curve
 from pages.sections.prices.input_price import show_input_price
 from pages.session import state
 from pages.shell.frame import start_page
+from pages.widgets import fields
 from pages.widgets.board import show_board_crush
 from pages.widgets.text import distinct, md
 from pages.widgets.warnings import show_warnings
@@ -24,7 +26,14 @@ if source.open:
 for index, tab in enumerate(outputs, start=1):
     if tab.open:
         with tab:
-            show_curve(scenario, index)
+            output = scenario.outputs[index - 1]
+            if not output.contracts:
+                fields.declared(scenario, f"outputs[{index - 1}].price", width=320)
+            elif output.sale == "forward":
+                show_curve(scenario, index)
+            else:
+                show_contracts(scenario, index)
+                show_cash_market(scenario, index)
 if board.open:
     with board:
         show_board_crush(scenario)

@@ -13,8 +13,10 @@ from .edits.adjustments import (
     with_outage,
     with_units,
 )
+from .edits.cash import starting_basis_risk, with_bids, with_forward_sale
 from .edits.keys import canonical_key, edit, picked_keys, value_at
 from .edits.paste import PastedCurve, QuoteChange, QuoteUpdate, parse_curve, pasted_file, update_quotes
+from .edits.paste_bids import delivery_months, is_bid_sheet, named_contract, parse_bids
 from .edits.structure import (
     add_output,
     input_model,
@@ -37,6 +39,9 @@ from .io.files import (
     save_scenario,
 )
 from .io.store import ConflictError, SavedScenario, ScenarioStore
+from .review.plausibility import ScenarioWarning, scenario_warnings
+from .review.settings import Difference, Setting, differences, numeric_keys, value_text
+from .schema.basis import bid_contract, cash_curve, expected_basis
 from .schema.book_rows import Book, BookedFutures, BookedPurchase, BookedSale, Hedging
 from .schema.booked import Booked, booked, contract_position, delivery_days, row_name
 from .schema.conversion import hedge_rule, money_factor, to_problem
@@ -59,9 +64,7 @@ from .schema.declarations import (
 )
 from .schema.display import CommodityUnits, ContractTiming, Units, plain_number, units_of
 from .schema.model import Scenario, build_scenario, commodity_tables, plain
-from .schema.plausibility import ScenarioWarning, scenario_warnings
 from .schema.prices import BoardCrush, board_crush, expected_input_prices
-from .schema.settings import Difference, Setting, differences, numeric_keys, value_text
 from .schema.tables import (
     Contract,
     Input,
@@ -99,6 +102,8 @@ __all__ = [  # noqa: RUF022
     # The cash market and the book
     "is_by_product", "has_futures", "with_flat_price", "Book", "BookedPurchase", "BookedSale", "BookedFutures",
     "Booked", "booked", "row_name", "delivery_days", "contract_position", "Hedging", "hedge_rule",
+    "expected_basis", "cash_curve", "bid_contract", "with_bids", "parse_bids", "is_bid_sheet", "delivery_months",
+    "named_contract", "starting_basis_risk", "with_forward_sale",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
     "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",

@@ -20,7 +20,11 @@ def show_warnings() -> None:
         for warning in warnings[:_MOST_SHOWN]:
             is_stale = warning.key.endswith(".quoted")
             st.warning(md(warning.message), icon=":material/update:" if is_stale else ":material/warning:")
-            if is_stale:
+            if ".bids[" in warning.key and is_stale:
+                fields.action(
+                    "The bids have not changed", "bids-stand", lambda now: with_prices_confirmed(now, bids=True)
+                )
+            elif is_stale:
                 _offer_to_confirm()
             elif warning.key.endswith(".expired"):
                 _offer_to_remove(warning.key)

@@ -2,6 +2,7 @@ import datetime
 
 from engine.scenario import edit, load_example
 from tests.pages.apps import enter, open_page, press, scenario_of
+from tests.scenario.cases import SOY
 
 
 def today(example):
@@ -46,6 +47,6 @@ def test_no_advice_is_shown_while_an_edit_stands_refused():
 
 
 def test_an_expired_contract_is_named_until_it_is_removed():
-    app = open_page("prices", edit(load_example(), {"horizon.start_date": "2027-01-04"}))
+    app = open_page("prices", edit(SOY, {"horizon.start_date": "2027-01-04"}))
     assert "Soybeans Jan 2027 has expired" in app.warning[0].value
     assert "Meal Jan 2027 has expired" in press(app, "Remove what has expired").warning[0].value

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from engine.scenario import examples, load_example, load_scenario, to_problem
+from engine.scenario import examples, load_scenario, to_problem
 from tests.pages.apps import enter, open_page, press, scenario_of
+from tests.scenario.cases import PAPER, SOY
 
 TABS = ("Capacity", "Stocks", "Costs", "Outputs", "Horizon", "Names and units")
 FILES = [example.path for example in examples()] + [Path(__file__).parents[1] / "reference" / "plant-52-spot.toml"]
@@ -13,8 +14,8 @@ FILES = [example.path for example in examples()] + [Path(__file__).parents[1] / 
 class Tab:
     """AppTest forgets the open tab between runs, so it is set again before each."""
 
-    def __init__(self, name, example="soybean-plant"):
-        self.name, self.app = name, open_page("plant", load_example(example), **{"plant-tab": name})
+    def __init__(self, name, scenario=SOY):
+        self.name, self.app = name, open_page("plant", scenario, **{"plant-tab": name})
 
     def enter(self, label, value):
         self.app.session_state["plant-tab"] = self.name
@@ -46,7 +47,7 @@ def test_the_storage_limit_is_lifted_and_set_again():
 
 
 def test_shutting_the_plant_zeroes_just_those_weeks():
-    tab = Tab("Capacity", "paper-2010")
+    tab = Tab("Capacity", PAPER)
     tab.enter("Shut from", "Week 3")
     tab.enter("Up to", "Week 4")
     assert tab.press("Shut for 2 weeks").plant.processing_capacity[:5] == (3, 3, 0, 0, 3)
@@ -86,7 +87,7 @@ def test_a_unit_is_converted_or_only_renamed_as_asked():
 
 
 def test_units_are_stated_without_changing_a_number():
-    tab = Tab("Names and units", "paper-2010")
+    tab = Tab("Names and units", PAPER)
     tab.enter("Soybeans priced in", "cents/bu")
     tab.enter("Composite priced in", "cents/bu")
     stated = tab.press("Use these units")
@@ -103,8 +104,8 @@ def test_the_horizon_and_the_start_date_take_the_schedules_along():
 
 def test_another_currency_waits_for_a_rate_and_then_converts():
     tab = Tab("Names and units")
-    assert tab.enter("Currency", "EUR") == load_example()
-    assert tab.enter("Exchange rate", 0.8) == load_example()
+    assert tab.enter("Currency", "EUR") == SOY
+    assert tab.enter("Exchange rate", 0.8) == SOY
     euros = tab.press("Convert to EUR")
     assert (euros.currency, euros.plant.processing_cost) == ("EUR", pytest.approx(0.8 * 62))
     tab.enter("Currency", "GBP")

@@ -9,8 +9,7 @@ from engine.scenario import correlation_matrix, edit, examples, input_model, loa
 from pages.sections.prices.contract_table import contract_frame, with_contract_frame
 from pages.widgets.grid_changes import UNTOUCHED, edited_frame, mirrored
 from tests.pages.apps import enter, open_page, press, scenario_of
-
-SOY, PAPER = load_example(), load_example("paper-2010")
+from tests.scenario.cases import PAPER, SOY
 
 
 def after(scenario, commodity, **changes):
@@ -22,7 +21,7 @@ def after(scenario, commodity, **changes):
 @pytest.mark.parametrize("key", [example.key for example in examples()])
 def test_looking_at_every_tab_changes_nothing(key):
     scenario = load_example(key)
-    for tab in (scenario.input.name, scenario.outputs[-1].name, "Board crush", "Correlation"):
+    for tab in (scenario.input.name, scenario.commodities[scenario.correlated[-1]].name, "Board crush", "Correlation"):
         app = open_page("prices", scenario, **{"prices-tab": tab})
         assert app.get("plotly_chart")
         assert scenario_of(app.run()) == scenario
@@ -31,12 +30,12 @@ def test_looking_at_every_tab_changes_nothing(key):
 
 
 def test_the_board_crush_is_the_trade_formula():
-    table = open_page("prices", **{"prices-tab": "Board crush"}).dataframe[0].value
+    table = open_page("prices", SOY, **{"prices-tab": "Board crush"}).dataframe[0].value
     assert table["Board crush (¢/bu)"][0] == pytest.approx(100 * (0.022 * 301.4 + 0.11 * 45.1 - 10.5225))
 
 
 def test_the_input_switches_between_its_price_models():
-    app = open_page("prices")
+    app = open_page("prices", SOY)
     for model in ("expected", "spot", "curve"):
         assert input_model(scenario_of(enter(app, "Priced by", model))) == model
         assert not app.error
@@ -49,7 +48,7 @@ def test_a_spot_volatility_is_typed_in_percent_and_a_fraction_is_questioned():
 
 
 def test_a_paste_is_shown_first_and_applied_on_request():
-    app = enter(open_page("prices"), "Contracts and prices", "ZSF27\t1060.5\nMar 2027\t1070'4")
+    app = enter(open_page("prices", SOY), "Contracts and prices", "ZSF27\t1060.5\nMar 2027\t1070'4")
     assert scenario_of(app) == SOY
     assert list(app.dataframe[1].value["Change"][:3]) == [8.25, 4, 0]
     contracts = scenario_of(press(app, "Use these prices")).input.contracts

@@ -1,13 +1,14 @@
-"""Carrying the book through other edits: a move in time, and outputs or contracts that are renamed or removed."""
+"""Carrying the book and the bids through a move in time, and through renaming or removing what they name."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from ..schema.basis import bid_contract
 from ..schema.book_rows import Book, BookedFutures, BookedPurchase, BookRow
 from ..schema.booked import Booked, booked, delivery_days
 from ..schema.declarations import tidy
 from ..schema.model import Scenario
-from ..schema.tables import Horizon, delivery_period
+from ..schema.tables import Bid, Contract, Horizon, Input, Output, delivery_period
 
 _NO_DATES = {"first_date": None, "last_date": None, "month": None}
 
@@ -54,7 +55,7 @@ def moved_book(scenario: Scenario, horizon: Horizon, shift: int) -> Book:
 
     def moved(each: Booked) -> dict[str, Any] | None:
         row, contracts = each.row, scenario.commodities[each.commodity].contracts
-        live = [c for c in contracts if delivery_period(horizon, c) - (shift if c.delivery_period else 0) >= 2]
+        live = still_trading[each.commodity]
         named = contracts[each.contract] if each.contract is not None else None
         if not isinstance(row, BookedPurchase):
             return {"expired": True} if named and named not in live else {}
@@ -68,9 +69,30 @@ def moved_book(scenario: Scenario, horizon: Horizon, shift: int) -> Book:
                 changes["futures_price"] = tidy(row.futures_price + spread)
         return changes
 
+    still_trading = [_live(commodity, horizon, shift) for commodity in scenario.commodities]
     if not shift and horizon.start_date == scenario.horizon.start_date:
         return scenario.book
     return _changed(scenario, list(map(moved, booked(scenario))))
+
+
+def moved_bids(scenario: Scenario, commodity: int, horizon: Horizon, shift: int) -> list[Bid]:
+    """Without past months, unless that leaves none. A bid whose contract expires keeps its cash price."""
+    owner, start = scenario.commodities[commodity], scenario.horizon.start_date
+    if not (start and horizon.start_date):
+        return []
+    this_month, live, bids = horizon.start_date.isoformat()[:7], _live(owner, horizon, shift), []
+    for bid in [bid for bid in owner.bids if bid.month >= this_month] or owner.bids[-1:]:
+        changes: dict[str, Any] = {"quoted": bid.quoted or start} if horizon.start_date > start else {}
+        if (named := bid_contract(owner, bid, scenario.horizon)) and named not in live:
+            # With none left, the curve goes on at its last price.
+            basis = tidy(bid.basis + named.price - (live[0] if live else owner.contracts[-1]).price)
+            changes |= {"contract": live[0].name if live else None, "basis": basis}
+        bids.append(bid.model_copy(update=changes))
+    return bids
+
+
+def _live(commodity: Input | Output, horizon: Horizon, shift: int) -> list[Contract]:
+    return [c for c in commodity.contracts if delivery_period(horizon, c) - (shift if c.delivery_period else 0) >= 2]
 
 
 def _undelivered(each: Booked, row: BookedPurchase, horizon: Horizon, shift: int) -> dict[str, Any] | None:

@@ -9,8 +9,8 @@ from ...base.errors import InputError, ScenarioError, shown
 from ...quotes.calendar import date_label
 from ...quotes.commodities import COMMODITIES, find_commodity
 from ...quotes.history import DayQuote, PriceFile, ReadOptions, Remarks
+from ..review.plausibility import scenario_warnings
 from ..schema.model import Scenario
-from ..schema.plausibility import scenario_warnings
 from ..schema.tables import Contract, Input, Output
 from .paste_curve import FRESH_DAYS, merged_curve
 from .paste_units import in_own_unit, price_level

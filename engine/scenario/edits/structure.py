@@ -19,6 +19,7 @@ from ..schema.prices import expected_input_prices, spot_log_variance
 from ..schema.tables import QUOTED_KEYS, Contract, commodity_key, confirmed, delivery_period
 from ..schema.values import MAX_CONTRACTS
 from .carrying import renamed_book
+from .cash import with_bids_as_basis
 from .restructuring import matrix_rows, rebuild, short_form
 
 InputModel = Literal["spot", "expected", "curve"]
@@ -86,9 +87,9 @@ def _spliced(rows: list[list[int]], commodity: int, own: list[int | None]) -> li
     return [row for index, group in enumerate(rows) for row in (own if index == commodity else group)]
 
 
-def with_prices_confirmed(scenario: Scenario) -> Scenario:
-    """Every price counts as today's."""
-    dates = [(slot.path, None) for slot in slots(scenario) if slot.path[-1] in QUOTED_KEYS]
+def with_prices_confirmed(scenario: Scenario, *, bids: bool = False) -> Scenario:
+    """Every price counts as today's, or with `bids`, every bid."""
+    dates = [(s.path, None) for s in slots(scenario) if s.path[-1] in QUOTED_KEYS and ("bids" in s.path) == bids]
     return build_scenario(editable(rewritten(scenario, dates)))
 
 
@@ -135,7 +136,14 @@ def remove_output(scenario: Scenario, output: int) -> Scenario:
 def with_flat_price(scenario: Scenario, output: int, price: float) -> Scenario:
     """Make an output a by-product at this price, without its contracts. `with_contracts` is the way back."""
     data = editable(scenario)
-    data["outputs"][output] |= {"price": price, "sale": "prompt", "contracts": [], "expired": []}
+    data["outputs"][output] |= {
+        "price": price,
+        "sale": "prompt",
+        "contracts": [],
+        "expired": [],
+        "bids": [],
+        "basis": 0,
+    }
     return rebuild(scenario, data, _spliced(matrix_rows(scenario), output + 1, []))
 
 
@@ -158,6 +166,7 @@ def with_input_model(scenario: Scenario, model: InputModel) -> Scenario:
         return scenario
     if model == "curve":
         return with_contracts(scenario, 0, _curve_for_spot(scenario))
+    scenario = with_bids_as_basis(scenario, 0)
     data, expected, rows = editable(scenario), expected_input_prices(scenario), matrix_rows(scenario)
     source = data["input"]
     if contracts := source.pop("contracts"):

@@ -9,15 +9,16 @@ from datetime import date
 from ...base.errors import ScenarioError
 from ...quotes import calendar
 from ...quotes.commodities import COMMODITIES
+from ..review.freshness import quoted_prices
 from ..schema.book_rows import Book
 from ..schema.booked import booked, row_names
 from ..schema.declarations import PERIOD, KeyPath, Slot, Stretch, rewritten, slots
 from ..schema.display import units_of
-from ..schema.freshness import quoted_prices
 from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.tables import Contract, Horizon, Input, Output, commodity_path, delivery_period
 from ..schema.values import MAX_CONTRACTS
-from .carrying import moved_book, numbered_book
+from .carrying import moved_bids, moved_book, numbered_book
+from .cash import with_bids_as_basis
 from .restructuring import matrix_rows, rebuild
 
 
@@ -42,6 +43,7 @@ def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
     """
     old, horizon = scenario.horizon, _horizon(scenario, start_date=start)
     if horizon.start_date is None or old.start_date is None:
+        scenario = with_bids_as_basis(scenario)
         data = editable(rewritten(scenario, _quoted_by_period(scenario))) | {"horizon": horizon}
         data["book"] = numbered_book(scenario)
         for table, commodity in zip(commodity_tables(data), scenario.commodities, strict=True):
@@ -54,10 +56,11 @@ def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
 def schedules_from(scenario: Scenario, day: date, periods: int, elapsed: int = 0) -> Data:
     """The scenario's tables over so many periods from `day`, which in an undated one is `elapsed` periods in.
 
-    The book is left out. The caller must see to the contracts, and then build the scenario.
+    The book is left out, and bids become basis.
+    The caller must see to the contracts, and then build the scenario.
     """
     shift = _periods_until(scenario.horizon, day) if scenario.horizon.start_date else elapsed
-    scenario = scenario.model_copy(update={"book": Book()})
+    scenario = with_bids_as_basis(scenario).model_copy(update={"book": Book()})
     return plain(_shifted(scenario, scenario.horizon.model_copy(update={"start_date": day, "periods": periods}), shift))
 
 
@@ -157,6 +160,8 @@ def _retimed(scenario: Scenario, horizon: Horizon, shift: int, stocks: Sequence[
     moved = _shifted(scenario, horizon, shift)
     data = editable(moved) | {"book": moved_book(scenario, horizon, shift)}
     tables = commodity_tables(data)
+    for index, table in enumerate(tables):
+        table["bids"] = moved_bids(scenario, index, horizon, shift)
     for table, stock in zip(tables, stocks, strict=False):
         table["inventory"] = stock
     kept = [

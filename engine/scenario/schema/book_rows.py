@@ -92,6 +92,12 @@ class Book(Table):
     def __hash__(self) -> int:
         return self._hash
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Book) or self.lists != other.lists:
+            return False
+        vars(other).update(self.lists)  # Equal books come to share their rows, so that comparing them again is free.
+        return True
+
     def __copy__(self) -> Self:
         return self.model_construct(**self.lists)  # type: ignore[arg-type]
 

@@ -6,6 +6,7 @@ import math
 from ...base.errors import ScenarioError, shown
 from ...quotes import measures
 from ...quotes.calendar import date_label, period_date
+from .basis import check_bids
 from .conversion import money_factor, yield_factor
 from .correlation import correlation_fault, price_labels
 from .declarations import members, slots
@@ -44,6 +45,7 @@ def check_scenario(scenario: ScenarioTables) -> None:
         _check_cash_keys(commodity, commodity_key(index))
         if commodity.contracts or (index and not is_by_product(commodity)):
             _check_curve(scenario.horizon, commodity, f"{commodity_key(index)}.contracts")
+        check_bids(scenario, index)
     _check_correlation(scenario)
     check_feasible(scenario)
 

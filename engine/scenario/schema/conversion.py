@@ -11,11 +11,22 @@ import numpy as np
 
 from ...model import problem
 from ...quotes import measures
+from .basis import expected_basis
 from .book_rows import Book, BookedFutures, BookedPurchase
 from .booked import Booked, booked
 from .correlation import correlation_matrix, nearest_correlation, rounding_repair
-from .declarations import YIELD, Slot, per_period, scaled
-from .tables import Horizon, Input, Output, ScenarioTables, Traded, delivery_period, has_futures, is_by_product
+from .declarations import YIELD, Slot, per_period, rewritten, scaled
+from .tables import (
+    Horizon,
+    Input,
+    Output,
+    ScenarioTables,
+    Traded,
+    commodity_path,
+    delivery_period,
+    has_futures,
+    is_by_product,
+)
 
 
 def money_factor(commodity: Traded) -> float:
@@ -51,7 +62,9 @@ def to_problem(scenario: ScenarioTables) -> problem.Problem:
         for each in rows
         if isinstance(each.row, BookedFutures) and each.contract is not None
     )
-    plant = scenario.model_copy(update={"book": Book()})
+    bidding = [index for index, commodity in enumerate(scenario.commodities) if commodity.bids]
+    bases = [((*commodity_path(index), "basis"), expected_basis(scenario, index)) for index in bidding]
+    plant = rewritten(scenario, [(("book",), Book()), *bases])
     plant = scaled(plant, functools.partial(solver_factor, scenario), float)
     arrivals = sum(each.quantity for each in deliveries if each.commodity == 0)
     return problem.Problem(_market(plant), _plant(plant, arrivals), deliveries, holdings)

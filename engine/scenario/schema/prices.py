@@ -8,7 +8,7 @@ from ...quotes import calendar
 from ...quotes.contracts import parse_contract
 from .conversion import money_factor, yield_factor
 from .model import Scenario
-from .tables import Contract, Input, Output, delivery_period
+from .tables import Contract, Input, Output, delivery_period, nearest_contracts
 
 # An input that does not say what it is may be one of them.
 _NOVEMBER_CROPS = ("soybeans", "canola", "rapeseed", None)
@@ -18,9 +18,7 @@ def expected_input_prices(scenario: Scenario) -> tuple[float, ...]:
     """The input's expected price in each period, before basis, as quoted."""
     source, horizon = scenario.input, scenario.horizon
     if source.contracts:
-        deliveries = [delivery_period(horizon, contract) for contract in source.contracts]
-        nearest = np.minimum(np.searchsorted(deliveries, range(1, horizon.periods + 1), "right"), len(deliveries) - 1)
-        return tuple(source.contracts[index].price for index in nearest)
+        return tuple(contract.price for contract in nearest_contracts(source, horizon))
     if source.expected_prices:
         return source.expected_prices
     assert source.price is not None

@@ -4,6 +4,7 @@ Numbers stay in the units that the planner typed. Every money figure of a commod
 for the input the processing cost and premiums) is in that commodity's `price_unit`.
 """
 
+import bisect
 import contextlib
 from datetime import date
 from typing import Annotated, Any, Self
@@ -128,6 +129,20 @@ def confirmed(contract: Contract) -> Contract:
     return contract.model_copy(update=dict.fromkeys(QUOTED_KEYS))
 
 
+class Bid(Table):
+    """The basis bid for delivery in one month."""
+
+    month: Annotated[str, Key("delivery month", values.month, compared=False)]
+    basis: Annotated[float, Key("", NUMBER, kind.BASIS, swept=False, replaces=QUOTED_KEYS)]
+    """The cash price for that month less the futures price."""
+    contract: Annotated[str | None, Key("against", values.text)] = None
+    """The futures month that it is quoted against. Without one, it is the nearest on delivery."""
+    quoted: Quoted = None
+
+    def caption(self, path: KeyPath) -> str:
+        return f"{calendar.month_label(self.month)} bid"
+
+
 class Traded(Table):
     """What the input and the outputs have in common."""
 
@@ -149,13 +164,14 @@ class Traded(Table):
     holding_cost: Annotated[float, Key("holding cost", NON_NEGATIVE, kind.HOLDING)] = 0.0
     """Storage, insurance and shrink on each unit kept for one period. Interest is counted separately."""
     basis: Annotated[Numbers, Key("basis", NUMBER, kind.BASIS, Schedule())] = 0.0
-    """Your cash price less the nearest futures or the spot price. It may be negative."""
+    """Your cash price less the nearest futures or the spot price. It may be negative, and is added to any bids."""
     basis_deviation: Annotated[float, Key("basis deviation", NON_NEGATIVE, kind.BASIS)] = 0.0
     """How far basis strays from what you expect: about two times in three, it is within this much."""
     basis_half_life: Annotated[float | None, Key("basis half-life", POSITIVE, Dimension("years"))] = None
     """How long it takes for half of a surprise in basis to fade."""
     usual_basis: Annotated[tuple[float, ...] | None, Key("usual basis", values.twelve_months, kind.BASIS)] = None
     """For each month from January, with the roll taken out. Beyond the last bid, basis fades to it."""
+    bids: Rows[Bid] = ()
     rest_of_year: Rows[Stretch] = ()
     # Declared as one value, so that its rows stay out of the walk, and so out of the plan.
     expired: Annotated[Rows[Contract], Key("expired contracts", values.each(lambda row: row), compared=False)] = ()
@@ -333,3 +349,9 @@ def delivery_period(horizon: Horizon, contract: Contract) -> int:
     if deadline is None or horizon.start_date is None:
         raise ValueError("A contract needs a delivery period, or a month or commitment date and a start date.")
     return calendar.period_on(horizon.start_date, horizon.periods_per_year, deadline) + 1
+
+
+def nearest_contracts(commodity: Input | Output, horizon: Horizon) -> list[Contract]:
+    """For each period, the first contract that delivers after it, or else the last."""
+    deliveries = [delivery_period(horizon, contract) for contract in commodity.contracts[:-1]]
+    return [commodity.contracts[bisect.bisect_right(deliveries, n)] for n in range(1, horizon.periods + 1)]

@@ -1,5 +1,7 @@
 """The Costs tab: processing, holding, the cost of money, and premiums on large purchases."""
 
+import functools
+
 import pandas as pd
 import streamlit as st
 
@@ -21,9 +23,21 @@ def show_costs(scenario: Scenario) -> None:
         fields.declared(scenario, "horizon.discount_factor", value=factor, step=0.0001)
     with right:
         for index, commodity in enumerate(scenario.commodities):
-            if not (isinstance(commodity, Output) and commodity.sale == "prompt"):
+            if not (isinstance(commodity, Output) and commodity.sale == "prompt" and not commodity.storage_capacity):
                 fields.declared(scenario, f"{commodity_key(index)}.holding_cost")
+    with st.expander("Reselling and buying in", icon=":material/swap_horiz:"), st.columns(2)[0]:
+        _show_trading(scenario)
     _show_premiums(scenario)
+
+
+def _show_trading(scenario: Scenario) -> None:
+    fields.declared(scenario, "plant.resale_discount")
+    if scenario.plant.resale_discount is not None:
+        stop = functools.partial(edit, changes={"plant.resale_discount": None})
+        fields.action("Allow no resale", "no-resale", stop, type="tertiary", icon=":material/block:")
+    for position, output in enumerate(scenario.outputs):
+        if output.sale == "prompt":
+            fields.declared(scenario, f"outputs[{position}].buy_in_premium")
 
 
 def _show_premiums(scenario: Scenario) -> None:

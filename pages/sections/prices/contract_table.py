@@ -41,15 +41,18 @@ def headers(scenario: Scenario, commodity: int) -> Headers:
 
 
 def contract_frame(scenario: Scenario, commodity: int) -> pd.DataFrame:
-    """The input has no basis column, as its basis goes by period."""
+    """The input has no basis column, as its basis goes by period; nor has an output whose bids give it."""
     contracts, head = scenario.commodities[commodity].contracts, headers(scenario, commodity)
-    columns = {
+    columns: dict[str, list[Any]] = {
         head.name: [contract.name for contract in contracts],
         head.timing: [_timing(scenario, contract) for contract in contracts],
         head.price: [contract.price for contract in contracts],
         head.volatility: [round(100 * contract.volatility, 10) for contract in contracts],
     }
-    return pd.DataFrame(columns | ({head.basis: [contract.basis for contract in contracts]} if commodity else {}))
+    basis = [contract.basis for contract in contracts]
+    if commodity and (any(basis) or not scenario.commodities[commodity].bids):
+        columns[head.basis] = basis
+    return pd.DataFrame(columns)
 
 
 def with_contract_frame(scenario: Scenario, frame: pd.DataFrame, commodity: int) -> Scenario:

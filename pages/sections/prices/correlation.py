@@ -23,7 +23,11 @@ from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart, s
 from pages.widgets.tables import show_table
 from pages.widgets.text import chart_text, distinct
 
-_GRIDS = {"commodities": "Correlations between commodities", "matrix": "Full correlation matrix"}
+_GRIDS = {
+    "commodities": "Correlations between commodities",
+    "matrix": "Full correlation matrix",
+    "basis": "Correlations of basis",
+}
 _MOST_NUMBERED_CELLS = 12
 
 
@@ -33,6 +37,7 @@ def show_correlation(scenario: Scenario) -> None:
         "the input, the steadier the margin. Each entry is copied across the diagonal."
     )
     given, labels, full = scenario.correlation, price_labels(scenario), correlation_matrix(scenario)
+    names = [commodity.name for commodity in scenario.commodities]
     if given.commodities is None:
         _show_matrix("matrix", labels, full)
         fields.action(
@@ -43,13 +48,19 @@ def show_correlation(scenario: Scenario) -> None:
             help="Replaces the matrix by the few figures that fit it best. Undo takes it back.",
         )
     else:
-        _show_matrix("commodities", [commodity.name for commodity in scenario.commodities], given.commodities)
+        _show_matrix("commodities", [names[index] for index in scenario.correlated], given.commodities)
         decay = given.maturity_decay or 0.0
         note = f"Contracts of one commodity six months apart then have a correlation of {math.exp(-decay / 2):.3f}."
         fields.declared(scenario, "correlation.maturity_decay", value=decay, step=0.01, note=note, width=320)
         with st.expander("Edit the full matrix", icon=":material/grid_on:"):
             st.caption("Once you change an entry here, this matrix takes the place of the figures above.")
             _show_matrix("matrix", labels, full)
+    if sum(commodity.basis_deviation > 0 for commodity in scenario.commodities) > 1:
+        with st.expander("Correlations of basis", icon=":material/ssid_chart:"):
+            st.caption(
+                "Between surprises in basis. Where the input's and the outputs' move together, they partly cancel."
+            )
+            _show_matrix("basis", names, given.basis or np.eye(len(names)))
     if not state.workspace().refusals:
         _show_heat_map(labels, full)
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.base.formatting import with_unit
 from engine.scenario import Scenario, expected_input_prices, input_model, per_period, units_of, with_input_model
+from pages.sections.prices.basis import show_cash_market
 from pages.sections.prices.curves import show_contracts
 from pages.session import state
 from pages.widgets import fields
@@ -11,9 +12,8 @@ from pages.widgets.charts import new_chart, series_color, show_chart
 from pages.widgets.periods import period_axis, period_grid
 
 _MODELS = {"curve": "Forward curve", "expected": "Spot, with my forecast", "spot": "Spot, with a long-run price"}
-# The title of each model's table by period, and its columns before the basis.
+# The title of each spot model's table by period, and its columns before the basis.
 _BY_PERIOD = {
-    "curve": ("Basis", ()),
     "expected": ("Forecast and basis", ("input.expected_prices",)),
     "spot": ("Seasonality and basis", ("input.seasonality",)),
 }
@@ -33,8 +33,9 @@ def show_input_price(scenario: Scenario) -> None:
     )
     if scenario.input.contracts:
         show_contracts(scenario, 0)
-    else:
-        _show_spot(scenario)
+        show_cash_market(scenario, 0)
+        return
+    _show_spot(scenario)
     _show_by_period(scenario)
     if not state.workspace().refusals:
         _show_chart(scenario)
@@ -68,8 +69,7 @@ def _show_chart(scenario: Scenario) -> None:
     title, positions = period_axis(scenario, periods)
     quote = with_unit("Price", units_of(scenario).input.price)
     figure = new_chart(title, quote, height=280, hovermode="x unified", showlegend=True)
-    name, shape = ("Nearest futures", "hv") if source.contracts else ("Expected spot", "linear")
-    figure.add_scatter(x=positions, y=expected, name=name, line={"color": series_color(0), "shape": shape})
+    figure.add_scatter(x=positions, y=expected, name="Expected spot", line={"color": series_color(0)})
     if any(basis):
         cash = [price + extra for price, extra in zip(expected, basis, strict=True)]
         figure.add_scatter(x=positions, y=cash, name="With your basis", line={"color": series_color(0), "dash": "dot"})

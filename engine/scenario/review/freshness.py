@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 
 from ...quotes import calendar
-from .declarations import KeyPath, dotted
-from .display import units_of
-from .tables import Contract, Input, ScenarioTables, commit_deadline, commodity_key, commodity_path
+from ..schema.declarations import KeyPath, dotted
+from ..schema.display import units_of
+from ..schema.tables import Bid, Contract, Input, ScenarioTables, commit_deadline, commodity_key, commodity_path
 
 # Longer than the widest step between two listed months, which is canola's from July to November.
 _LONGEST_WAIT_DAYS = 135
@@ -18,6 +18,29 @@ def quoted_prices(scenario: ScenarioTables, index: int) -> list[tuple[KeyPath, C
     if index == 0 and not contracts:
         return [(path, scenario.input)]
     return [((*path, "contracts", position), contract) for position, contract in enumerate(contracts)]
+
+
+def quoted_bids(scenario: ScenarioTables, index: int) -> list[tuple[KeyPath, Bid]]:
+    return [((*commodity_path(index), "bids", i), bid) for i, bid in enumerate(scenario.commodities[index].bids)]
+
+
+def stale_bids(scenario: ScenarioTables) -> Iterator[tuple[str, str]]:
+    """As `stale_prices`."""
+    start, names, stale = scenario.horizon.start_date, [], []
+    for index, commodity in enumerate(scenario.commodities):
+        old = [
+            (path, bid.quoted, bid)
+            for path, bid in quoted_bids(scenario, index)
+            if start and bid.quoted and bid.quoted < start
+        ]
+        if old:
+            stale += old
+            months = ", ".join(calendar.month_label(bid.month) for *_, bid in old)
+            names.append(commodity.name + f" ({months})" * (len(old) < len(commodity.bids)))
+    if stale:
+        days = {day for _, day, _ in stale}
+        when = calendar.date_label(max(days)) + " or before" * (len(days) > 1)
+        yield dotted((*stale[0][0], "quoted")), f"Enter new basis bids for {', '.join(names)}. They are from {when}."
 
 
 def stale_prices(scenario: ScenarioTables) -> Iterator[tuple[str, str]]:

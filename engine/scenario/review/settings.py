@@ -9,12 +9,12 @@ from datetime import date
 from typing import Any
 
 from ...quotes.calendar import date_label
-from .correlation import correlation_matrix, price_labels
-from .declarations import FRACTION_A_YEAR, Slot, per_period, slots
-from .display import Units, plain_number, units_of
-from .model import Scenario
-from .tables import commodity_key
-from .values import Allowed
+from ..schema.correlation import correlation_matrix, price_labels
+from ..schema.declarations import FRACTION_A_YEAR, Slot, per_period, slots
+from ..schema.display import Units, plain_number, units_of
+from ..schema.model import Scenario
+from ..schema.tables import commodity_key
+from ..schema.values import Allowed
 
 _MOST_ROWS = 6
 
@@ -132,7 +132,9 @@ def _book_rows(before: Scenario, after: Scenario) -> Iterator[Difference]:
 
 
 def _is_detail(setting: Setting) -> bool:
-    """Of a contract that was added or removed, the price alone says enough."""
+    """Of a contract that was added or removed, the price alone says enough, and of a bid its basis."""
+    if ".bids[" in setting.key:
+        return not setting.key.endswith(".basis")
     return ".contracts[" in setting.key and not setting.key.endswith(".price")
 
 

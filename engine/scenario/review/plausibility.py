@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
-from .book_rows import BookedPurchase
-from .booked import book_warnings, booked, row_names
-from .conversion import money_factor, yield_factor
-from .correlation import correlation_matrix, price_labels, rounding_repair
-from .declarations import BASIS, COST, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots, tidy
-from .display import plain_number, units_of
-from .freshness import distant_contracts, expired_contracts, stale_prices
-from .model import Scenario
-from .tables import Input, Output, commodity_key
+from ..schema.book_rows import BookedPurchase
+from ..schema.booked import book_warnings, booked, row_names
+from ..schema.conversion import money_factor, yield_factor
+from ..schema.correlation import correlation_matrix, price_labels, rounding_repair
+from ..schema.declarations import BASIS, COST, HOLDING, PRICE, VOLATILITY, Dimension, per_period, slots, tidy
+from ..schema.display import plain_number, units_of
+from ..schema.model import Scenario
+from ..schema.tables import Input, Output, commodity_key
+from .freshness import distant_contracts, expired_contracts, stale_bids, stale_prices
 
 _DOLLAR_SIZED = ("USD", "CAD", "AUD", "EUR", "GBP")
 _POUNDS_A_GALLON = {"ethanol": 6.59, "crude_oil": 7.1, "gasoline": 6.2, "diesel": 7.1}
@@ -45,6 +45,7 @@ def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
     indexes = range(len(scenario.commodities))
     dates = (
         *stale_prices(scenario),
+        *stale_bids(scenario),
         *expired_contracts(scenario),
         *distant_contracts(scenario),
         *book_warnings(scenario),
@@ -180,8 +181,11 @@ def _costs(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     for cost in _figures(scenario, index, COST):
         judged.append((cost, 0.003, 2, "") if cost.key == "plant.processing_cost" else (cost, 2e-4 * in_cents, 0.2, ""))
     bases = [basis for basis in _figures(scenario, index, BASIS) if basis.value]
-    # Contracts' bases are typed together, so the widest speaks for them. Whole and half cents are taken as meant.
-    of_contracts = sorted((basis for basis in bases if ".contracts[" in basis.key), key=lambda basis: abs(basis.value))
+    # Of those in rows, typed together, the widest speaks for all. Whole and half cents are taken as meant.
+    of_contracts = sorted(
+        (basis for basis in bases if ".contracts[" in basis.key or ".bids[" in basis.key),
+        key=lambda basis: abs(basis.value),
+    )
     for basis in (basis for basis in bases if basis not in of_contracts[:-1]):
         is_round = abs(basis.value) >= 1 and (2 * basis.value).is_integer()
         judged.append((basis, 0.0015 * (in_cents and not is_round), 0.3, ""))
