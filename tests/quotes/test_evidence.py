@@ -22,6 +22,9 @@ def quoted(history):
         "Date,Product,Period,Settle\n2025-10-14,Soybeans,2025-11-01,1004.5\n2025-10-14,Meal,2025-12-01,282.4\n",
         "Date,Symbol,Month,Year,Settle\n2025-10-14,ZS,X,2025.0,1004.5\n2025-10-14,ZM,Z,2025.0,282.4\n",
         "Date,Root,Month,Year,Settle\n2025-10-14,ZS,X,25,1004.5\n2025-10-14,ZM,Z,25,282.4\n",
+        "Date,Root,Exp month,Exp year,Settle\n2025-10-14,ZS,11,2025,1004.5\n2025-10-14,ZM,12,2025,282.4\n",
+        "Date,Contract,Close\n2025-10-14,ZS 14NOV25,1004.5\n2025-10-14,HO NOV 28 2025,282.4\n",
+        "Date,ZSX25,ZMZ25,ZSX25 5-yr avg,ZSX25 MA20\n2025-10-14,1004.5,282.4,1200,1010\n",
         "Date,RIC,Settle,Last week\n2025-10-14,SX25^2,1004.5,999\n2025-10-14,SMZ5^2,282.4,280\n",
         "Date,Contract,Close\n2025-10-14,ZS Nov 14 '25,1004.5\n2025-10-14,ZM DEC12'25,282.4\n",
         "Date,Contract,Price,Price month ago\n2025-10-14,ZSX25,1004.5,999\n2025-10-14,ZMZ25,282.4,280\n",
@@ -82,7 +85,12 @@ def test_a_ton_is_short_only_in_dollars(written, unit):
     assert any("2,000 lb" in warning for warning in history.warnings) == ("short" in unit)
 
 
+def test_a_currency_and_a_measure_in_two_columns_are_one_unit():
+    assert read("Date,Canola,Unit,Currency\n2025-10-14,615,ton,CAD\n").series["Canola"].unit == "CAD/tonne"
+
+
 def test_rapeseed_is_not_canola():
+    assert list(read("Date,Symbol,Settle\n2025-10-14,ECOX25,466\n").series) == ["Rapeseed"]
     history = read("Date,Rapeseed,Canola,Rapeseed meal\n2025-10-14,466,615,190\n")
     assert [info.commodity for info in history.series.values()] == ["rapeseed", "canola", "rapeseed_meal"]
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ...base.errors import InputError
+from ..calendar import add_months
 from ..commodities import COMMODITIES, MONTH_CODES, find_commodity
 from ..contracts import ContractName, chinese_contracts, find_contract, parse_contract
 from ..measures import price_unit
@@ -36,7 +37,7 @@ _IDLE = FILLERS.union(*PRICE_FIELDS)
 _MONEY = (
     r"(?:US|R|C|A)? ?\$|[¢€£¥]|(?<![a-z])(?:(?:US ?)?(?:cents?|dollars?)|USc|USX|USD|EUR|BRL|CAD|CNY|GBP|ARS|INR|MYR)"
 )
-_SYMBOL = re.compile(r"(?:\w+[:/]|CME_)?[@/]?([A-Za-z]{1,2}?) ?(?:=F|c?(?P<number>\d\d?)!?|\.\w+)?(?: (?i:comdty))?")
+_SYMBOL = re.compile(r"(?:\w+[:/]|CME_)?[@/]?([A-Za-z]{1,3}?) ?(?:=F|c?(?P<number>\d\d?)!?|\.\w+)?(?: (?i:comdty))?")
 _ORDINALS = {"front": 1, "first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "sixth": 6}
 _UNIT = re.compile(
     rf"[(\[]? ?(?:\bin )?(?:(?P<money>{_MONEY}|\bc) ?(?:/| per ) ?(?P<per>(?:short |metric |troy |cubic )?[a-z]+)\.?"
@@ -208,6 +209,11 @@ def _from_whole_dates(texts: list[str]) -> dict[str, ContractName]:
 def _contract(text: str) -> ContractName | None:
     if len(text) > 80:
         return None
+    root, _, expiry = text.partition(" ")
+    if root in ROOTS and (written := parse_date(expiry)) and not written.monthly and len(set(written.days)) == 1:
+        # A ticker and its day of expiry, as in "ZS 14NOV25".
+        when = add_months(as_date(written.days[0] or 0), COMMODITIES[ROOTS[root]].expires_early)
+        return ContractName(when.month, when.year, 4, root)
     whole = parse_contract(text)
     within = find_contract(text, ROOTS)
     if within and within.root in ROOTS and not (whole and whole.root in ROOTS):

@@ -17,7 +17,7 @@ from .vocabulary import is_known_word, role, words
 from .workbooks import check_size, read_workbook
 
 _PARTS = {"year": 0, "yr": 0, "ano": 0, "month": 1, "mes": 1, "period": 1, "day": 2, "dia": 2}
-_OF_CONTRACTS = {"contract", "delivery", "expiry", "futures"}
+_OF_CONTRACTS = {"contract", "delivery", "del", "expiry", "expiration", "exp", "maturity", "futures", "fut"}
 
 
 def open_sheets(file: PriceFile) -> tuple[list[Sheet], str | None]:

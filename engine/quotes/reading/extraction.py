@@ -14,6 +14,7 @@ from ..cells.vocabulary import CASH, role, words
 from ..contracts import NO_CONTRACT
 from ..tables.columns import ColumnUses, assign_columns, wanted_quotes
 from ..tables.headings import Heading
+from ..tables.layout import has_digit
 from ..tables.prices import possible_settlement
 from ..tables.sections import HeadedTable
 from .damage import report_skipped, slipped_rows
@@ -101,7 +102,8 @@ def _add_strands(
         source.reading.note(source.place, note)
     odd = {group.heading.label for group in groups if group.heading.typed and not group.heading.contract}
     odd = {label for label in odd if not CASH.intersection(words(label)) and not commodity_in(label)[0]}
-    if odd and columns.contract is not None and not columns.series and any(g.heading.contract for g in groups):
+    meant = any(group.heading.contract for group in groups) or any(map(has_digit, odd))
+    if odd and meant and columns.contract is not None and not columns.series:
         source.reading.warnings.append(
             f'{source.place}: "{min(odd)}" in the column of contracts names no contract, and is read as its own series.'
         )

@@ -52,9 +52,10 @@ def group_rows(table: HeadedTable, rows: Indices, days: Days, columns: ColumnUse
     if columns.contract is not None:
         contracts = _contract_labels(table, rows, days, columns.contract, order)
         labels += [contracts] if contracts else []
-    if columns.unit is not None:
-        cells, places = table.sheet.distinct(rows, columns.unit)
-        labels.append(([Heading(unit=split_unit(text)[1] or text or None) for text in map(as_text, cells)], places))
+    if columns.units:
+        spellings, places = np.unique(table.sheet.codes[:, columns.units][rows], axis=0, return_inverse=True)
+        units = [_unit_of([as_text(table.sheet.cells[code]) for code in codes]) for codes in spellings.tolist()]
+        labels.append(([Heading(unit=unit) for unit in units], places.ravel()))
     for column in columns.spare:
         # A column of towns or grades matters if a day's prices differ by nothing else.
         spare = _labels(table, rows, column, False)
@@ -173,6 +174,12 @@ def _product_of(source: str | None, product: str, alone: bool) -> str | None:
         return None if alone and product == "oil" else f"soybean_{product}"
     key = f"{source.split('_')[0].removesuffix('s')}_{product}"
     return key if key in COMMODITIES else None
+
+
+def _unit_of(texts: list[str]) -> str | None:
+    """A row's unit. Its currency and its measure may have a column each, in either order."""
+    whole = (split_unit(text)[1] for text in (*texts, "/".join(texts), "/".join(reversed(texts))))
+    return max(filter(None, whole), key=lambda unit: "/" in unit, default=texts[-1] or None)
 
 
 def _labels(table: HeadedTable, rows: Indices, column: int, of_contracts: bool) -> tuple[list[Heading], Indices]:

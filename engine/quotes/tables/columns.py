@@ -39,7 +39,7 @@ class ColumnUses:
     prices: dict[int, Heading] = field(default_factory=dict)
     contract: int | None = None
     series: list[int] = field(default_factory=list)
-    unit: int | None = None
+    units: list[int] = field(default_factory=list)
     expiry: int | None = None
     time: int | None = None
     quote: int | None = None
@@ -194,7 +194,7 @@ def _classify(
     elif use is None and _are_fields(texts):
         columns.quote = column
     elif use == "unit":
-        columns.unit = column
+        columns.units.append(column)
     elif use in ("series", "symbol") or (len(texts) < 50 and all(commodity_in(text)[1] for text in texts)):
         columns.series.append(column)
     elif not daily and not numbers and use is None and not any(text.endswith("%") for text in texts):

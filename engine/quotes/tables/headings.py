@@ -21,7 +21,10 @@ from ..cells.vocabulary import (
 from ..contracts import ContractName
 from ..months import fold
 
-_OTHER_DAY = re.compile(r"\b(year|yr|month|week|wk|day)s? (ago|earlier|before)\b|\blast (year|yr|month|week|wk)\b")
+_OTHER_DAY = re.compile(
+    r"\b(year|yr|month|week|wk|day)s? (ago|earlier|before)\b|\blast (year|yr|month|week|wk)\b"
+    r"|\d (year|yr|day|d)s? (avg|average|mean)\b|\b[se]?ma \d|\bmoving av|\bforecast\b"
+)
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def _is_main_price(meaning: Heading) -> bool:
 def names_a_price(meaning: Heading, beside_bare: bool = False) -> bool:
     """Beside a bare "Settle", "Settle delta" is no price, though elsewhere "Palm settle" is one."""
     field = meaning.field is not None and not (beside_bare and meaning.label)
-    cash = (CASH | {"basis"}).intersection(words(meaning.label))
+    cash = (CASH | {"basis", "board"}).intersection(words(meaning.label))
     return bool(field or meaning.contract or cash or commodity_in(meaning.label)[0])
 
 
