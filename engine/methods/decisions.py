@@ -13,7 +13,7 @@ from ..base.arrays import Flags, Floats, Singles
 from ..base.kernel import kernel
 from ..model.case import Case, Offers
 from ..model.limits import Schedules
-from .extra_run import Silo, Tanks, extend_run
+from .extra_run import Silo, Tanks, extend_run, marginal_terms
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,30 @@ def act(case: Case, t: int, rule: Rule, stock: Floats, tank_stocks: Floats) -> A
 def quantities(case: Case, t: int, rule: Rule, stock: Floats) -> tuple[Floats, Floats, Floats]:
     action = act(case, t, rule, stock, np.zeros((len(case.tanks), len(stock))))
     return action.inflow, action.process, action.premium
+
+
+def bids_and_asks(case: Case, t: int, rule: Rule, stock: Floats, tank_stocks: Floats) -> tuple[Floats, Floats]:
+    """What each tank would pay over cash for its filling, and what the plant would need for it: (tanks, paths).
+
+    Both are taken from these opening stocks, at a run halfway through what is possible.
+    """
+    assert rule.values
+    limits, levels = case.limits, case.grid.levels[t + 1]
+    least = np.maximum(limits.minimum[t], stock + limits.tier_ends[t, 0] - levels[-1])
+    run = (least + np.minimum(limits.processing[t], stock + limits.procurement[t] - levels[0])) / 2
+    wanted = rule.targets[:-1] + run - stock
+    ends = limits.tier_ends[t][:, None]
+    inflow = ends[0] + (np.clip(wanted, ends[:-1], ends[1:]) - ends[:-1]).sum(axis=0)
+    silo = Silo(levels, rule.values.input_edge, stock, case.least_edge, limits.tolerance)
+    tanks, costs, bids = _tanks(case, t, rule.values, tank_stocks), np.empty(len(stock)), np.empty(tank_stocks.shape)
+    marginal_terms(limits.schedules, t, silo, tanks, np.array([inflow, run]), costs, bids)
+    bonus = limits.bonuses[t, np.searchsorted(limits.run_ends[t, 1:-1], run)]
+    surplus = rule.margin + bonus - costs + tanks.yields @ bids
+    asks = [
+        case.filling_cost(output, surplus - case.yields[output] * bid)
+        for output, bid in zip(case.tanks, bids, strict=True)
+    ]
+    return bids, np.reshape(asks, bids.shape)
 
 
 def _tanks(case: Case, t: int, values: Values, stocks: Floats) -> Tanks:

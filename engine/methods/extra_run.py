@@ -67,10 +67,8 @@ def extend_run(
                 worth += made * worths[tank]
                 step = min(step, room / made + near) if made else step
 
-            tier, closing = _above(tier_ends, bought + near) - 1, silo.stock[path] + bought - run
-            cell = _above(silo.levels, closing - near) - 1
-            to_buy = premiums[tier] if tier < len(premiums) else np.inf
-            to_draw = silo.edge[min(cell, len(silo.edge) - 1), path] if cell >= 0 else np.inf
+            closing = silo.stock[path] + bought - run
+            tier, to_buy, cell, to_draw = _sources(tier_ends, premiums, silo, path, bought, closing)
             if worth <= min(to_buy, to_draw) + silo.least_edge:
                 break
             if to_buy < to_draw:
@@ -92,6 +90,32 @@ def extend_run(
         for tank in range(count):
             transfer[tank, path] = worths[tank] + share * (last_worths[tank] - worths[tank])
         amounts[0, path], amounts[1, path] = bought, min(run, run_ends[-1])
+
+
+@kernel
+def marginal_terms(
+    limits: Schedules, t: int, silo: Silo, tanks: Tanks, amounts: Floats, costs: Floats, worths: Floats
+) -> None:
+    """At the inflow and run in `amounts`, fill the next unit's input `costs` (paths) and `worths` (tanks, paths)."""
+    tier_ends = limits.tier_ends[t]
+    for path in range(len(costs)):
+        bought, run = amounts[0, path], amounts[1, path]
+        _, to_buy, _, to_draw = _sources(
+            tier_ends, limits.premiums, silo, path, bought, silo.stock[path] + bought - run
+        )
+        costs[path] = min(to_buy, to_draw)
+        for tank in range(len(worths)):
+            worths[tank, path] = _worth(tanks, tank, path, tanks.stocks[tank, path] + tanks.yields[tank] * run)[0]
+
+
+@inlined
+def _sources(
+    tier_ends: Floats, premiums: Floats, silo: Silo, path: int, bought: float, closing: float
+) -> tuple[int, float, int, float]:
+    """The next tier and its premium, then the top cell held and its edge. Each is infinite where nothing is left."""
+    tier, cell = _above(tier_ends, bought + silo.tolerance) - 1, _above(silo.levels, closing - silo.tolerance) - 1
+    to_draw = np.inf if cell < 0 else -np.inf if cell == len(silo.edge) else silo.edge[cell, path]
+    return tier, premiums[tier] if tier < len(premiums) else np.inf, cell, to_draw
 
 
 @inlined

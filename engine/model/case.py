@@ -81,7 +81,7 @@ class Case:
 
     def filling_cost(self, output: int, margin: Floats) -> Floats:
         """What a unit of an output costs over its cash price, if the plant runs at this margin only to make it."""
-        return np.maximum(-margin, 0) / (self.yields[output] or np.inf)
+        return np.maximum(-margin, 0) / (self.yields[output] or 1.0)
 
     def offers(self, t: int, prices: Floats, *, any_date: bool = False) -> Offers:
         """Each output's best contract due in period t or, with `any_date`, its nearest one whatever the date."""
@@ -108,8 +108,9 @@ class Case:
             return (nothing, self.filling_cost(commodity - 1, margin), carry) if commodity else (margin, nothing, carry)
 
         stocks, cash = StockRange(limits, cells), self.cash[commodity]
+        alone = not any(product.storage_capacity for product in self.problem.plant.products)
         least_edge = 1e-7 * float(self.market.today[cash.rows[0]])
-        grid = stocks.exact_grid() or sharpest_kinks(stocks, self.market, rough_terms, self.discount, least_edge)
+        grid = stocks.exact_grid() or sharpest_kinks(stocks, self.market, rough_terms, self.discount, least_edge, alone)
         return Store(limits, grid, cash, float(holding_cost), least_edge)
 
 

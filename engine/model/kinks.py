@@ -17,6 +17,8 @@ from .recursion import SlopeStep, possible_kinks
 
 _PATHS = 128
 _MOST_CERTAIN_LEVELS = 1000
+# Certain prices leave no regression to pay for, and no noise to hide the rounding between levels.
+_CERTAIN_CELL_FACTOR = 4
 # The share of next period's value that the rough run takes from the path itself, and not from the average path.
 _FORESIGHT = np.float32(0.7)
 
@@ -26,16 +28,17 @@ RoughTerms = Callable[[int, Floats], tuple[Floats, Floats, Floats]]
 
 
 def sharpest_kinks(
-    stocks: StockRange, market: PriceModel, terms: RoughTerms, discount: float, least_edge: float
+    stocks: StockRange, market: PriceModel, terms: RoughTerms, discount: float, least_edge: float, alone: bool
 ) -> StockGrid:
-    """Go backward, keeping in each period at most `stocks.cells` cells."""
+    """Go backward, keeping in each period at most `stocks.cells` cells. The store is `alone` if there is no tank."""
     limits = stocks.limits
     history = [snapshot.prices[:, :_PATHS].copy() for snapshot in walk(market, 0, Purpose.GRID, range(1))]
     levels = [np.array([0.0, stocks.tops[-1]])]
     slopes = np.zeros((1, _PATHS), dtype=np.float32)
-    # With certain prices the rough run is the real one, and its few kinks can all be kept.
-    count = _MOST_CERTAIN_LEVELS if market.still else stocks.cells + 1
-    least_bend = 0.0 if market.still else 1e3 * least_edge / limits.throughput
+    # With certain prices and one store the rough run is the real one, and its few kinks can all be kept.
+    real = market.still and alone
+    count = _MOST_CERTAIN_LEVELS if real else (_CERTAIN_CELL_FACTOR if market.still else 1) * stocks.cells + 1
+    least_bend = 0.0 if real else 1e3 * least_edge / limits.throughput
     for t in reversed(range(market.periods - 1)):
         margin, cost, carry = terms(t, history[t])
         slopes = _FORESIGHT * slopes + (1 - _FORESIGHT) * slopes.mean(axis=1, keepdims=True)
@@ -43,7 +46,7 @@ def sharpest_kinks(
 
         points = possible_kinks(limits, t, levels[-1], limits.floor[t], stocks.tops[t])
         slopes = SlopeStep(limits, t, points, levels[-1])(keep, margin, cost)
-        if len(points) > (2 if market.still else count):
+        if len(points) > (2 if real else count):
             values = np.cumsum(np.vstack([np.zeros(_PATHS), slopes * np.diff(points)[:, None]]), axis=0)
             kept = _thin(points, values.mean(axis=1), count, least_bend, least_edge * limits.throughput)
             points = points[kept]

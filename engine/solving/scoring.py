@@ -115,7 +115,9 @@ def score_chunk(
     exposures = {"optimized": chunk.exposures(own)} if own else {}
     outcomes, bounds, book = {"optimized": chunk.outcome(run)}, {}, chunk.case.book.expected_gain
     if pathwise:
-        bounds["certified"] = pathwise.solve(chunk.known, chunk.penalties, run.transfer) + book
+        bounds["certified"] = (
+            pathwise.solve(chunk.known, chunk.penalties, run.transfer, outcomes["optimized"].adjusted - book) + book
+        )
         bounds["perfect_foresight"] = pathwise.solve(chunk.known, None, run.transfer) + book
 
     for index, (name, build) in enumerate(others.items()):

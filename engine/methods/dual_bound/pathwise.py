@@ -4,9 +4,7 @@
 
 This holds whenever each penalty has mean zero given all earlier prices.
 
-Each forward output is a stopping problem of its own, and each store a dynamic program. A tank is tied to the silo by
-"filling = yield × the run". That tie is relaxed by Lagrange multipliers: the tank pays the plant a *transfer price*
-over cash, and fills as it likes. Any transfer prices give a bound, even ones chosen path by path.
+Each forward output is a stopping problem of its own. The silo and the tanks are solved in `lagrangian.py`.
 """
 
 from collections.abc import Sequence
@@ -18,7 +16,7 @@ import numpy as np
 from ...base.arrays import Floats, Singles
 from ...base.kernel import kernel
 from ...model.case import Case, Store
-from .store_program import StoreProgram
+from .lagrangian import RelaxedStores, StorePaths
 
 
 @dataclass(frozen=True)
@@ -81,11 +79,19 @@ class PathwiseProblem:
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self._silo = StoreProgram(case.silo, case.discount)
-        self._tanks = {output: StoreProgram(tank, case.discount) for output, tank in case.tanks.items()}
+        self._stores = RelaxedStores(case)
 
-    def solve(self, prices: KnownPrices, penalties: Penalties | None, transfer: Floats | None = None) -> Floats:
-        """At least the optimum on each path. `transfer` is (steps, tanks, paths), and zero if not given."""
+    def solve(
+        self,
+        prices: KnownPrices,
+        penalties: Penalties | None,
+        transfer: Floats | None = None,
+        floor: Floats | None = None,
+    ) -> Floats:
+        """At least the optimum on each path. `transfer` is (steps, tanks, paths), and zero if not given.
+
+        `floor` (paths) is what some plan is known to earn. With it, the transfer prices are improved where that pays.
+        """
         case = self.case
         output_values = np.empty_like(prices.sales)
         charges = penalties.outputs if penalties else np.zeros_like(prices.sales)
@@ -96,15 +102,10 @@ class PathwiseProblem:
         best = np.array(opening, dtype=float) @ output_values[0]
         if penalties:
             best -= case.discount ** np.arange(1, case.steps + 1) @ penalties.floor
-        for index, (output, tank) in enumerate(self._tanks.items()):
-            cash = prices.tanks[output]
-            if transfer is not None:
-                output_values[:, output] += transfer[:, index]
-            cost = np.vstack([output_values[:, output], cash[-1]])
-            best += tank.solve(cost, cash[:-1], penalties.tanks[output] if penalties else None)
-        return best + self._silo.solve(
-            prices.cash, case.net_value(output_values), penalties.slopes if penalties else None
-        )
+        slopes = [penalties.slopes, *penalties.tanks.values()] if penalties else []
+        stores = StorePaths([prices.cash, *prices.tanks.values()], case.net_value(output_values), slopes)
+        transfer = np.zeros((case.steps, len(case.tanks), len(best))) if transfer is None else transfer
+        return best + self._stores.bound(stores, transfer, None if floor is None else floor - best)
 
 
 @kernel

@@ -60,22 +60,23 @@ class StoreProgram:
         starts, costs = np.cumsum([0, *map(len, sets)]), (discount, store.holding_cost)
         self._network = _Network(np.concatenate(sets), starts, grid.starts, *costs, 4 * limits.tolerance)
 
-    def solve(self, cost: Floats, net: Floats, penalty: Singles | None) -> Floats:
+    def solve(self, cost: Floats, net: Floats, penalty: Singles, flows: Floats) -> Floats:
         """The optimum on each path, from the inflow's `cost` (N, paths) and the outflow's `net` worth (steps, paths).
 
-        What is left is sold at the last `cost`. `penalty` has a row of slopes for every cell of every period.
+        What is left is sold at the last `cost`. `penalty` has a row of slopes for every cell of every period, and
+        `flows` (2, steps, paths) is filled with the best plan's inflow and outflow. Either may be empty.
         """
-        best = np.zeros(cost.shape[1])
-        slopes = np.zeros((0, len(best)), dtype=np.float32) if penalty is None else penalty
-        _go_backward(self._network, self._limits.schedules, slopes, cost, net, best)
+        best, prices = np.zeros(cost.shape[1]), (np.ascontiguousarray(cost), np.ascontiguousarray(net))
+        _go_backward(self._network, self._limits.schedules, penalty, prices, best, flows)
         return best
 
 
 @kernel
 def _go_backward(
-    network: _Network, limits: Schedules, penalty: Singles, cash: Floats, net: Floats, best: Floats
+    network: _Network, limits: Schedules, penalty: Singles, prices: tuple[Floats, Floats], best: Floats, flows: Floats
 ) -> None:
-    """Fill `best` (paths). The rest are as `StoreProgram.solve` takes them, and `penalty` may have no rows."""
+    """Fill `best` (paths). The rest are as `StoreProgram.solve` takes them."""
+    cash, net = prices
     levels, set_starts, cell_starts, discount, holding_cost, tolerance = network
     tier_ends, premiums, rebates, run_ends, bonuses, shortfalls, _, _ = limits
     steps, paths = net.shape
@@ -83,6 +84,7 @@ def _go_backward(
     tables = np.empty((3, widest, _LANES))
     value, bought_value, before_value = tables[0], tables[1], tables[2]
     suffix, running, price = np.empty((widest + 2, _LANES)), np.empty(_LANES), np.empty(_LANES)
+    closing_values = np.empty((cell_starts[-1] + steps + 1 if len(flows) else 0, _LANES))
     for first in range(0, paths, _LANES):
         lanes = min(_LANES, paths - first)
         closing = levels[set_starts[3 * steps] :]
@@ -104,6 +106,8 @@ def _go_backward(
                 row, holding = value[level], holding_cost * closing[level]
                 for lane in range(lanes):
                     row[lane] = discount * (row[lane] - running[lane]) - holding
+                if len(flows):
+                    closing_values[cell_starts[t + 1] + t + level] = row
 
             fresh = True
             for stretch in range(bonuses.shape[1]):
@@ -128,6 +132,48 @@ def _go_backward(
             closing = opening
         for lane in range(lanes):
             best[first + lane] = value[0, lane]
+            if len(flows):
+                _go_forward(
+                    network,
+                    limits,
+                    closing_values[:, lane],
+                    (cash[:, first + lane], net[:, first + lane]),
+                    flows[:, :, first + lane],
+                )
+
+
+@kernel
+def _go_forward(
+    network: _Network, limits: Schedules, values: Floats, prices: tuple[Floats, Floats], flows: Floats
+) -> None:
+    """Fill one path's `flows` (2, steps), from its prices and the `values` of every period's closing levels in turn.
+
+    Each period starts from the least closing stock, and adds to it by the cheapest means left: more inflow or less
+    outflow. The best point on that way is the choice.
+    """
+    (cash, net), stock = prices, network.levels[0]
+    for t in range(len(net)):
+        closing = network.levels[network.starts[3 * t + 3] : network.starts[3 * t + 4]]
+        worth, tier_ends, run_ends = values[network.cell_starts[t + 1] + t :], limits.tier_ends[t], limits.run_ends[t]
+        inflow, outflow, tier, stretch = tier_ends[0], run_ends[-1], 0, len(run_ends) - 2
+        flows[0, t], flows[1, t], level, gain, most = inflow, outflow, 0, 0.0, 0.0
+        while level < len(closing) and (tier < len(limits.premiums) or stretch >= 0):
+            to_buy = cash[t] + limits.premiums[tier] if tier < len(limits.premiums) else np.inf
+            to_idle = net[t] + limits.bonuses[t, stretch] if stretch >= 0 else np.inf
+            room = tier_ends[tier + 1] - inflow if to_buy < to_idle else outflow - run_ends[stretch]
+            to_level = closing[level] - (stock + inflow - outflow)
+            step = max(min(room, to_level), 0.0)
+            inflow, outflow = (inflow + step, outflow) if to_buy < to_idle else (inflow, outflow - step)
+            if level and step:
+                slope = (worth[level] - worth[level - 1]) / max(closing[level] - closing[level - 1], network.tolerance)
+                gain += step * (slope - min(to_buy, to_idle))
+            if gain > most or level == 0:
+                flows[0, t], flows[1, t], most = inflow, outflow, gain
+            if to_level <= room:
+                level += 1
+            else:
+                tier, stretch = (tier + 1, stretch) if to_buy < to_idle else (tier, stretch - 1)
+        stock += flows[0, t] - flows[1, t]
 
 
 @kernel

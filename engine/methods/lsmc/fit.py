@@ -14,15 +14,15 @@ import numpy as np
 from ...base.arrays import Floats, Singles
 from ...base.parallel import Progress, each
 from ...model.accuracy import Accuracy
-from ...model.case import Case, Store
+from ...model.case import Case
 from ...model.paths import BLOCK, Purpose, chunks_of, remembered_walk
 from ...model.recursion import SlopeStep, integrate
-from ..decisions import Rule, act, rule_from_values
+from ..decisions import Rule, act, bids_and_asks, rule_from_values
 from ..intrinsic.plan import intrinsic_plan
 from . import least_squares
 from .basis_functions import PILOT_PATHS, Basis
 from .basis_kernel import BasisValues
-from .stage import INPUT, Stage
+from .stage import INPUT, Stage, stores_of
 from .step import Step
 
 # The paths start scattered by this many periods' shocks, so that even today's fit holds for prices near today's.
@@ -50,7 +50,7 @@ def fit_stages(case: Case, accuracy: Accuracy, seed: int, progress: Progress) ->
         stages.append(Stage(step, regressions))
         if t:
             step = Step(case, t - 1)
-            stores = {INPUT: case.silo, **case.tanks}
+            stores = stores_of(case)
             recursions = {
                 key: SlopeStep(store.limits, t, *store.grid.levels[t : t + 2]) for key, store in stores.items()
             }
@@ -91,33 +91,29 @@ def _store_values(
 ) -> dict[int, Singles]:
     """Each store's value at its lowest stock, and then its slopes, as `Stage` regresses them.
 
-    The silo and the tanks are valued apart, trading at the transfer prices that arise from the `usual` opening stocks.
+    The value is taken as separable: each store's slopes are found with the others at their `usual` opening stocks.
     """
     assert rule.values
     stocks, nothing = np.outer(usual, np.ones(len(rule.margin))), np.zeros(len(rule.margin))
-    action = act(case, t, rule, stocks[0], stocks[1:])
-
-    def targets(
-        key: int, store: Store, edge: Singles, terms: tuple[Floats, Floats], flows: tuple, stock: Floats
-    ) -> Singles:
-        slopes, (inflow, outflow, gain) = recursions[key](edge, *terms), flows
-        kept = integrate(store.grid.levels[t + 1], edge, stock + inflow - outflow)
-        lowest = (
-            gain
-            - store.limits.shortfall(t, outflow)
-            + at_floor[key]
-            + kept
-            - integrate(store.grid.levels[t], slopes, stock)
-        )
-        return np.vstack([lowest.astype(np.float32), slopes])
-
-    margin = rule.margin + case.yields[list(case.tanks)] @ action.transfer
-    flows = action.inflow, action.process, margin * action.process - action.premium
-    found = {INPUT: targets(INPUT, case.silo, rule.values.input_edge, (margin, nothing), flows, stocks[0])}
+    action, yields = act(case, t, rule, stocks[0], stocks[1:]), case.yields[list(case.tanks)]
+    bids, asks = bids_and_asks(case, t, rule, stocks[0], stocks[1:]) if case.tanks else (stocks[1:], stocks[1:])
+    edges = {INPUT: rule.values.input_edge, **rule.values.tank_edges}
+    slopes = {INPUT: recursions[INPUT](edges[INPUT], rule.margin + yields @ bids, nothing)}
+    # What each store earns in the period, with the filling paid for at its transfer price, and the stock that it keeps.
+    earned = (rule.margin + yields @ action.transfer) * action.process - action.premium
+    outcomes = [(earned - case.limits.shortfall(t, action.process), stocks[0] + action.inflow - action.process)]
     for index, (output, tank) in enumerate(case.tanks.items()):
-        made, price, stock = case.yields[output] * action.process, action.transfer[index], stocks[index + 1]
-        flows = made, stock + made - action.kept[index], -price * made
-        found[output] = targets(output, tank, rule.values.tank_edges[output], (nothing, price), flows, stock)
+        slopes[output] = recursions[output](edges[output], nothing, asks[index])
+        made, kept = yields[index] * action.process, action.kept[index]
+        outcomes.append(
+            (-action.transfer[index] * made - tank.limits.shortfall(t, stocks[index + 1] + made - kept), kept)
+        )
+
+    found = {}
+    for (key, store), opening, (earned, kept) in zip(stores_of(case).items(), stocks, outcomes, strict=True):
+        value = earned + at_floor[key] + integrate(store.grid.levels[t + 1], edges[key], kept)
+        lowest = value - integrate(store.grid.levels[t], slopes[key], opening)
+        found[key] = np.vstack([lowest.astype(np.float32), slopes[key]])
     return found
 
 
@@ -130,7 +126,7 @@ class _FittingChunk:
         self._history = [(snapshot.prices.astype(np.float32), snapshot.shocks) for snapshot in snapshots][:-1]
         self._enter(last)
         paths = len(blocks) * BLOCK
-        stores = {INPUT: case.silo, **case.tanks}
+        stores = stores_of(case)
         self.targets = {key: np.zeros((len(store.grid.levels[-1]), paths), np.float32) for key, store in stores.items()}
         self._regressors: dict[int, BasisValues] = {}
         # What decided the next period's actions, on the pilot paths.

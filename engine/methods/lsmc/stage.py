@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Floats, Singles
-from ...model.case import Store
+from ...model.case import Case, Store
 from ...model.recursion import force_falling
 from ..decisions import Values
 from ..dual_bound.pathwise import Penalty
@@ -23,6 +23,11 @@ from .step import Step, StepView
 
 # The key of the input's regression; a forward output's or a tank's is the output's index.
 INPUT = -1
+
+
+def stores_of(case: Case) -> dict[int, Store]:
+    """By the keys of their regressions."""
+    return {INPUT: case.silo, **case.tanks}
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Stage:
         """The policy's values, and each store's worth if it closes on its lowest stock, net of that stock at cash."""
         case, t = self.step.case, self.step.t
         edges, at_floor = {}, {}
-        for key, store in self._stores().items():
+        for key, store in stores_of(self.step.case).items():
             later, carry = self.regressions[key].mean(regressors[key]), case.carry(t, prices, key + 1)
             edges[key] = np.float32(case.discount) * later[1:]
             edges[key] += carry.astype(np.float32)
@@ -61,7 +66,7 @@ class Stage:
         floor, slopes, outputs = np.zeros(paths), {}, np.zeros((len(step.case.sales), paths))
         for output, rows in step.tail_rows.items():
             outputs[output] = fitted[output][0] + view.tails[output].bend + view.gains[rows.start]
-        for key, store in self._stores().items():
+        for key, store in stores_of(self.step.case).items():
             price_gain = step.cash_gain(key + 1, view.gains)
             floor += fitted[key][0] + store.grid.levels[step.t + 1][0] * price_gain
             slopes[key] = fitted[key][1:] + price_gain
@@ -74,7 +79,7 @@ class Stage:
         """
         step, held = self.step, stocks.astype(np.float32)
         slopes = np.zeros(view.primitives.shape, dtype=np.float32)
-        for key, store in self._stores().items():
+        for key, store in stores_of(self.step.case).items():
             levels, stock = store.grid.levels[step.t + 1].astype(np.float32), held[key + 1]
             mix = np.ones((len(levels), len(stock)), dtype=np.float32)
             np.clip(stock - levels[:-1, None], 0, np.diff(levels)[:, None], out=mix[1:])
@@ -84,6 +89,3 @@ class Stage:
             slopes += self.regressions[output].gradient(regressors[output], held[output + 1 : output + 2])
             slopes[rows.start] += held[output + 1]
         return step.on_prices(view, slopes)
-
-    def _stores(self) -> dict[int, Store]:
-        return {INPUT: self.step.case.silo, **self.step.case.tanks}
