@@ -13,6 +13,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[object]]] = {
     "solves": solves.whole,
     "start-up": start_up.report,
     "tightness": tightness.random_plants,
+    "cash-tightness": tightness.random_cash_plants,
 }
 
 if __name__ == "__main__":

@@ -105,7 +105,9 @@ def whole() -> Iterator[str]:
     cases = {
         "study-20": (reference("study-20"), 7),
         "plant-52-curve": (plant, 5),
-        "the same with odd quantities": (with_capacities(plant, 1_171_337.0, 803_500.0, inventory=777_777.0), 5),
+        "cash-year": (reference("cash-year"), 5),
+        "book-year": (reference("book-year"), 5),
+        "plant-52-curve with odd quantities": (with_capacities(plant, 1_171_337.0, 803_500.0, inventory=777_777.0), 5),
         "the same in 252 daily periods": (with_periods(plant, 252, 0.2), 1),
         "daily, with no storage limit": (with_periods(plant, 252, 0.2, storage_capacity=float("inf")), 1),
     }

@@ -73,14 +73,14 @@ class Hedger:
         """Each contract leaves open the mean share of the periods that it prices, weighed by their capacity."""
         case, live = self.case, len(open_)
         later = np.arange(t + 1, case.steps + 1)
-        left = 1 - np.array(self.rule.cover)[np.minimum(later - t, len(self.rule.cover) - 1)]
+        left = 1 - np.array(self.rule.cover, dtype=float)[np.minimum(later - t, len(self.rule.cover) - 1)]
         capacity = np.append(case.limits.processing[t + 1 :], 0) + case.limits.tolerance
         priced = np.array([cash.rows[later] for cash in case.cash])[:, None] == np.arange(live)[:, None]
         weights = priced.sum(axis=0) * capacity
         unplanned = weights @ left
         shares = np.divide(unplanned, weights.sum(axis=1), out=np.full(live, left[-1]), where=weights.any(axis=1))
         uncovered = shares[:, None] * open_
-        if self._gauge is None or not left.any():
+        if self._gauge is None or not np.ptp(left):
             return uncovered
 
         # Stock kept for a far month shows as a spread to it. Even out the legs, so that no flat price rides on it.

@@ -24,6 +24,7 @@ def random_penalties(case, snapshots):
     rng, penalties = np.random.default_rng(1), Penalties(case, BLOCK)
     for charges in (penalties.floor, penalties.slopes, penalties.outputs, *penalties.tanks.values()):
         charges[:] = rng.normal(0, 25, charges.shape)
+    penalties.outputs[:, list(case.tanks)] = 0
     return penalties
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.model.accuracy import Accuracy
-from engine.model.problem import Forward, Market, Operation, Problem, Product, Spot
+from engine.model.problem import BasisRisk, Forward, Market, Operation, Problem, Product, Spot
 from engine.scenario import load_scenario, to_problem
 from engine.solving.solver import Solver
 
@@ -50,3 +50,17 @@ def simple(periods=6, buy=5.0, process=3.0, cost=60.0, *, spot=None, forwards=No
 
 def with_plant(problem, **changes):
     return replace(problem, plant=replace(problem.plant, **changes))
+
+
+def cash_plant(periods=8, *, volatility=0.25, tank=0.0, buy_in=0.0, deviation=0.0, **plant):
+    """Input near 900 and a prompt output near 1,000, each on two contracts and with this basis `deviation`."""
+    problem = simple(periods, **plant)
+
+    def curve(price):
+        return Forward(periods // 2, price, volatility), Forward(periods + 1, price, volatility)
+
+    matrix = np.kron([[1, 0.9], [0.9, 1]], [[1, 0.98], [0.98, 1]])
+    risks = tuple(BasisRisk(commodity, deviation, 0.2) for commodity in (0, 1) if deviation)
+    market = Market(periods, 52.0, curve(900.0), (curve(1000.0),), tuple(map(tuple, matrix)), basis_risks=risks)
+    product = Product(1.0, problem.plant.products[0].inventory, 0.0, True, (0.0, 0.0), (), tank, buy_in)
+    return Problem(market, replace(problem.plant, products=(product,)))

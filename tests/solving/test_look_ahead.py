@@ -11,12 +11,13 @@ from engine.methods.policies.heuristic import Heuristic
 from engine.model.paths import walk
 from engine.solving import scoring
 from engine.solving.solver import Solver
-from tests.solving.plants import ROUGH, reference_problem
+from tests.solving.plants import ROUGH, cash_plant, reference_problem
 
 KNOWN = 5
+PAPER = reference_problem("study-10")
 
 
-def policies_that_look_ahead(monkeypatch):
+def policies_that_look_ahead(monkeypatch, problem):
     """Those whose first decisions differ between two futures that share their first prices."""
 
     def spliced(market, seed, purpose, blocks):
@@ -25,7 +26,7 @@ def policies_that_look_ahead(monkeypatch):
 
     def decisions(paths):
         monkeypatch.setattr(scoring, "remembered_walk", paths)
-        outcomes = Solver(reference_problem("study-10"), ROUGH).scores().policies
+        outcomes = Solver(problem, ROUGH).scores().policies
         return {name: np.array([run.buy, run.process, run.sold[:, 0]]) for name, run in outcomes.items()}
 
     first, second = decisions(walk), decisions(spliced)
@@ -33,8 +34,9 @@ def policies_that_look_ahead(monkeypatch):
     return {name for name in first if (first[name][:, :KNOWN] != second[name][:, :KNOWN]).any()}
 
 
-def test_no_decision_changes_when_later_prices_do(monkeypatch):
-    assert policies_that_look_ahead(monkeypatch) == set()
+@pytest.mark.parametrize("problem", [PAPER, cash_plant(10, tank=6.0, deviation=20.0, cost=95.0)], ids=["paper", "cash"])
+def test_no_decision_changes_when_later_prices_do(monkeypatch, problem):
+    assert policies_that_look_ahead(monkeypatch, problem) == set()
 
 
 @pytest.mark.parametrize("culprit", ["optimized", "heuristic"])
@@ -52,4 +54,4 @@ def test_planted_look_ahead_is_caught(monkeypatch, culprit):
         monkeypatch.setattr(Step, "view", view_of_the_coming_prices)
     else:
         monkeypatch.setattr(Heuristic, "penalised_rules", rules_a_period_early)
-    assert policies_that_look_ahead(monkeypatch) == {culprit}
+    assert policies_that_look_ahead(monkeypatch, PAPER) == {culprit}

@@ -33,7 +33,7 @@ class StorePaths(NamedTuple):
     slopes: list[Singles]
 
     def only(self, paths: Integers) -> Self:
-        cash, slopes = ([each.take(paths, axis=1) for each in arrays] for arrays in (self.cash, self.slopes))
+        cash, slopes = [each.take(paths, 1) for each in self.cash], [each.take(paths, 1) for each in self.slopes]
         return self._replace(cash=cash, net=self.net.take(paths, axis=1), slopes=slopes)
 
 

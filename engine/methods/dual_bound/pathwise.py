@@ -24,7 +24,7 @@ class Penalty:
     """What the step from t to t + 1 charges for the stocks carried over it, in the money of t + 1.
 
     `floor` (paths) is the charge at the lowest level of `grid.levels[t + 1]`, `slopes` (cells, paths) the charge for
-    each further unit of input, and `outputs` (outputs, paths) the charge for each uncommitted unit. `tanks`
+    each further unit of input, and `outputs` (outputs, paths) the charge for each unit of forward output. `tanks`
     has slopes for each tank.
     """
 
