@@ -116,11 +116,10 @@ def silo_limits(plant: Operation, booked: Floats) -> Limits:
     throughput = binding.max(initial=0) or (arrivals + new).max() or plant.inventory or 1.0
     unlimited = _VAST * (supply(new) or throughput)
 
-    tiers = [(above, premium) for above, premium in plant.premiums if above < new.max()]
-    if not tiers or tiers[0][0] > 0:
-        tiers.insert(0, (0.0, 0.0))
-    ends = arrivals[:, None] + np.minimum([*(above for above, _ in tiers), np.inf], new[:, None])
-    premiums = np.array([premium for _, premium in tiers], dtype=float)
+    starts = np.array([[0.0, *plant.thresholds(t), np.inf] for t in range(len(new))])
+    used = np.diff(np.minimum(starts, new.max() or np.inf)).any(axis=0)
+    ends = arrivals[:, None] + np.minimum(starts[:, np.append(used, True)], new[:, None])
+    premiums = np.array([0.0, *(premium for _, premium in plant.premiums)])[used]
     if plant.resale_discount is not None:
         ends, premiums = np.insert(ends, 0, -unlimited, axis=1), np.insert(premiums, 0, -plant.resale_discount)
     outflow = Outflow(np.array(plant.minimum_processing, dtype=float), most, *_runs_needed(plant.products, booked[1:]))

@@ -85,7 +85,8 @@ class Operation:
 
     `minimum_processing` is the minimum in force, never above that period's capacity. `storage_capacity` is infinite
     where there is no limit. `premiums` are (above, premium) pairs, rising in both. Without a `resale_discount`, input
-    cannot be sold before period N.
+    cannot be sold before period N. `bought_today` is the part of period 1's booked arrivals that counts toward the
+    premiums.
     """
 
     discount_factor: float
@@ -100,6 +101,11 @@ class Operation:
     input_basis: tuple[float, ...]
     products: tuple[Product, ...]
     resale_discount: float | None = None
+    bought_today: float = 0.0
+
+    def thresholds(self, t: int) -> list[float]:
+        """The new purchase in period t + 1 beyond which each premium is paid."""
+        return [max(above - self.bought_today * (t == 0), 0.0) for above, _ in self.premiums]
 
 
 @dataclass(frozen=True)

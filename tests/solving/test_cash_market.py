@@ -58,6 +58,13 @@ def test_arrivals_that_fit_nowhere_are_resold_and_use_up_the_buying():
     assert_optimum(problem, 9 * 40 + 9 * 10 - 5 * 7, POLICIES)
 
 
+@pytest.mark.parametrize(("bought_today", "more"), [(0.0, 1), (2.0, 0)])
+def test_only_arrivals_bought_today_use_up_the_purchases_free_of_premium(bought_today, more):
+    problem = cash_plant(2, volatility=0.0, premiums=((2.0, 50.0),), bought_today=bought_today)
+    solver = Solver(replace(problem, deliveries=(Delivery(0, 2.0, 1, 1),)), ROUGH)
+    assert solver.today().buy == solver.intrinsic().buy[0] == more
+
+
 def test_room_is_left_for_arrivals_however_cheap_the_input_is_today():
     problem = cash_plant(4, volatility=0.0, storage_capacity=4.0, input_basis=(-50.0, 0.0, 0.0, 0.0))
     assert Solver(replace(problem, deliveries=(Delivery(0, 6.0, 2, 2),)), ROUGH).today().closing_stock == 1

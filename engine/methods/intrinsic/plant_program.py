@@ -111,7 +111,7 @@ class PlantProgram(Program):
 
     def _limits(self, plant: Operation, storage: Floats | None = None) -> tuple[Floats, Floats]:
         room = np.maximum(plant.procurement_capacity - self._arrivals, 0)
-        ends = np.minimum([0.0, *(above for above, _ in plant.premiums), np.inf], room[:, None])
+        ends = np.minimum([[0.0, *plant.thresholds(t), np.inf] for t in range(len(room))], room[:, None])
         upper = np.column_stack(
             [np.diff(ends), plant.processing_capacity, storage_of(plant) if storage is None else storage]
         )
