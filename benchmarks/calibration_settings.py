@@ -17,13 +17,11 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from engine.history.backtest.days import Day
+from engine.history.backtest.days import Day, Past
 from engine.history.calibration import Frequency, Match, Settings, usable_series
 from engine.history.calibration.moving import period_dates
-from engine.history.calibration.quotes import Quotes
 from engine.history.calibration.sources import match_series
-from engine.history.calibration.spreads import MARGIN, model_spread, positions
-from engine.model.prices import PriceModel
+from engine.history.calibration.spreads import MARGIN, ModelSpreads
 from engine.quotes.reading.reader import read_prices
 from engine.scenario import Scenario, load_scenario, to_problem
 
@@ -40,19 +38,18 @@ CANDIDATES = {
 }
 
 
-def outcomes(plant: Scenario, series: Sequence[Quotes], days: Sequence[date]) -> Iterator[tuple[object, ...]]:
+def outcomes(plant: Scenario, past: Past, days: Sequence[date]) -> Iterator[tuple[object, ...]]:
     """Setting, spread, year, the spread net of its cost before and after, and its predicted deviation, in ¢/bu."""
-    futures = [Day.of(plant, series, days, week).futures() for week in range(len(days))]
+    futures = [Day.of(plant, Settings(), past, days, week).futures() for week in range(len(days))]
     for week in range(0, len(days) - WEEKS[-1], 4):
-        day, now = Day.of(plant, series, period_dates(days[week], 52, 36), 0), futures[week]
+        now = futures[week]
         for name, settings in CANDIDATES.items():
-            plan = day.plan(settings, 0.0)
-            problem = to_problem(plan)
-            market, plant_costs = PriceModel(problem.market), problem.plant
+            plan = Day.of(plant, settings, past, period_dates(days[week], 52, 36), 0).plan([0.0] * 3)
+            model, plant_costs = ModelSpreads(plan), to_problem(plan).plant
             weekly = [plant_costs.holding_cost, *(each.yield_ * each.holding_cost for each in plant_costs.products)]
             rows = [(index, str(each.month)) for index, item in enumerate(plan.commodities) for each in item.contracts]
             for weeks in WEEKS:
-                for spread, position in positions(problem, market, weeks).items():
+                for spread, position in model.positions(weeks).items():
                     held = {row: quantity for row, quantity in zip(rows, position, strict=True) if quantity}
                     if set(held) <= set(now) & set(futures[week + weeks]):
                         apart = np.ptp(np.array([month for _, month in held], "datetime64[M]").astype(int)) * 52 / 12
@@ -60,7 +57,7 @@ def outcomes(plant: Scenario, series: Sequence[Quotes], days: Sequence[date]) ->
                         values = (
                             sum(held[row] * each[row] for row in held) - cost for each in (now, futures[week + weeks])
                         )
-                        figures = np.array([*values, model_spread(market, position, weeks / 52)])
+                        figures = np.array([*values, model.deviation(position, weeks / 52)])
                         yield name, SPREADS[spread], days[week].year, *(100 * figures)
 
 
@@ -87,7 +84,7 @@ def main(first: str, last: str, *files: str) -> None:
     series = match_series(plant, usable_series(read_prices(list(files))), {})
     days = period_dates(start, 52, (date.fromisoformat(last) - start).days // 7 + 1)
     rows = pd.DataFrame(
-        outcomes(plant, series, days), columns=["setting", "spread", "year", "before", "after", "deviation"]
+        outcomes(plant, Past(series, {}), days), columns=["setting", "spread", "year", "before", "after", "deviation"]
     )
     table = rows.groupby(["setting", "spread"], sort=False).apply(scores)
     for figure in table:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..base.folders import save_files
 from ..history.choices import Settings, Terms
 from ..methods.policies.names import POLICY_NAMES
 from ..quotes.history import ReadOptions
@@ -29,6 +30,7 @@ def backtest(
     scenario: Annotated[Path, typer.Option(help="The plant to run. History supplies its prices and their model.")],
     simulated: shared.Simulated = False,
     series: shared.Series = None,
+    cash: shared.CashSeries = None,
     start: Annotated[
         datetime | None, shared.day_option("--from", "The first day. Default: one window after the first price.")
     ] = None,
@@ -37,7 +39,7 @@ def backtest(
         int, typer.Option(help="Each season is planned to its end, and then sold off.")
     ] = _DEFAULT.season_weeks,
     cost_per_lot: Annotated[
-        float, typer.Option(help="Fees and slippage on each futures lot traded, in the scenario's currency.")
+        float | None, typer.Option(help="Fees and slippage on each futures lot. Default: the scenario's, else 10.")
     ] = _DEFAULT.cost_per_lot,
     policy: Annotated[
         list[str] | None, typer.Option(help=f"One of {', '.join(POLICY_NAMES)}. Repeat for several. Default: all.")
@@ -68,8 +70,11 @@ def backtest(
         calibration=Settings(years=years, frequency=frequency, match=match, carry=carry),
     )
     plant, chosen = load_scenario(scenario), shared.assignments(series, "--series")
-    run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen)
-    shared.save_tables({}, out)
+    local = shared.assignments(cash, "--cash")
+    run = Backtest(plant, shared.load_series(files, simulated, options), terms, chosen=chosen, cash=local)
+    if out:
+        # A long run must not end with nowhere to write.
+        save_files(out, {})
     try:
         _walk(run, processes)
     except KeyboardInterrupt:
@@ -98,8 +103,8 @@ def _report(run: "Backtest", out: Path | None) -> None:
 
     results = run.results()
     tables = report.tables(results)
-    shared.save_tables(tables, out)
-    shared.tell("Note", report.notes(run))
+    shared.save_tables(tables, report.stamp(run), out)
+    shared.tell("Note", [*report.notes(run), *report.cash_cover(run)])
     if results.season_count:
         print(report.verdict(results))
     for title in _PRINTED:

@@ -15,6 +15,7 @@ from .prices import with_read_options
 
 _DEFAULT = Settings()
 _DECIMALS = {"Volatility": 2, "Correlation": 3, "Seasonality": 3, "Model against history": 2}
+_DECIMALS |= dict.fromkeys(("Basis", "Usual basis", "Basis correlation"), 2)
 _WIDEST_NAMED_MATRIX = 6
 
 
@@ -31,6 +32,7 @@ def calibrate(
         typer.Option(help="Take the latest prices too. Default: if they are no older than the scenario's start date."),
     ] = None,
     series: shared.Series = None,
+    cash: shared.CashSeries = None,
     contracts: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=MONTHS", help='Without a scenario, estimate these calendar months: "Oil=Jul,Aug".'),
@@ -54,9 +56,8 @@ def calibrate(
     ] = False,
     out: shared.Out = None,
 ) -> None:
-    """Estimate volatilities, correlations and the spot's parameters from price files, and apply them to a scenario."""
+    """Estimate volatilities, correlations, basis and the spot from price files, and apply them to a scenario."""
     from ..history.calibration import calibrate_history, calibrate_scenario
-    from ..history.calibration.sources import find_series
     from ..reports.history import calibration as report
     from ..scenario import load_scenario, save_scenario
 
@@ -74,14 +75,14 @@ def calibrate(
     _check_together(scenario, save, prices, contracts)
     original = load_scenario(scenario) if scenario else None
     chosen, found = shared.assignments(series, "--series"), shared.load_series(files, simulated, options)
+    local = shared.assignments(cash, "--cash")
     if original:
-        result = calibrate_scenario(original, found, settings, chosen=chosen, prices=prices)
+        result = calibrate_scenario(original, found, settings, chosen=chosen, cash=local, prices=prices)
     else:
-        named = {name: find_series(found, text) for name, text in chosen.items()} or found
         months = {
             name: _months(text, "--contracts") for name, text in shared.assignments(contracts, "--contracts").items()
         }
-        result = calibrate_history(named, settings, months)
+        result = calibrate_history(found, settings, months, chosen=chosen, cash=local)
     tables = report.tables(result)
     print(report.sample(result.estimates))
     for title, table in tables.items():
@@ -92,7 +93,7 @@ def calibrate(
         shared.print_table(title, table, _DECIMALS.get(title))
     shared.tell("Note", report.notes(result))
     shared.tell("Warning", report.warnings(result))
-    shared.save_tables(tables, out)
+    shared.save_tables(tables, report.stamp(result), out)
     if save and result.scenario:
         save_scenario(result.scenario, save)
         shared.tell("Note", [f"The calibrated scenario is in {save}."])

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..base.errors import InputError
+from ..base.folders import save_files
 from ..history.choices import Frequency, Match
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
     from ..history.calibration.quotes import Quotes
     from ..quotes.history import ReadOptions
+    from ..reports.stamp import Stamp
 
 Files = Annotated[list[Path] | None, typer.Argument(help="Price files, as `crushplan prices` reads them.")]
 Simulated = Annotated[bool, typer.Option("--simulated", help="Use the made-up soybean history in place of files.")]
@@ -26,6 +28,13 @@ Series = Annotated[
     typer.Option(
         metavar="NAME=SERIES",
         help='The series that prices a commodity, or a blend: "Composite=2.2*meal+11*oil". Repeat for each.',
+    ),
+]
+CashSeries = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=SERIES",
+        help="The series of a commodity's cash price or basis, or none. Default: the only one that clearly is.",
     ),
 ]
 Years = Annotated[float, typer.Option(help="The length of the calibration window.")]
@@ -88,15 +97,12 @@ def print_table(title: str, table: pd.DataFrame, decimals: int | None = None) ->
     print(f"\n{title}\n{shown.to_string(index=False)}")
 
 
-def save_tables(tables: Mapping[str, pd.DataFrame], folder: Path | None) -> None:
-    """With no tables this only makes the folder, so that a long run need not end with nowhere to write."""
+def save_tables(tables: Mapping[str, pd.DataFrame], stamp: Stamp, folder: Path | None) -> None:
+    """A matrix goes without the stamp, so that it can still be read as one."""
     from ..base.file_names import file_name
     from ..reports.csv_file import csv_bytes
+    from ..reports.stamp import stamped
 
-    try:
-        if folder:
-            folder.mkdir(parents=True, exist_ok=True)
-            for title, table in tables.items():
-                (folder / file_name(title, "csv")).write_bytes(csv_bytes(table))
-    except OSError as error:
-        raise InputError(f"Cannot write to {error.filename}: {error.strerror}. Choose another --out folder.") from None
+    if folder:
+        marked = {title: table if table.index.name else stamped(table, title, stamp) for title, table in tables.items()}
+        save_files(folder, {file_name(title, "csv"): csv_bytes(table) for title, table in marked.items()})

@@ -10,6 +10,7 @@ from ..methods.policies.names import POLICY_NAMES
 
 DAYS_A_YEAR = 365.25
 LONGEST_SEASON = 104
+USUAL_COST_PER_LOT = 10.0
 
 
 class Frequency(StrEnum):
@@ -32,9 +33,9 @@ class Match(StrEnum):
 class Settings:
     """The window is the `years` up to `end` (the last date with prices, if None), unless `start` is given.
 
-    Mean reversion shows only over many years, so the spot is fitted on `spot_years` instead. `season` lists the
-    calendar months whose returns count; empty means all. With `carry`, a calendar spread's volatility follows
-    its distance from full carry.
+    Mean reversion shows only over many years, so the spot and basis are fitted on `spot_years` instead. `season` lists
+    the calendar months whose returns count; empty means all. With `carry`, a calendar spread's volatility follows its
+    distance from full carry.
     """
 
     years: float = 2.0
@@ -68,13 +69,14 @@ class Settings:
 class Terms:
     """By default it starts once a calibration window has passed, and ends with the prices.
 
-    `cost_per_lot` is paid on each futures lot bought or sold, in the scenario's currency.
+    `cost_per_lot` is paid on each futures lot bought or sold, in the scenario's currency. If None, it is that of the
+    scenario's hedging rule, or without one, USUAL_COST_PER_LOT.
     """
 
     start: date | None = None
     end: date | None = None
     season_weeks: int = 20
-    cost_per_lot: float = 10.0
+    cost_per_lot: float | None = None
     policies: tuple[str, ...] = tuple(POLICY_NAMES)
     accuracy: str = "quick"
     seed: int = 0
@@ -83,7 +85,7 @@ class Terms:
     def __post_init__(self) -> None:
         if not 1 <= self.season_weeks <= LONGEST_SEASON:
             raise InputError(f"A season is {self.season_weeks} weeks long. Give 1 to {LONGEST_SEASON}.")
-        if not (math.isfinite(self.cost_per_lot) and self.cost_per_lot >= 0):
+        if self.cost_per_lot is not None and not (math.isfinite(self.cost_per_lot) and self.cost_per_lot >= 0):
             raise InputError(f"The cost of a lot is {self.cost_per_lot:g}. Give an amount of zero or more.")
         if not self.policies or len(set(self.policies) & set(POLICY_NAMES)) < len(self.policies):
             raise InputError(f"Choose one or more policies, each once, from {', '.join(POLICY_NAMES)}.")

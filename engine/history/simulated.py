@@ -51,7 +51,8 @@ def simulated_history() -> PriceHistory:
     days = pd.bdate_range(FIRST_DAY, LAST_DAY).to_numpy("datetime64[D]")
     paths = [_backward(random, len(days), factor.volatility, factor.mean_reversion) for factor in FACTORS]
     frames, series = [], {}
-    for index, commodity in enumerate(load_example("soybean-plant").commodities):
+    curves = [commodity for commodity in load_example("soybean-plant").commodities if commodity.contracts]
+    for index, commodity in enumerate(curves):
         known = COMMODITIES[str(commodity.commodity)]
         shape = {int(str(contract.month)[-2:]): contract.price for contract in reversed(commodity.contracts)}
         series[known.name] = SeriesInfo(known.key, commodity.price_unit)

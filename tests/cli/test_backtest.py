@@ -22,7 +22,7 @@ def test_it_prints_the_comparison_and_writes_every_table(tmp_path, capsys):
     printed = capsys.readouterr()
     assert printed.out.startswith("3 seasons, 2 Sep 2026 to 16 Dec 2026.") and "100%" in printed.err
     assert len(list(tmp_path.glob("*.csv"))) == 8
-    last = pd.read_csv(tmp_path / "cumulative-profit.csv").iloc[-1, 1:]
+    last = pd.read_csv(tmp_path / "cumulative-profit.csv").iloc[-1, 1:5]
     assert list(last) == pytest.approx(list(pd.read_csv(tmp_path / "summary.csv")["Total ($)"]))
 
 

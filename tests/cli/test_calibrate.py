@@ -5,7 +5,7 @@ import pytest
 from engine.cli import main
 from engine.history.simulated import simulated_history
 from engine.scenario import correlation_matrix, examples, load_example, load_scenario
-from tests.history.markets import real_files
+from tests.history.markets import monthly_cash, real_files
 
 PLANT = str(next(example.path for example in examples() if example.key == "soybean-plant"))
 
@@ -70,3 +70,33 @@ def test_without_a_scenario_it_estimates_the_latest_contracts_and_the_spot(capsy
 def test_bad_input_exits_2_with_its_cause(arguments, message, capsys):
     assert run(*arguments) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "prices"),
+    [
+        ("central-illinois-monthly", [], ["108 monthly"] * 3),
+        ("charleston-missouri-basis", [], ["277 weekly"]),
+        ("marshall-missouri-basis", [], ["279 weekly"]),
+        ("gulf-soybean-bids", ["--cash", "Soybeans=average Current", "--unit", "average Current=$/bu"], ["196 weekly"]),
+    ],
+)
+@pytest.mark.slow
+def test_every_real_cash_file_gives_a_basis(file, flags, prices, tmp_path):
+    files = [*real_files("recent/*.csv"), *real_files(f"cash/{file}.csv")]
+    assert run(*files, *flags, "--scenario", PLANT, "--out", tmp_path) == 0
+    basis = pd.read_csv(tmp_path / "basis.csv")
+    assert list(basis["Prices"]) == prices and 15 < basis["Deviation"][0] < 35
+
+
+def test_a_file_of_monthly_cash_prices_beside_the_futures_gives_basis_risk(tmp_path, capsys):
+    futures, cash = monthly_cash()
+    futures[futures["date"] > "2023"].to_csv(tmp_path / "futures.csv", index=False)
+    wide = cash.assign(Month=cash["date"].dt.strftime("%Y-%m")).pivot(index="Month", columns="series", values="price")
+    (wide["Soybeans cash"] / 100).rename("Soybeans ($/bu)").to_csv(tmp_path / "local.csv")
+    files = tmp_path / "futures.csv", tmp_path / "local.csv"
+    assert run(*files, "--scenario", PLANT, "--save", tmp_path / "new.toml") == 0
+    # The file strays by 2.5% of a price near 1,000 cents.
+    assert 15 < load_scenario(tmp_path / "new.toml").input.basis_deviation < 45
+    printed = capsys.readouterr()
+    assert "47 monthly" in printed.out and "taken as averages" in printed.err

@@ -3,7 +3,9 @@ from datetime import date
 import streamlit as st
 
 from engine.history.backtest import Backtest
+from engine.quotes.history import PriceFile
 from engine.scenario import load_example
+from tests.history.markets import CASH_PLANT, monthly_cash
 from tests.pages.apps import checked, enter, open_page, press, scenario_of
 
 
@@ -60,3 +62,13 @@ def test_a_stopped_backtest_shows_what_is_done_and_offers_to_continue(monkeypatc
     press(again(app, "Backtest"), "Stop")
     assert len(table_with(app, "Buy (bu)")) == 4
     assert any(button.label.startswith("Continue from") for button in checked(app).button)
+
+
+def test_cash_prices_give_a_basis_table_until_they_are_declined():
+    futures, cash = monthly_cash()
+    contents = {"futures.csv": futures[futures["date"] > "2024"], "cash.csv": cash[cash["series"] == "Meal cash"]}
+    files = {name: PriceFile(name, rows.to_csv(index=False).encode()) for name, rows in contents.items()}
+    app = open_page("history", CASH_PLANT, price_files=files, **{"history-step": "Calibrate"})
+    assert table_with(app, "Half-life (months)")[["Commodity", "Prices"]].values.tolist() == [["Meal", "35 monthly"]]
+    enter(again(app, "Calibrate"), "Meal: cash price or basis", "none")
+    assert not any("Half-life (months)" in table.value for table in app.dataframe)

@@ -16,7 +16,7 @@ Future = tuple[int, str]
 
 
 @dataclass(frozen=True)
-class BookedSale:
+class LoggedSale:
     """`price` includes basis, and is received `periods` from now; the output is held until then."""
 
     quantity: float
@@ -42,7 +42,8 @@ class LogEntry:
 
     `cash_flow` includes the purchase of stock on a season's `opening` day, and the sell-off on its `closing` day.
     `unhedged` and `hedged` are the season's profit so far, with stocks at market. `expected` is what the policy expects
-    to make from this day's decision to the season's end, over the market value of its stocks.
+    to make from this day's decision to the season's end, over the market value of its stocks. On an `opening` day,
+    `bands` are the 10% and 90% points of that profit unhedged, and then hedged, before the futures' costs.
     """
 
     day: date
@@ -55,7 +56,7 @@ class LogEntry:
     closing: bool = False
     buy: float = 0.0
     process: float = 0.0
-    sales: tuple[BookedSale, ...] = ()
+    sales: tuple[LoggedSale, ...] = ()
     stocks: tuple[float, ...] = ()
     cash_flow: float = 0.0
     trades: tuple[FuturesTrade, ...] = ()
@@ -64,6 +65,8 @@ class LogEntry:
     hedged: float = 0.0
     expected: float = 0.0
     expected_error: float = 0.0
+    resell: float = 0.0
+    bands: tuple[float, ...] = ()
 
 
 @dataclass
@@ -79,11 +82,12 @@ class Account:
     def value(self, cash: Sequence[float]) -> float:
         return sum(held * price for held, price in zip(self.stocks, cash, strict=True))
 
-    def operate(self, plant: Operation, price: float, buy: float, process: float, sales: Sequence[BookedSale]) -> float:
-        """Buy at this cash price, process and commit, and return the period's cash flow."""
+    def operate(self, plant: Operation, price: float, buy: float, process: float, sales: Sequence[LoggedSale]) -> float:
+        """Buy at this cash price (resell, if `buy` is negative), process and sell. Return the period's cash flow."""
         beta, stocks = plant.discount_factor, self.stocks
         stocks[0] = max(stocks[0] + buy - process, 0.0)
         flow = -buy * price - _premiums(plant, buy) - process * plant.processing_cost - plant.holding_cost * stocks[0]
+        flow -= (plant.resale_discount or 0.0) * max(-buy, 0.0)
         for index, (product, sale) in enumerate(zip(plant.products, sales, strict=True), 1):
             stocks[index] = max(stocks[index] + product.yield_ * process - sale.quantity, 0.0)
             holding = product.holding_cost * sum(beta**period for period in range(sale.periods))

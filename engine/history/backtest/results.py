@@ -21,6 +21,8 @@ from ...scenario import Scenario
 from .books import LogEntry
 
 HEDGES = ("unhedged", "hedged")
+BANDS = tuple(f"{hedge}_{end}" for hedge in HEDGES for end in ("low", "high"))
+_CENT = 0.01
 # Fewer runs say next to nothing about their own spread.
 _FEWEST_RUNS = 4
 
@@ -68,21 +70,30 @@ class Results:
 
     @functools.cached_property
     def by_season(self) -> pd.DataFrame:
-        """A row for each finished season and policy: start, end, predicted, stderr, unhedged, hedged and costs."""
+        """A row for each finished season and policy: start, end, predicted, stderr, unhedged, hedged and costs.
+
+        The predicted 80% band is in unhedged_low, unhedged_high, hedged_low and hedged_high.
+        """
         opened, costs, rows = {}, defaultdict[tuple[int, str], float](float), []
         for entry in self.entries:
             key = entry.season, entry.policy
             costs[key] += entry.discount * entry.futures_cost
             if entry.opening:
-                opened[key] = entry.day, entry.expected, entry.expected_error
+                opened[key] = entry.day, entry.expected, entry.expected_error, *(entry.bands or [math.nan] * len(BANDS))
             if entry.closing:
                 rows.append((*key, *opened[key], entry.day, entry.unhedged, entry.hedged, costs[key]))
-        return pd.DataFrame(rows, columns=["season", "policy", "start", "predicted", "stderr", "end", *HEDGES, "costs"])
+        columns = ["season", "policy", "start", "predicted", "stderr", *BANDS, "end", *HEDGES, "costs"]
+        return pd.DataFrame(rows, columns=columns)
 
     def before_costs(self, hedge: str) -> pd.DataFrame:
-        """`by_season` with `realised` profit before the cost of trading futures, which predictions leave out too."""
+        """`by_season` with `realised` profit, and whether it fell `inside` its band from `low` to `high`.
+
+        All are before the cost of trading futures, which predictions leave out.
+        """
         seasons = self.by_season
-        return seasons.assign(realised=seasons[hedge] + seasons["costs"] * (hedge == "hedged"))
+        realised = seasons[hedge] + seasons["costs"] * (hedge == "hedged")
+        low, high = seasons[f"{hedge}_low"], seasons[f"{hedge}_high"]
+        return seasons.assign(realised=realised, low=low, high=high, inside=realised.between(low - _CENT, high + _CENT))
 
     @property
     def season_count(self) -> int:

@@ -6,14 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+import numpy as np
+
 from ...base.errors import InputError
 from ...quotes.calendar import date_label
-from ...scenario import Scenario, to_problem, units_of
-from ..calibration.quotes import Quotes
+from ...scenario import Scenario, to_problem
 from ..choices import Terms
 from .books import Account, LogEntry
-from .days import Day
-from .orders import solve_orders
+from .days import Day, Past
+from .orders import backtest_rule, solve_orders
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Season:
     """As it stands once `elapsed` of its days are done. A step makes a new one, so a stop leaves nothing half done."""
 
     scenario: Scenario
-    series: Sequence[Quotes]
+    past: Past
     terms: Terms
     days: Sequence[date]
     number: int
@@ -44,34 +45,37 @@ class Season:
 
     def stepped(self) -> "Season":
         try:
-            return self._traded(Day.of(self.scenario, self.series, self.days, self.elapsed))
+            return self._traded(Day.of(self.scenario, self.terms.calibration, self.past, self.days, self.elapsed))
         except InputError as error:
             raise InputError(f"The backtest cannot get past {date_label(self.days[self.elapsed])}. {error}") from None
 
     def _traded(self, day: Day) -> "Season":
         stocks, outran = [commodity.inventory for commodity in self.scenario.commodities], self.outran_quotes
         accounts = copy.deepcopy(self.accounts) or {policy: Account(list(stocks)) for policy in self.terms.policies}
-        cash, futures, opening, closing = day.cash(), day.futures(), not day.elapsed, len(day.days) == 1
-        discount, entries = self.scenario.horizon.beta**day.elapsed, []
-        lots = [units.lot_size for units in units_of(self.scenario).commodities]
+        futures, opening, closing = day.futures(), not day.elapsed, len(day.days) == 1
+        # The plan sees only the first. A month's average is paid before it is known.
+        known, cash = day.cash(), day.cash(self.past.real_basis(day.days[0]))
+        rule, discount, entries = backtest_rule(self.scenario, self.terms), self.scenario.horizon.beta**day.elapsed, []
         if not closing:
-            plan = day.plan(self.terms.calibration, max(account.stocks[0] for account in accounts.values()))
+            plan = day.plan(np.max([account.stocks for account in accounts.values()], axis=0).tolist())
             months = {(index, each.month) for index, item in enumerate(plan.commodities) for each in item.contracts}
             outran |= not months <= set(futures)
             plant, orders = to_problem(plan).plant, solve_orders(day, plan, accounts, self.terms)
         for policy, account in accounts.items():
-            held, gain = account.value(cash), account.settle(futures)
+            gain, bought, reckoned = account.settle(futures), account.value(cash) * opening, account.value(known)
             entry = LogEntry(day.days[0], self.number, policy, cash[0], discount, gain, opening, closing)
             if closing:
                 flow, trades = account.sell_off(cash), account.trade_to({})
             else:
-                own = orders[policy]
-                flow = account.operate(plant, cash[0], own.buy, own.process, own.sales) - held * opening
-                trades = account.trade_to(own.futures)
-                entry = replace(entry, buy=own.buy, process=own.process, sales=own.sales)
-                entry = replace(entry, expected=own.profit.mean - held, expected_error=own.profit.stderr)
-            traded = sum(abs(round(each.traded / lot)) for each in trades if (lot := lots[each.commodity]))
-            cost = self.terms.cost_per_lot * traded
+                own, made = orders[policy], orders[policy].decision
+                real = zip(own.sales, cash[1:], known[1:], strict=True)
+                sales = tuple(replace(sale, price=sale.price + paid - expected) for sale, paid, expected in real)
+                flow = account.operate(plant, cash[0], made.buy - made.resell, made.process, sales) - bought
+                trades, bands = account.trade_to(own.futures), tuple(each - reckoned for each in own.bands)
+                entry = replace(entry, buy=made.buy, resell=made.resell, process=made.process, sales=sales, bands=bands)
+                entry = replace(entry, expected=own.profit.mean - reckoned, expected_error=own.profit.stderr)
+            traded = sum(abs(round(each.traded / lot)) for each in trades if (lot := rule.lot_sizes[each.commodity]))
+            cost = rule.cost_per_lot * traded
             account.plant_cash += discount * flow
             account.futures_cash += discount * (gain - cost)
             unhedged = account.plant_cash + discount * account.value(cash)

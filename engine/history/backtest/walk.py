@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,11 +12,12 @@ from ...base.errors import InputError
 from ...base.parallel import Progress, no_progress, thread_count
 from ...base.processes import in_processes
 from ...quotes.calendar import date_label
-from ...scenario import Scenario
+from ...scenario import Scenario, build_scenario, commodity_tables, plain, schedules_from
+from ..calibration.cash import match_cash
 from ..calibration.quotes import Quotes
-from ..calibration.sources import in_scenario_unit, match_series, with_basis_in_spot
+from ..calibration.sources import in_unit_of, match_series, with_basis_in_spot
 from ..choices import Terms
-from .days import seasons
+from .days import Past, seasons
 from .results import Results
 from .season import Season
 
@@ -29,23 +31,34 @@ class Backtest:
     """`run` it, or `step` through it. It can be stopped and run again: `results` covers whatever is done."""
 
     def __init__(
-        self, scenario: Scenario, series: Mapping[str, Quotes], terms: Terms, *, chosen: Mapping[str, str] | None = None
+        self,
+        scenario: Scenario,
+        series: Mapping[str, Quotes],
+        terms: Terms,
+        *,
+        chosen: Mapping[str, str] | None = None,
+        cash: Mapping[str, str] | None = None,
     ) -> None:
-        self.terms, self.series, self.units = terms, [], []
-        for commodity, quotes in zip(scenario.commodities, match_series(scenario, series, chosen or {}), strict=True):
-            if commodity.contracts and not quotes.has_contracts:
+        """`chosen` and `cash` name the series of futures and of cash prices, as in a calibration."""
+        self.terms, self.units, matched = terms, [], match_series(scenario, series, chosen or {})
+        self.cash = match_cash(scenario.commodities, matched, series, cash or {}, scenario.currency_code)
+        for index, quotes in matched.items():
+            commodity = scenario.commodities[index]
+            if commodity.contracts and (quotes.cash or not quotes.has_contracts):
                 raise InputError(
-                    f"{quotes.name} has no contract months. A backtest commits and hedges in real contracts, and a "
-                    "front-month series would book its roll jumps as profit. Add prices of "
+                    f"{quotes.name} has no futures' contract months. A backtest commits and hedges in real contracts, "
+                    "and a front-month series would book its roll jumps as profit. Add prices of "
                     f"{commodity.name} by contract."
                 )
-            converted, reading = in_scenario_unit(quotes, commodity, scenario)
-            self.series.append(converted)
+            # Its contracts will follow the calendar of the scenario's commodity.
+            converted, reading = in_unit_of(quotes, commodity, scenario.currency_code)
+            matched[index] = replace(converted, commodity=commodity.commodity)
             self.units.append(reading)
-        self.scenario = with_basis_in_spot(scenario, self.series)
-        self.seasons = seasons(scenario, self.series, terms)
+        self.past = Past(matched, {index: each for index, each in enumerate(self.cash.histories) if each})
+        self.scenario, self.has_book = _as_run(with_basis_in_spot(scenario, matched), self.past), bool(scenario.book)
+        self.seasons = seasons(scenario, matched, terms)
         self._walks = [
-            Season(self.scenario, _needed(self.series, days, terms), terms, days, number)
+            Season(self.scenario, _needed(self.past, days, terms), terms, days, number)
             for number, days in enumerate(self.seasons, 1)
         ]
         self._stepping = threading.Lock()
@@ -101,7 +114,17 @@ class Backtest:
         return [walk for walk in self._walks if not walk.finished]
 
 
-def _needed(series: Sequence[Quotes], days: Sequence[date], terms: Terms) -> list[Quotes]:
+def _as_run(scenario: Scenario, past: Past) -> Scenario:
+    """With no book, its bids written out as basis, and that basis certain wherever there are no cash prices."""
+    start = scenario.horizon.start_date
+    data = schedules_from(scenario, start, scenario.horizon.periods) if start else plain(scenario) | {"book": {}}
+    for index, table in enumerate(commodity_tables(data)):
+        if index not in past.local:
+            table |= {"basis_deviation": 0.0, "basis_half_life": None}
+    return build_scenario(data)
+
+
+def _needed(past: Past, days: Sequence[date], terms: Terms) -> Past:
     """Only the prices that a season can use, since they are copied to its process."""
-    first = min(terms.calibration.window(days[0], spot=spot)[0] for spot in (False, True))
-    return [quotes.between(np.datetime64(first) - _SPARE_DAYS, days[-1]) for quotes in series]
+    first = np.datetime64(min(terms.calibration.window(days[0], spot=spot)[0] for spot in (False, True))) - _SPARE_DAYS
+    return past._replace(series={index: quotes.between(first, days[-1]) for index, quotes in past.series.items()})

@@ -1,6 +1,6 @@
 """A scenario moved to another day and given that day's prices. For applying the latest curve, and the backtest."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -9,12 +9,9 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...quotes.calendar import date_label, last_day, month_label, period_date
-from ...scenario import Input, Output, Scenario, commodity_tables, per_period, plain, schedules_from, tidy
+from ...scenario import Input, Output, Scenario, commodity_tables, plain, schedules_from, tidy
 from ..choices import DAYS_A_YEAR
-from .quotes import Quotes, month_number, month_text
-
-# A price this much older than the day is no longer that day's.
-STALE_DAYS = 6
+from .quotes import STALE_DAYS, Quotes, month_number, month_text
 
 Data = dict[str, Any]
 _TODAYS = {"quoted": None, "quoted_period": None}
@@ -41,10 +38,11 @@ def period_dates(day: date, periods_per_year: float, periods: int) -> list[date]
     return [period_date(day, periods_per_year, period) for period in range(1, periods + 1)]
 
 
-def repriced(scenario: Scenario, series: Sequence[Quotes], day: date) -> tuple[Data, list[str]]:
+def repriced(scenario: Scenario, series: Mapping[int, Quotes], day: date) -> tuple[Data, list[str]]:
     """The scenario's own contracts at the prices of `day`, and notes. One not quoted moves with its neighbour."""
     data, notes = plain(scenario), []
-    for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
+    for position, quotes in series.items():
+        commodity, table = scenario.commodities[position], commodity_tables(data)[position]
         prices, contracts = latest_prices(quotes, day), commodity.contracts
         if not contracts:
             _price_spot(table, prices, period_dates(day, scenario.horizon.periods_per_year, scenario.horizon.periods))
@@ -67,11 +65,12 @@ def repriced(scenario: Scenario, series: Sequence[Quotes], day: date) -> tuple[D
 
 
 def moved(
-    scenario: Scenario, series: Sequence[Quotes], days: Sequence[date], elapsed: int = 0
+    scenario: Scenario, series: Mapping[int, Quotes], days: Sequence[date], elapsed: int = 0
 ) -> tuple[Data, list[str]]:
     """The plant over these periods, with the contracts and prices of the first, and notes.
 
-    Volatilities and correlations are left for the caller to fill. Schedules follow the time of year, or in an undated
+    The book is left out, and volatilities and correlations are for the caller to fill.
+    Schedules follow the time of year, or in an undated
     scenario start `elapsed` periods in.
     """
     data, notes = schedules_from(scenario, days[0], len(days), elapsed), []
@@ -79,7 +78,8 @@ def moved(
         "commodities": np.eye(len(scenario.correlated)).tolist(),
         "basis": scenario.correlation.basis,
     }
-    for commodity, table, quotes in zip(scenario.commodities, commodity_tables(data), series, strict=True):
+    for position, quotes in series.items():
+        commodity, table = scenario.commodities[position], commodity_tables(data)[position]
         quotes = replace(quotes, commodity=commodity.commodity)  # whose calendar the contracts will follow
         prices = latest_prices(quotes, days[0])
         if not commodity.contracts:
@@ -125,11 +125,6 @@ def basis_for(commodity: Input | Output, month: str, day: date, elapsed: int, sc
         return min(apart % 12, -apart % 12), abs(apart)
 
     return min(commodity.contracts, key=lambda own: distance(own.month, own.delivery_period)).basis
-
-
-def input_basis(scenario: Scenario, day: date, elapsed: int) -> float:
-    """That of the same time of year, or in an undated scenario, of `elapsed` periods in."""
-    return per_period(schedules_from(scenario, day, 2, elapsed)["input"]["basis"], 1)[0]
 
 
 def _price_spot(table: Data, prices: dict[str, float], days: Sequence[date]) -> None:

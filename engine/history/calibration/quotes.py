@@ -11,6 +11,9 @@ import pandas as pd
 from ...base.errors import InputError
 from ...quotes.calendar import date_label
 
+# A price this much older than the day is no longer that day's.
+STALE_DAYS = 6
+
 
 def month_number(when: date | str) -> int:
     return int(np.datetime64(when, "M").astype(int))
@@ -18,6 +21,11 @@ def month_number(when: date | str) -> int:
 
 def month_numbers(dates: np.ndarray) -> np.ndarray:
     return dates.astype("datetime64[M]").astype(int)
+
+
+def week_numbers(dates: np.ndarray) -> np.ndarray:
+    # 1 January 1970 was a Thursday, so adding 3 makes weeks start on Monday.
+    return (dates.astype(int) + 3) // 7
 
 
 def month_text(month: int) -> str:
@@ -33,7 +41,8 @@ class Quotes:
     """`prices` is (dates, contracts), NaN where there is none.
 
     A cash or front-month series has one column and no `months`. `listed` are the calendar months in which its
-    commodity has contracts, where that is known. A `cash` price has its basis in it, and a `fault` bars its use.
+    commodity has contracts, where that is known. A `cash` price has its basis in it, a `basis` is that
+    alone, and a `fault` bars its use.
     """
 
     name: str
@@ -44,6 +53,7 @@ class Quotes:
     unit: str | None = None
     listed: tuple[int, ...] = ()
     cash: bool = False
+    basis: bool = False
     fault: str = ""
 
     @classmethod

@@ -67,7 +67,8 @@ def scenario_legs(scenario: Scenario) -> list[Leg]:
     """In the order of the scenario's matrix. Each leg's series is its commodity's key, such as "outputs[0]"."""
     horizon, labels, legs = scenario.horizon, iter(price_labels(scenario)), []
     yields = (1.0, *(product.yield_ for product in to_problem(scenario).plant.products))
-    for index, commodity in enumerate(scenario.commodities):
+    for index in scenario.correlated:
+        commodity = scenario.commodities[index]
         if not commodity.contracts:
             legs.append(Leg(commodity_key(index), next(labels), ahead=0, rank=0))
         for rank, contract in enumerate(commodity.contracts):

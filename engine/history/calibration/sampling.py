@@ -13,7 +13,7 @@ from scipy.stats import median_abs_deviation
 
 from ...base.errors import InputError
 from ..choices import Frequency
-from .quotes import Quotes, month_numbers
+from .quotes import Quotes, month_numbers, week_numbers
 
 _PER_YEAR = {Frequency.DAILY: 252, Frequency.WEEKLY: 52, Frequency.MONTHLY: 12}
 # Calendar days between two sampling dates. Any more is a gap in the data.
@@ -64,8 +64,7 @@ def sampling_dates(series: Sequence[Quotes], grid: Frequency) -> np.ndarray:
     dates, priced = np.unique(np.concatenate([quotes.dates for quotes in series]), return_counts=True)
     if grid is Frequency.DAILY:
         return dates
-    # 1 January 1970 was a Thursday, so adding 3 makes weeks start on Monday.
-    bucket = (dates.astype(int) + 3) // 7 if grid is Frequency.WEEKLY else month_numbers(dates)
+    bucket = week_numbers(dates) if grid is Frequency.WEEKLY else month_numbers(dates)
     order = np.lexsort((dates, priced, bucket))
     return dates[order][np.append(np.diff(bucket[order]) > 0, True)]
 

@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES, find_commodity
 from ...quotes.history import PriceHistory
-from ...scenario import Input, Output, Scenario, build_scenario, currency_code, money_factor, per_period, plain
+from ...scenario import Input, Output, Scenario, build_scenario, money_factor, per_period, plain
 from .quotes import Quotes, composite
 
 _TERM = re.compile(r"\s*(?:(\d+(?:\.\d+)?|\.\d+)\s*[*×]\s*)?(.+?)\s*")
@@ -20,18 +20,17 @@ _SAME_UNIT_RATIO = 5
 
 
 def usable_series(history: PriceHistory) -> dict[str, Quotes]:
-    """The outright prices. Where a series has rows both with and without a contract, the first kind count."""
+    """Prices and basis. Where a series has rows both with and without a contract, the first kind count."""
     series = {}
     for name, rows in history.prices.groupby("series", sort=False, observed=True):
         info, dated = history.series[name], rows["contract"] != ""
-        if not info.derived:
-            listed = COMMODITIES[info.commodity].months if info.commodity in COMMODITIES else ()
-            quotes = Quotes.from_rows(name, rows[dated] if dated.any() else rows)
-            cash = getattr(info, "cash", False) and not quotes.has_contracts
+        if not info.derived or "basis" in name.casefold():
             # A cash price has no rolls.
-            known = replace(quotes, commodity=info.commodity, unit=info.unit, listed=() if cash else listed)
-            series[name] = replace(known, cash=cash, fault=getattr(info, "fault", ""))
-    if not series:
+            listed = COMMODITIES[info.commodity].months if info.commodity in COMMODITIES and not info.cash else ()
+            quotes = Quotes.from_rows(name, rows[dated] if dated.any() else rows)
+            known = replace(quotes, commodity=info.commodity, unit=info.unit, listed=listed)
+            series[name] = replace(known, cash=info.cash, basis=info.derived, fault=info.fault)
+    if all(quotes.basis for quotes in series.values()):
         raise InputError("These files hold no outright prices, only bases, spreads or indexes. Add a price file.")
     return series
 
@@ -59,25 +58,32 @@ def suggest_series(series: Mapping[str, Quotes], commodity: Input | Output) -> s
     return found[0].name if len(found) == 1 else None
 
 
-def match_series(scenario: Scenario, series: Mapping[str, Quotes], chosen: Mapping[str, str]) -> list[Quotes]:
-    """A series for the input and for each output. `chosen` overrides the suggestions, by the commodity's name."""
-    names = [commodity.name for commodity in scenario.commodities]
-    wanted = {name.casefold(): text for name, text in chosen.items()}
-    if unknown := [name for name in chosen if name.casefold() not in map(str.casefold, names)]:
-        raise InputError(f'The scenario has no commodity "{unknown[0]}". Choose from {", ".join(names)}.')
-    matched = []
-    for commodity in scenario.commodities:
-        text = wanted.get(commodity.name.casefold()) or suggest_series(series, commodity)
+def by_name(chosen: Mapping[str, str], commodities: Sequence[Input | Output]) -> dict[str, str]:
+    """The choices under the commodities' own spelling of their names."""
+    names = {commodity.name.casefold(): commodity.name for commodity in commodities}
+    if unknown := [name for name in chosen if name.casefold() not in names]:
+        raise InputError(f'There is no commodity "{unknown[0]}" to price. Choose from {", ".join(names.values())}.')
+    return {names[name.casefold()]: text for name, text in chosen.items()}
+
+
+def match_series(scenario: Scenario, series: Mapping[str, Quotes], chosen: Mapping[str, str]) -> dict[int, Quotes]:
+    """By position, a series for each commodity but the by-products. `chosen` overrides the suggestions, by name."""
+    wanted, matched = by_name(chosen, scenario.commodities), {}
+    for index in scenario.correlated:
+        commodity = scenario.commodities[index]
+        text = wanted.get(commodity.name) or suggest_series(series, commodity)
         if text is None:
             raise InputError(
                 f"It is not clear which series prices {commodity.name}: the files hold {_listing(series)}. "
                 f'Add its prices, or choose one (on the command line, --series "{commodity.name}=SERIES").'
             )
-        matched.append(find_series(series, text))
+        matched[index] = find_series(series, text)
+        if matched[index].basis:
+            raise InputError(f"{text} is a basis, and no price of {commodity.name}. Choose it as its cash (--cash).")
     return matched
 
 
-def with_basis_in_spot(scenario: Scenario, matched: Sequence[Quotes]) -> Scenario:
+def with_basis_in_spot(scenario: Scenario, matched: Mapping[int, Quotes]) -> Scenario:
     """A spot that follows a cash series has its basis in its price, and must not be given it again."""
     source = scenario.input
     if source.contracts or not matched[0].cash or not np.any(source.basis):
@@ -93,10 +99,12 @@ def with_basis_in_spot(scenario: Scenario, matched: Sequence[Quotes]) -> Scenari
 
 def _candidates(series: Mapping[str, Quotes], name: str, key: str | None, *, contracts: bool) -> list[Quotes]:
     known = find_commodity(key or name)
-    same_commodity = [quotes for quotes in series.values() if known and quotes.commodity == known.key]
-    same_name = [quotes for quotes in series.values() if quotes.name.casefold() == name.casefold()]
+    prices = [quotes for quotes in series.values() if not quotes.basis]
+    same_commodity = [quotes for quotes in prices if known and quotes.commodity == known.key]
+    same_name = [quotes for quotes in prices if quotes.name.casefold() == name.casefold()]
     found = same_name + [quotes for quotes in same_commodity if quotes not in same_name]
     found = [quotes for quotes in found if quotes.has_contracts == contracts] or found
+    found = [quotes for quotes in found if not (contracts and quotes.cash)] or found
     return [quotes for quotes in found if quotes in same_name] or found
 
 
@@ -114,25 +122,31 @@ class UnitReading(NamedTuple):
     factor: float
 
 
-def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenario) -> tuple[Quotes, UnitReading]:
+def in_unit_of(quotes: Quotes, commodity: Input | Output, currency: str | None) -> tuple[Quotes, UnitReading]:
     """The series in the commodity's price unit."""
     positive = quotes.prices[quotes.prices > 0]
     typical = float(np.median(positive)) if len(positive) else 0.0
     known, unit, factor = COMMODITIES.get(quotes.commodity or ""), None, 1.0
-    stated = bool(commodity.price_unit and quotes.unit and ("/" in quotes.unit or " per " in quotes.unit))
+    stated = bool(commodity.price_unit and is_whole_unit(quotes.unit))
     if stated:
-        unit, factor = quotes.unit, _unit_factor(quotes.name, str(quotes.unit), commodity, scenario)
+        unit, factor = quotes.unit, _unit_factor(quotes.name, str(quotes.unit), commodity, currency)
+    elif quotes.basis and commodity.price_unit:
+        raise InputError(
+            f"The file gives no unit for {quotes.name}, and a basis does not show whether it is in cents or dollars. "
+            "State the unit where the file is read (--unit)."
+        )
     elif commodity.price_unit and known:
-        # A file may name its currency alone.
         unit = f"{quotes.unit}/{known.unit}" if quotes.unit else known.price_unit
-        factor = _unit_factor(quotes.name, unit, commodity, scenario)
-        on_exchange = typical * factor / _unit_factor(quotes.name, known.price_unit, commodity, scenario)
+        factor = _unit_factor(quotes.name, unit, commodity, currency)
+        on_exchange = typical * factor / _unit_factor(quotes.name, known.price_unit, commodity, currency)
         if not known.price_range[0] <= on_exchange <= known.price_range[1]:
             raise InputError(
                 f"The file gives no unit for {quotes.name}, and its prices, near {typical:,.2f}, do not look like "
                 f"{unit}. State the unit where the file is read (--unit)."
             )
-    elif not (own := _first_price(commodity)) / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO:
+    elif (
+        not quotes.basis and not (own := _first_price(commodity)) / _SAME_UNIT_RATIO < typical < own * _SAME_UNIT_RATIO
+    ):
         raise InputError(
             f"{quotes.name} is near {typical:,.2f} in the history but {own:,.2f} in the scenario, so the two seem "
             "to be in different units. State the unit of both, or check that this is the right series."
@@ -141,21 +155,25 @@ def in_scenario_unit(quotes: Quotes, commodity: Input | Output, scenario: Scenar
     return converted, UnitReading(quotes.name, commodity.name, unit, stated, factor)
 
 
+def is_whole_unit(unit: str | None) -> bool:
+    """A file may name its currency alone."""
+    return unit is not None and ("/" in unit or " per " in unit)
+
+
 def _first_price(commodity: Input | Output) -> float:
-    if isinstance(commodity, Input) and not commodity.contracts:
-        return commodity.price or (commodity.expected_prices or (0.0,))[0]
-    return commodity.contracts[0].price
+    if commodity.contracts:
+        return commodity.contracts[0].price
+    return commodity.price or (getattr(commodity, "expected_prices", None) or (0.0,))[0]
 
 
-def _unit_factor(name: str, unit: str, commodity: Input | Output, scenario: Scenario) -> float:
+def _unit_factor(name: str, unit: str, commodity: Input | Output, currency: str | None) -> float:
     try:
-        currency = measures.price_unit(unit).currency
+        own = measures.price_unit(unit).currency
         factor = money_factor(commodity.model_copy(update={"price_unit": unit})) / money_factor(commodity)
     except ValueError as error:
         raise InputError(f"The prices of {name} cannot be converted to {commodity.price_unit}. {error}") from None
-    if currency not in (None, currency_code(scenario)):
+    if own not in (None, currency):
         raise InputError(
-            f"{name} is priced in {currency}, but the scenario is in {currency_code(scenario)}. Convert the file's "
-            "prices first."
+            f"{name} is priced in {own}, but the scenario is in {currency}. Convert the file's prices first."
         )
     return factor

@@ -21,6 +21,7 @@ from .sampling import sampling_dates, weekly_if_possible
 _FEWEST_PRICES = 20
 YEARS_FOR_SEASONS = 2
 _REVERSION_RANGE = (0.01, 100.0)
+MID_MONTHS = np.arange("2001-01", "2002-01", dtype="datetime64[M]") + np.timedelta64(14, "D")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +39,15 @@ class SpotFit:
 
     @property
     def is_seasonal(self) -> bool:
-        """Whether the seasonal pattern stands out from noise, at the 5% level."""
-        if not len(self.waves):
-            return False
-        return bool(self.waves @ np.linalg.solve(self.waves_covariance, self.waves) > chi2.ppf(0.95, len(self.waves)))
+        return bool(len(self.waves)) and stands_out(self.waves, self.waves_covariance)
 
     def seasonality(self, dates: np.ndarray) -> np.ndarray:
         """The factors to plan with. A pattern that may be noise would invent storage profit, so it gives all ones."""
-        return np.exp(_waves(dates) @ self.waves) if self.is_seasonal else np.ones(len(dates))
+        return np.exp(seasonal_waves(dates) @ self.waves) if self.is_seasonal else np.ones(len(dates))
 
     def monthly_factors(self) -> tuple[np.ndarray, np.ndarray]:
         """The fitted factor in the middle of each month, significant or not, and its standard error."""
-        waves = _waves(np.arange("2001-01", "2002-01", dtype="datetime64[M]") + np.timedelta64(14, "D"))
+        waves = seasonal_waves(MID_MONTHS)
         factor = np.exp(waves @ self.waves)
         return factor, factor * np.sqrt(((waves @ self.waves_covariance) * waves).sum(axis=1))
 
@@ -69,7 +67,7 @@ def fit_spot(quotes: Quotes) -> SpotFit:
     gaps = np.diff(dates).astype(int) / DAYS_A_YEAR
     design = np.ones((len(dates), 1))
     if gaps.sum() >= YEARS_FOR_SEASONS - 0.1:
-        design = np.hstack([design, _waves(dates)])
+        design = np.hstack([design, seasonal_waves(dates)])
 
     def regress(reversion: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The whitened design, coefficients, residuals (each of variance σ²) and negative log likelihood."""
@@ -105,6 +103,11 @@ def fit_spot(quotes: Quotes) -> SpotFit:
     )
 
 
-def _waves(dates: np.ndarray) -> np.ndarray:
+def stands_out(waves: np.ndarray, covariance: np.ndarray) -> bool:
+    """Wald's test of a seasonal pattern against noise, at the 5% level."""
+    return bool(waves @ np.linalg.solve(covariance, waves) > chi2.ppf(0.95, len(waves)))
+
+
+def seasonal_waves(dates: np.ndarray) -> np.ndarray:
     angle = 2 * np.pi * dates.astype("datetime64[D]").astype(int) / DAYS_A_YEAR
     return np.column_stack([np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)])

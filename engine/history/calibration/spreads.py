@@ -10,13 +10,12 @@ History's side uses real contracts, and none of the estimates' interpolation: it
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.prices import PriceModel
-from ...model.problem import Problem
 from ...scenario import Scenario, to_problem, units_of
 from .carry import CarryRule
 from .estimates import Estimates
@@ -45,38 +44,48 @@ class SpreadMove(NamedTuple):
         return self.model / self.history
 
 
-def positions(problem: Problem, market: PriceModel, t: int) -> dict[int, np.ndarray]:
-    """The margin and each calendar spread, in the contracts nearest t periods on: quantities by row of the matrix."""
-    rows, yields = np.eye(len(market.today))[:, market.row_of_quote], [each.yield_ for each in problem.plant.products]
-    held = {MARGIN: -rows[market.input_row[t]]}
-    for index, (curve, quantity) in enumerate(zip([market.input, *market.outputs], [1.0, *yields], strict=True)):
-        if curve and index:
-            held[MARGIN] += quantity * rows[curve.nearest_row[t]]
-        if curve and len(curve.rows) > 1:
-            near = min(curve.nearest[t], len(curve.rows) - 2)
-            held[index] = quantity * (rows[curve.rows[near + 1]] - rows[curve.rows[near]])
-    return held
+class ModelSpreads:
+    """A scenario's spreads. A position has a quantity for each row of its matrix, and `prices` are in solver units."""
 
+    def __init__(self, scenario: Scenario) -> None:
+        problem = to_problem(scenario)
+        self.market = market = PriceModel(problem.market)
+        self._rows = market.row_of_quote[np.isin(market.commodity_of[market.row_of_quote], scenario.correlated)]
+        self._yields = {index: problem.plant.products[index - 1].yield_ for index in scenario.correlated if index}
+        self.prices = market.today[self._rows]
 
-def model_spread(market: PriceModel, position: np.ndarray, years: float) -> float:
-    """The standard deviation of the position's value after `years`, in money per unit of input."""
-    held = market.today * position[np.argsort(market.row_of_quote)]
-    return float(np.sqrt(max(held @ np.expm1(market.covariance_over(years / market.period_years)) @ held, 0.0)))
+    def positions(self, t: int) -> dict[int, np.ndarray]:
+        """The margin and each calendar spread, in the contracts nearest t periods on."""
+        market, one = self.market, np.eye(len(self.market.today))[:, self._rows]
+        made = sum(quantity * one[market.nearest_rows(index)[t]] for index, quantity in self._yields.items())
+        held = {MARGIN: made - one[market.input_row[t]]}
+        for index, quantity in ({0: 1.0} | self._yields).items():
+            if (curve := [market.input, *market.outputs][index]) and len(curve.rows) > 1:
+                near = min(curve.nearest[t], len(curve.rows) - 2)
+                held[index] = quantity * (one[curve.rows[near + 1]] - one[curve.rows[near]])
+        return held
+
+    def deviation(self, position: np.ndarray, years: float) -> float:
+        """Of the position's value after `years`, in money per unit of input."""
+        covariance = self.market.covariance_over(years / self.market.period_years)[np.ix_(self._rows, self._rows)]
+        return float(np.sqrt(max((self.prices * position) @ np.expm1(covariance) @ (self.prices * position), 0.0)))
 
 
 def spread_check(scenario: Scenario, estimates: Estimates) -> list[SpreadMove]:
     """By spread and horizon, up to the plan's end. A short history gives none."""
-    chained, problem = without_rolls(estimates.window)[0], to_problem(scenario)
-    market, legs, quoted = PriceModel(problem.market), scenario_legs(scenario), units_of(scenario).input.to_quoted
+    chained, model = without_rolls(estimates.window)[0], ModelSpreads(scenario)
+    market, legs, quoted = model.market, scenario_legs(scenario), units_of(scenario).input.to_quoted
     end, found = (market.periods - 1) * market.period_years * 52, {}
     for weeks in [*(each for each in (*_NEAR_WEEKS, *range(39, int(end), 13)) if each < end - 2), end]:
         pieces = 1 if weeks <= _NEAR_WEEKS[-1] else round(weeks / 13)
         steps = horizon_steps(list(chained.values()), weeks / pieces / 52, estimates.settings.season)
         years = pieces * steps.years
         t = min(round(years / market.period_years), market.periods - 1)
-        for spread, position in positions(problem, market, t).items():
-            rows = np.flatnonzero(position)
-            held, values = [legs[row] for row in rows], (market.today[market.row_of_quote] * position)[rows]
+        for spread, position in model.positions(t).items():
+            # An output with no yield has no spread.
+            if not len(rows := np.flatnonzero(position)):
+                continue
+            held, values = [legs[row] for row in rows], (model.prices * position)[rows]
             carry = estimates.carry.get(held[0].series)
             moves_of: Callable[..., np.ndarray] = _margin_moves if spread == MARGIN else partial(_calendar_moves, carry)
             ages = [round(12 * steps.years * (piece + 1)) for piece in range(pieces)]
@@ -86,7 +95,7 @@ def spread_check(scenario: Scenario, estimates: Estimates) -> list[SpreadMove]:
             if independent >= _FEWEST_MOVES and squares.any():
                 history = np.sqrt(squares.mean())
                 stderr = history * max(squares.std() / squares.mean(), np.sqrt(2)) / (2 * np.sqrt(independent))
-                figures = np.array([history, stderr, model_spread(market, position, years)]) * quoted
+                figures = np.array([history, stderr, model.deviation(position, years)]) * quoted
                 found[spread, round(years * 52)] = figures.tolist()
     return [SpreadMove(*key, *found[key]) for key in sorted(found)]
 
@@ -95,7 +104,7 @@ def _margin_moves(series: Mapping[str, Quotes], legs: Sequence[Leg], steps: Step
     """Proportional changes, (steps, legs), of the first real contracts past one month that every curve reaches."""
     curves = {leg: step_returns(series[leg.series], steps, 1) for leg in legs if leg.ahead}
     furthest = [np.where(usable, ahead, 0).max(axis=1, keepdims=True) for _, ahead, usable in curves.values()]
-    month = np.min(furthest, axis=0).clip(max=min(leg.ahead for leg in curves) - age)
+    month = reduce(np.minimum, furthest, np.array(min((leg.ahead for leg in curves), default=0) - age))
     columns = []
     for leg in legs:
         if leg in curves:

@@ -1,6 +1,7 @@
 """A backtest's tables, logs and verdict, in the planner's units."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,14 +10,17 @@ import pandas as pd
 from ...base.formatting import money, with_unit
 from ...history.backtest import Backtest, Results
 from ...history.backtest.books import LogEntry
-from ...history.backtest.results import HEDGES, SeasonMean
+from ...history.backtest.results import BANDS, HEDGES, SeasonMean
 from ...history.calibration.quotes import span_label
 from ...methods.policies.names import POLICY_NAMES
 from ...quotes.calendar import month_label
 from ...scenario import Scenario, to_problem, units_of
+from ..stamp import Stamp
+from .basis import cash_doubts, cash_notes
 from .calibration import unit_notes
 
 _HALF_A_CENT = 0.005
+_SPANS_NAMED = 3
 
 
 def currency(scenario: Scenario) -> str:
@@ -25,9 +29,13 @@ def currency(scenario: Scenario) -> str:
 
 def notes(run: Backtest) -> Iterator[str]:
     """What had to be assumed."""
-    yield from unit_notes(run.units)
+    yield from unit_notes([*run.units, *run.cash.units])
+    yield from cash_notes(run.cash)
+    if run.has_book:
+        yield "The book is left out: each season starts with the opening stock, and no deals or futures."
     untraded = to_problem(run.scenario).market.untraded
-    for index, (units, quotes) in enumerate(zip(units_of(run.scenario).commodities, run.series, strict=True)):
+    for index, quotes in run.past.series.items():
+        units = units_of(run.scenario).commodities[index]
         if index in untraded or not units.contracts:
             yield f"{units.name} is not traded as futures here. The traded contracts hedge it as far as they can."
         elif units.lot_size is None:
@@ -39,6 +47,40 @@ def notes(run: Backtest) -> Iterator[str]:
             "On some days a season ran past the furthest contract quoted. Later months were then planned at its price "
             "and hedged in it, which makes predictions and hedges rougher. A shorter season avoids that."
         )
+
+
+def cash_cover(run: Backtest) -> Iterator[str]:
+    """Where the books have real cash prices, and where they have not."""
+    days, names = (
+        sorted({day for season in run.seasons for day in season}),
+        [each.name for each in run.cash.commodities],
+    )
+    gaps: dict[str, list[str]] = defaultdict(list)
+    for index, history in run.past.local.items():
+        by_cover = itertools.groupby(((history.real(day) is None, day) for day in days), key=lambda pair: pair[0])
+        runs = [[day for _, day in pairs] for lacking, pairs in by_cover if lacking]
+        spans = [span_label(each[0], each[-1]) for each in sorted(sorted(runs, key=len)[-_SPANS_NAMED:])]
+        count, more = sum(map(len, runs)), " and shorter gaps" * (len(runs) > _SPANS_NAMED)
+        gaps[f"{len(days) - count:,} of {len(days):,} days: not {', '.join(spans)}{more}" if runs else ""].append(
+            names[index]
+        )
+    for gap, owners in gaps.items():
+        found = f"Real cash prices of {', '.join(owners)} are booked on {gap or 'every day'}."
+        yield found + " There the plan's own estimate is booked, which hides that risk." * bool(gap)
+    lacking = [name for index, name in enumerate(names) if index not in run.past.local]
+    if lacking := [name for name in lacking if not (name == names[0] and run.past.series[0].cash)]:
+        yield (
+            f"There are no cash prices of {', '.join(lacking)}, so the scenario's basis or flat price is booked. That "
+            "leaves out basis, the main risk of a hedged plant."
+        )
+    yield from cash_doubts(run.cash)
+
+
+def stamp(run: Backtest) -> Stamp:
+    stopped = None if run.finished else "It was stopped part way."
+    return Stamp(run.scenario.name, str(run.seasons[0][0]), ()).also(
+        "A backtest, not an order.", stopped, *cash_cover(run)
+    )
 
 
 def verdict(results: Results) -> str:
@@ -116,14 +158,17 @@ def predictions(results: Results, hedge: str) -> pd.DataFrame:
     for policy, seasons in results.before_costs(hedge).groupby("policy", sort=False):
         miss = SeasonMean.of(seasons["realised"] - seasons["predicted"])
         figures[policy] = (seasons["predicted"].mean(), seasons["realised"].mean(), miss.value, miss.stderr)
-    return _by_policy(results, figures, "Predicted a season", "Realised before costs", "Difference", "Standard error")
+    table = _by_policy(results, figures, "Predicted a season", "Realised before costs", "Difference", "Standard error")
+    inside = results.before_costs(hedge).groupby("policy", sort=False)["inside"]
+    return table.assign(**{"Seasons inside the 80% band": list(inside.sum()), "Of": list(inside.size())})
 
 
 def _seasons(results: Results) -> pd.DataFrame:
     table = results.by_season.assign(policy=results.by_season["policy"].map(POLICY_NAMES))
     amounts = ("Predicted", "Its standard error", "Realised unhedged", "Realised hedged", "Futures costs in that")
-    chosen = table[["season", "start", "end", "policy", "predicted", "stderr", *HEDGES, "costs"]]
-    return chosen.set_axis(["Season", "From", "To", "Policy", *_money(results, *amounts)], axis="columns")
+    bands = [f"80% band {end}, {hedge}" for hedge in HEDGES for end in ("from", "to")]
+    chosen = table[["season", "start", "end", "policy", "predicted", "stderr", *HEDGES, "costs", *BANDS]]
+    return chosen.set_axis(["Season", "From", "To", "Policy", *_money(results, *amounts, *bands)], axis="columns")
 
 
 def _whose(entry: LogEntry) -> dict[str, object]:
@@ -146,12 +191,15 @@ def _decision_log(results: Results) -> pd.DataFrame:
             sale = entry.sales[index] if entry.sales and entry.sales[index].quantity else None
             row |= {
                 f"{output.name} committed ({output.quantity})": sale.quantity if sale else 0.0,
-                f"{output.name} contract": month_label(sale.month) if sale else "",
+                f"{output.name} contract": month_label(sale.month) if sale and sale.month else "",
                 f"{output.name} price ({output.price})": sale.price * output.to_quoted if sale else float("nan"),
                 f"{output.name} uncommitted ({output.quantity})": entry.stocks[1 + index],
             }
         row |= zip(headers, (entry.cash_flow, entry.futures_gain, entry.futures_cost, entry.expected), strict=True)
-        rows.append(row | {"Discount factor": entry.discount})
+        row["Discount factor"] = entry.discount
+        if results.scenario.plant.resale_discount is not None:
+            row[f"Resell ({source.quantity})"] = entry.resell
+        rows.append(row)
     return pd.DataFrame(rows)
 
 

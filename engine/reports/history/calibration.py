@@ -15,6 +15,8 @@ from ...history.calibration.spreads import MARGIN, SpreadMove
 from ...history.choices import DAYS_A_YEAR, Frequency, Match
 from ...quotes.calendar import MONTH_NAMES, date_label
 from ...scenario import units_of
+from ..stamp import Stamp
+from . import basis
 
 _FEW_RETURNS = 25
 _NOTABLE_LAG_DAYS = 7
@@ -54,6 +56,7 @@ def tables(result: Calibration) -> dict[str, pd.DataFrame]:
     if spot and len(spot.waves):
         factors = zip(MONTH_NAMES, *spot.monthly_factors(), strict=True)
         made["Seasonality"] = pd.DataFrame(factors, columns=["Month", "Seasonal factor", "Standard error"])
+    made |= basis.tables(result)
     moves = [(spread_name(result, move.spread), *move[1:5], move.ratio, move.before) for move in result.spreads]
     priced = [with_unit(name, unit) for name in ("History", "Standard error", "Model")]
     headers = ["Spread", "Weeks", *priced, "Model ÷ history", "Before calibrating"]
@@ -98,7 +101,7 @@ def notes(result: Calibration) -> list[str]:
     if result.prices == "too old":
         day = date_label(result.last_day)
         found.append(f"The history ends on {day}, and the scenario keeps its own prices (see --prices).")
-    found += unit_notes(result.units)
+    found += [*unit_notes([*result.units, *result.cash.units]), *basis.cash_notes(result.cash), *basis.notes(result)]
     if spot:
         name = result.scenario.input.name if result.scenario else result.estimates.legs[0].series
         proxy = ", taking the nearest contract as the spot" if first.has_contracts else ""
@@ -125,14 +128,20 @@ def warnings(result: Calibration) -> list[str]:
         )
     if result.scenario and result.series[0].cash and not result.scenario.input.contracts:
         found.append(f"The spot follows {result.series[0].name}, a cash price, so it is given no basis on top.")
-    found += result.unquoted
+    if result.book_left_out:
+        found.append("The book has no place in the plan from that day, and is left out. Keep the original scenario.")
+    found += [*result.unquoted, *basis.cash_doubts(result.cash), *basis.doubts(result)]
     if result.scenario and not result.spreads:
         found.append("The window is too short to check the model's spread of the margin against history.")
     return found
 
 
+def stamp(result: Calibration) -> Stamp:
+    return Stamp(result.scenario.name if result.scenario else "", str(result.last_day), tuple(warnings(result)))
+
+
 def unit_notes(readings: Sequence[UnitReading]) -> Iterator[str]:
-    for series, commodity, unit, stated, factor in readings:
+    for series, commodity, unit, stated, factor in dict.fromkeys(readings):
         if unit is None:
             yield f"{series} is taken to be in the same unit as {commodity} in the scenario."
         elif not stated:

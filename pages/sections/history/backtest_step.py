@@ -7,6 +7,7 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.history.backtest import Backtest, Results
+from engine.history.backtest.orders import backtest_rule
 from engine.history.calibration.quotes import span_label
 from engine.history.choices import LONGEST_SEASON, Settings, Terms
 from engine.methods.policies.names import POLICY_NAMES
@@ -19,7 +20,7 @@ from pages.session import state
 from pages.shell.frame import caught
 from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
 from pages.widgets.choices import lasting
-from pages.widgets.tables import download_csv, show_table
+from pages.widgets.tables import download_csv, show_table, stamping
 from pages.widgets.text import md
 
 _STEP = "backtest"
@@ -40,17 +41,21 @@ def show_backtest(history: PriceHistory) -> None:
         if chosen is None:
             return
         terms = _terms(scenario)
-        key = (history.digest, scenario, terms, tuple(chosen.items()))
+        key = (history.digest, scenario, terms, repr(chosen))
         runs: dict[object, Backtest] = st.session_state.setdefault("backtests", {})
-        run = runs.get(key) or Backtest(scenario, inputs.series_of(history), terms, chosen=chosen)
+        run = runs.get(key) or Backtest(
+            scenario, inputs.series_of(history), terms, chosen=chosen.futures, cash=chosen.cash
+        )
         if st.session_state.get("backtest_running") != key:
             _stop()
         _controls(run, key, runs)
         if run.progress:
-            _results(run.results(), run)
+            with stamping(lambda: report.stamp(run)):
+                _results(run.results(), run)
 
 
 def _terms(scenario: Scenario) -> Terms:
+    usual_cost = float(backtest_rule(scenario, Terms()).cost_per_lot)
     first, last, cost = st.columns(3, vertical_alignment="bottom")
     with first:
         start = inputs.day("From", "One calibration window after the first price", "The first day.", f"{_STEP}-from")
@@ -59,11 +64,11 @@ def _terms(scenario: Scenario) -> Terms:
     cost_per_lot = cost.number_input(
         md(with_unit("Cost of trading a futures lot", report.currency(scenario))),
         min_value=0.0,
-        value=Terms.cost_per_lot,
+        value=usual_cost,
         step=1.0,
         format="%g",
         help="Fees and slippage, paid on every lot bought and on every lot sold.",
-        **lasting(f"{_STEP}-cost"),
+        **lasting(f"{_STEP}-cost", usual_cost),
     )
     st.caption("Leave the dates empty to run all of the history that follows the first calibration window.")
     with st.expander("More settings"):
@@ -143,6 +148,7 @@ def _results(results: Results, run: Backtest) -> None:
     st.subheader("What each policy would have made")
     if results.season_count:
         st.markdown(md(report.verdict(results)))
+    st.caption(md(" ".join(report.cash_cover(run))))
     if not run.finished:
         st.caption("Stopped part way. The curves run to the last period done; the tables count finished seasons only.")
     hedge = st.radio(
@@ -150,7 +156,7 @@ def _results(results: Results, run: Backtest) -> None:
         ("hedged", "unhedged"),
         format_func={"hedged": "Hedged with futures", "unhedged": "Unhedged"}.__getitem__,
         horizontal=True,
-        help="Hedged, futures lock in the margins that the plan expects to earn, and are rebalanced each period.",
+        help="Hedged, futures are rebalanced each period, by the scenario's hedging rule or else in full.",
         **lasting(f"{_STEP}-hedge"),
     )
     profit, predicted, drawdown, log = st.tabs(["Profit", "Predicted against realised", "Drawdown", "Decision log"])
@@ -165,6 +171,7 @@ def _results(results: Results, run: Backtest) -> None:
         if results.season_count:
             show_chart(_predictions(results, hedge, currency), "Predicted against realised profit of each season")
             about = "Each season's profit as expected on its first day against what it made, both before futures costs."
+            about += " If the risk figures are right, eight seasons in ten fall inside the band."
             _table(report.predictions(results, hedge), f"Predicted against realised, {hedge}", about)
             download_csv(tables["Seasons"], "Seasons", label="Download every season")
         else:

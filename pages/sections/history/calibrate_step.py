@@ -12,6 +12,7 @@ from engine.history.calibration.spreads import MARGIN
 from engine.history.choices import Settings
 from engine.quotes.calendar import MONTH_NAMES, date_label
 from engine.quotes.history import PriceHistory
+from engine.reports.history import basis as basis_report
 from engine.reports.history import calibration as report
 from engine.scenario import Scenario, units_of
 from pages.sections.history import inputs
@@ -19,22 +20,26 @@ from pages.session import state
 from pages.shell.frame import caught
 from pages.widgets.charts import DIVERGING_SCALE, GAIN_COLOR, new_chart, series_color, show_chart
 from pages.widgets.choices import lasting
-from pages.widgets.tables import download_csv, show_table
+from pages.widgets.tables import download_csv, show_table, stamping
 from pages.widgets.text import chart_text, md
 
 _STEP = "calibrate"
-_GREY = "#8C8C8C"
+_GREY, _BAND = "#8C8C8C", "rgba(140, 140, 140, 0.2)"
 
 
 def show_calibrate(history: PriceHistory) -> None:
     scenario = state.scenario()
-    st.markdown("Measure how much prices move, and how much together, and put that into the scenario.")
+    st.markdown(
+        "Measure how much prices move, and how much together, and put that into the scenario. "
+        "Add your own cash prices or basis beside the futures, and it measures basis risk too."
+    )
     with caught():
         chosen = inputs.choose_series(scenario, history, _STEP)
         if chosen is None:
             return
-        series, settings = inputs.series_of(history), _settings(scenario)
-        day = last_day(match_series(scenario, series, chosen), settings)
+        series = inputs.series_of(history)
+        settings = _settings(scenario, any(quotes.cash or not quotes.has_contracts for quotes in series.values()))
+        day = last_day(match_series(scenario, series, chosen.futures).values(), settings)
         # The switch is drawn first, so that it can still be turned off when taking the prices fails.
         prices = st.toggle(
             f"Also take the prices of {date_label(day)}",
@@ -42,15 +47,16 @@ def show_calibrate(history: PriceHistory) -> None:
             help="The latest curve, in the scenario's units. If it is of another week, the plan moves to that date.",
             **lasting(f"{_STEP}-prices-{history.digest}-{day}"),
         )
-        result = calibrate_scenario(scenario, series, settings, chosen=chosen, prices=prices)
+        result = calibrate_scenario(scenario, series, settings, chosen=chosen.futures, cash=chosen.cash, prices=prices)
         for warning in report.warnings(result):
             st.warning(md(warning))
-        _fit(result, scenario)
-        _estimates(result, scenario)
-        _apply(result, scenario)
+        with stamping(lambda: report.stamp(result)):
+            _fit(result, scenario)
+            _estimates(result, scenario)
+            _apply(result, scenario)
 
 
-def _settings(scenario: Scenario) -> Settings:
+def _settings(scenario: Scenario, has_cash: bool) -> Settings:
     window, sampling, months = st.columns(3, vertical_alignment="bottom")
     with window:
         years = inputs.window_years(_STEP)
@@ -81,10 +87,10 @@ def _settings(scenario: Scenario) -> Settings:
         with right:
             end = inputs.day("End of the window", "The last price", "Calibrate as of an earlier day.", f"{_STEP}-end")
             spot_years = Settings.spot_years
-            if not scenario.input.contracts:
+            if has_cash or not scenario.input.contracts:
                 about = "Mean reversion and seasonality show only over many years, so they have their own window."
                 spot_years = st.number_input(
-                    "Window for the spot (years)",
+                    "Window for basis and the spot (years)",
                     0.5,
                     100.0,
                     spot_years,
@@ -134,8 +140,12 @@ def _estimates(result: Calibration, scenario: Scenario) -> None:
     st.subheader("Estimates")
     st.caption(md(report.sample(estimates)))
     assumed = f"What was assumed ({len(notes)})"
-    names = ["Volatility", "Correlation", *(["Spot"] if result.spot else []), *([assumed] if notes else [])]
+    shown = {"Basis": any(result.basis), "Volatility": True, "Correlation": True, "Spot": result.spot, assumed: notes}
+    names = [name for name, there in shown.items() if there]
     tabs = dict(zip(names, st.tabs(names), strict=True))
+    if any(result.basis):
+        with tabs["Basis"]:
+            _basis(result)
     with tabs["Volatility"]:
         show_chart(_volatility_chart(estimates, scenario), "Volatility by months to delivery")
         show_table(
@@ -158,6 +168,27 @@ def _estimates(result: Calibration, scenario: Scenario) -> None:
                 )
     if notes:
         tabs[assumed].markdown("\n".join(f"- {md(note)}" for note in notes))
+
+
+def _basis(result: Calibration) -> None:
+    fitted, tables = basis_report.fitted(result), basis_report.tables(result)
+    show_table(tables["Basis"], "Basis")
+    st.markdown("**The usual basis, with the roll taken out**")
+    st.caption("The band is one deviation either side: basis stays inside it about two times in three.")
+    for index, (column, (commodity, unit, fit)) in enumerate(zip(st.columns(len(fitted)), fitted, strict=True)):
+        usual, figure = fit.usual()[0], new_chart("", chart_text(f"{commodity.name} ({unit})"), height=260)
+        edge = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
+        figure.add_scatter(x=MONTH_NAMES, y=usual - fit.deviation.mean, **edge)
+        figure.add_scatter(x=MONTH_NAMES, y=usual + fit.deviation.mean, fill="tonexty", fillcolor=_BAND, **edge)
+        figure.add_scatter(
+            x=MONTH_NAMES, y=usual, line_color=series_color(index), hovertemplate="%{x}: %{y:.2f}<extra></extra>"
+        )
+        with column:
+            show_chart(figure.update_layout(showlegend=False), f"The usual basis of {commodity.name}")
+    download_csv(tables["Usual basis"], "Usual basis")
+    if len(fitted) > 1:
+        st.markdown("**How surprises in basis move together**")
+        show_table(tables["Basis correlation"], "Basis correlation")
 
 
 def _volatility_chart(estimates: Estimates, scenario: Scenario) -> go.Figure:

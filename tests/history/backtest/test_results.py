@@ -19,7 +19,11 @@ def results_of(**profits):
         for closing in (False, True):
             for policy, profit in zip(profits, outcomes, strict=True):
                 day = date(2020, 1, 1) + timedelta(weeks=season + closing)
-                figures = {"unhedged": 2 * profit, "hedged": profit} if closing else {"expected": 10.0}
+                figures = (
+                    {"unhedged": 2 * profit, "hedged": profit}
+                    if closing
+                    else {"expected": 10.0, "bands": (-20, 20, -6, 26)}
+                )
                 entry = LogEntry(
                     day, season + 1, policy, 1.0, 1.0, 0.0, not closing, closing, stocks=(0, 0, 0), **figures
                 )
@@ -64,3 +68,8 @@ def test_drawdown_counts_from_the_best_so_far_and_from_zero_at_the_outset():
     summary = tables(results)["Summary"].set_index("Hedge")
     assert list(summary.loc["Unhedged", ["Total ($)", "Worst season ($)", "Worst drawdown ($)"]]) == [76, -16, 24]
     assert tables(results)["Predicted against realised"]["Difference ($)"].iloc[1] == pytest.approx(38 / 5 - 10)
+
+
+def test_seasons_inside_their_band_are_counted():
+    table = tables(results_of(optimized=[-5, 25, -8, -4, 30]))["Predicted against realised"]
+    assert table[["Seasons inside the 80% band", "Of"]].values.tolist() == [[3, 5], [3, 5]]

@@ -15,10 +15,11 @@ from engine.reports.history import backtest as report
 from engine.scenario import edit, first_notice, load_example, to_problem
 from engine.solving.solver import POLICIES, Solver
 from tests.history.markets import series_from
+from tests.scenario.cases import SOY
 
 # Constant terms, so that the books can be redone by hand; odd, so that no two can be mistaken for each other.
 PLANT = edit(
-    load_example("soybean-plant"),
+    SOY,
     {
         "plant.procurement_capacity": 1_300_000,
         "plant.processing_capacity": 810_000,
@@ -167,7 +168,7 @@ def first_futures(plant, prices, **options):
     terms = replace(TERMS, policies=("optimized",))
     run = Backtest(plant, series_from(prices), terms, **options)
     run.step()
-    plan = Day.of(plant, run.series, run.seasons[0], 0).plan(terms.calibration, plant.input.inventory)
+    plan = Day.of(plant, terms.calibration, run.past, run.seasons[0], 0).plan([c.inventory for c in plant.commodities])
     advised = {
         (each.commodity, plan.commodities[each.commodity].contracts[each.contract].month): each.hedge.mean
         for each in positions_of(Solver(to_problem(plan), "quick"))
@@ -197,3 +198,21 @@ def test_seasons_in_separate_processes_give_the_same_results_and_the_same_refusa
         run.run(processes=2)
     entries = run.results().entries
     assert entries[: len(results.entries)] == results.entries and entries[-1].day == date(2025, 7, 9)
+
+
+def test_the_scenarios_hedging_rule_sets_the_cover_the_band_and_the_cost(prices):
+    def trades(**hedging):
+        plant = edit(PLANT, {f"hedging.{key}": value for key, value in hedging.items()})
+        terms = replace(TERMS, end=date(2025, 5, 21), cost_per_lot=None, policies=("full_commitment",))
+        tables = report.tables(Backtest(plant, series_from(prices), terms).run())
+        return tables["Futures"], tables["Decisions"]["Futures cost ($)"].sum()
+
+    (whole, cost), (half, _), (banded, _) = trades(cost_per_lot=7), trades(cover=[0.5]), trades(band=200)
+    assert cost == 7 * whole["Lots traded"].abs().sum()
+    first = [
+        log[(log["Date"] == TERMS.start) & (log["Commodity"] == "Meal")]["Lots held"].sum() for log in (whole, half)
+    ]
+    assert first[1] == pytest.approx(first[0] / 2, abs=2) and first[0] < -500
+    # A position that is closed for good is traded whatever its size.
+    small = [log[log["Lots held"] != 0]["Lots traded"].abs().between(1, 200).any() for log in (whole, banded)]
+    assert small == [True, False]

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,15 +8,15 @@ import pytest
 
 from engine.base.errors import InputError
 from engine.history.calibration import Frequency, Settings, calibrate_scenario, usable_series
-from engine.history.calibration.spreads import MARGIN, model_spread, positions
+from engine.history.calibration.spreads import MARGIN, ModelSpreads
 from engine.history.simulated import simulated_history
-from engine.model.prices import PriceModel
 from engine.quotes.history import SeriesInfo
 from engine.reports.history import calibration as report
-from engine.scenario import edit, examples, load_example, to_problem, units_of, with_input_model
+from engine.scenario import edit, load_example, load_scenario, to_problem, units_of, with_input_model
 from tests.history.markets import INFO, futures, series_from
+from tests.scenario.cases import SOY
 
-PLANT = load_example("soybean-plant")
+PLANT = SOY
 NAMES = {"Soybean meal": "Meal", "Soybean oil": "Oil"}
 
 
@@ -39,7 +40,7 @@ def test_the_simulated_history_says_so_and_fits_the_default_example():
     assert "made up" in history.notes[0]
     assert (result.prices, result.last_day) == ("taken", date(2026, 12, 18))
     assert report.warnings(result) == []
-    assert curves(result.scenario) == pytest.approx(curves(PLANT), rel=0.06)
+    assert curves(result.scenario) == pytest.approx(curves(load_example()), rel=0.06)
 
 
 def test_applying_takes_the_estimates_and_the_last_prices_and_nothing_else(prices, series):
@@ -126,11 +127,11 @@ def test_the_papers_composite_is_priced_by_a_blend(series):
     assert curves(result.scenario) == curves(paper)
 
 
-@pytest.mark.parametrize("example", [example.key for example in examples()])
-def test_the_models_spread_equals_that_of_simulated_prices(example):
-    scenario = load_example(example)
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "scenario" / "released").glob("*.toml")))
+def test_the_models_spread_equals_that_of_simulated_prices(path):
+    scenario = load_scenario(path)
     market, years, steps = to_problem(scenario).market, 0.25, 50
-    quantities = positions(to_problem(scenario), PriceModel(market), 13)[MARGIN]
+    quantities = ModelSpreads(scenario).positions(13)[MARGIN]
     position = {row: quantity for row, quantity in enumerate(quantities) if quantity}
     spot = [] if scenario.input.contracts else [market.input]
     rows = [*spot, *(forward for curve in (*([] if spot else [market.input]), *market.outputs) for forward in curve)]
@@ -144,7 +145,7 @@ def test_the_models_spread_equals_that_of_simulated_prices(example):
     margins = np.exp(logs - logs.var(axis=0) / 2) * [row.price for row in held] @ list(position.values())
     squares = (margins - margins.mean()) ** 2
     stderr = squares.std() / np.sqrt(len(squares))
-    assert model_spread(PriceModel(market), quantities, years) ** 2 == pytest.approx(squares.mean(), abs=4 * stderr)
+    assert ModelSpreads(scenario).deviation(quantities, years) ** 2 == pytest.approx(squares.mean(), abs=4 * stderr)
 
 
 def test_on_prices_that_obey_the_model_its_spread_matches_historys():
