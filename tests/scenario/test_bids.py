@@ -20,6 +20,7 @@ from engine.scenario import (
     scenario_warnings,
     to_problem,
     with_bids,
+    with_contracts,
     with_forward_sale,
     with_input_model,
     with_prices_confirmed,
@@ -175,3 +176,10 @@ def test_any_text_gives_bids_or_a_message(words):
         assert read("".join(words))
     except ScenarioError as error:
         assert error.reason
+
+
+def test_a_bid_keeps_its_cash_price_when_its_contract_is_removed():
+    first, _, *later = BID.input.contracts
+    changed = with_contracts(BID, 0, [first, *later])
+    assert changed.input.bids[1].contract == "May 2027"
+    assert cash_curve(changed, 0).cash[:12] == pytest.approx(cash_curve(BID, 0).cash[:12])

@@ -85,10 +85,26 @@ def moved_bids(scenario: Scenario, commodity: int, horizon: Horizon, shift: int)
         changes: dict[str, Any] = {"quoted": bid.quoted or start} if horizon.start_date > start else {}
         if (named := bid_contract(owner, bid, scenario.horizon)) and named not in live:
             # With none left, the curve goes on at its last price.
-            basis = tidy(bid.basis + named.price - (live[0] if live else owner.contracts[-1]).price)
-            changes |= {"contract": live[0].name if live else None, "basis": basis}
+            bid = _restated(bid, named, (live or owner.contracts[-1:])[0])
+            changes |= {} if live else {"contract": None}
         bids.append(bid.model_copy(update=changes))
     return bids
+
+
+def bids_against(scenario: Scenario, commodity: int, contracts: list[Contract]) -> list[Bid]:
+    """For a curve that becomes `contracts`. A bid whose own is no longer there keeps its cash price on the next."""
+    owner, horizon, bids = scenario.commodities[commodity], scenario.horizon, []
+    after = owner.model_copy(update={"contracts": tuple(contracts), "expired": ()})
+    for bid in owner.bids:
+        if (named := bid_contract(owner, bid, horizon)) and not bid_contract(after, bid, horizon):
+            later = (each for each in contracts if delivery_period(horizon, each) >= delivery_period(horizon, named))
+            bid = _restated(bid, named, next(later, contracts[-1]))
+        bids.append(bid)
+    return bids
+
+
+def _restated(bid: Bid, old: Contract, new: Contract) -> Bid:
+    return bid.model_copy(update={"contract": new.name, "basis": tidy(bid.basis + old.price - new.price)})
 
 
 def _live(commodity: Input | Output, horizon: Horizon, shift: int) -> list[Contract]:

@@ -18,7 +18,7 @@ from ..schema.model import Data, Scenario, build_scenario, build_table, commodit
 from ..schema.prices import expected_input_prices, spot_log_variance
 from ..schema.tables import QUOTED_KEYS, Contract, commodity_key, confirmed, delivery_period
 from ..schema.values import MAX_CONTRACTS
-from .carrying import renamed_book
+from .carrying import bids_against, renamed_book
 from .cash import with_bids_as_basis
 from .restructuring import matrix_rows, rebuild, short_form
 
@@ -50,7 +50,7 @@ def with_contracts(
             was, now = owner.contracts[index], new[position]
             if now.price != was.price and (now.quoted, now.quoted_period) == (was.quoted, was.quoted_period):
                 new[position] = confirmed(now)
-    table |= {"contracts": plain(new), "expired": []}
+    table |= {"contracts": plain(new), "expired": [], "bids": bids_against(scenario, commodity, new)}
     names = {(commodity, i): c.name for i, c in zip(kept, new, strict=True) if i is not None and owner.contracts}
     # A month that the book names is not carried over to another month.
     names = {at: name for at, name in names.items() if _is_renamed(owner.contracts[at[1]], new[kept.index(at[1])])}
