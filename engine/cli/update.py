@@ -40,7 +40,7 @@ def update(
     """Put a day's quotes into a scenario's curves, and print what changes."""
     from ..quotes.cells.workbooks import MOST_BYTES
     from ..quotes.reading.reader import load_price_file
-    from ..scenario import load_scenario, save_scenario, update_quotes
+    from ..scenario import differences, load_scenario, save_scenario, update_quotes
 
     plan = load_scenario(scenario)
     quotes = [
@@ -53,6 +53,9 @@ def update(
     if save:
         save_scenario(updated.scenario, save)
     print(_table(updated))
+    for row in differences(plan, updated.scenario):
+        if ".bids[" in row.key:
+            print(f"{row.label}: was {row.before}, now {row.after}")
     outcome = f"Saved as {save}." if save else "Nothing is saved without --save."
     print_remarks([*updated.notes, outcome], updated.warnings, updated.tickers if save else {})
 

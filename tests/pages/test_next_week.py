@@ -2,11 +2,11 @@ import datetime
 
 from engine.scenario import edit, load_example
 from tests.pages.apps import enter, open_page, press, scenario_of
-from tests.scenario.cases import SOY
+from tests.scenario.cases import SOY, released
 
 
 def today(example):
-    return open_page("today", load_example(example), accuracy="quick")
+    return open_page("today", released(example), accuracy="quick")
 
 
 def asks_for_prices(app):
@@ -15,7 +15,7 @@ def asks_for_prices(app):
 
 def test_the_move_carries_corrected_stocks_and_asks_for_prices_until_they_come():
     app = press(enter(today("canola"), "Canola in stock", 1234), "Move to next week")
-    moved, before = scenario_of(app), load_example("canola")
+    moved, before = scenario_of(app), released("canola")
     assert moved.horizon.start_date == before.horizon.start_date + datetime.timedelta(weeks=1)
     assert moved.input.inventory == 1234
     assert app.title[0].value == "Prices"

@@ -11,7 +11,13 @@ REFERENCE = HERE.parent / "reference"
 FILES = [*sorted(REFERENCE.glob("*.toml")), *sorted(HERE.glob("*.toml")), *(example.path for example in examples())]
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 
-SOY = load_scenario(HERE / "released" / "soybean-plant.toml")
+
+def released(key="soybean-plant"):
+    """An example as it was at first, with no tanks, basis risk or book. Its figures never change."""
+    return load_scenario(HERE / "released" / f"{key}.toml")
+
+
+SOY = released()
 PAPER = load_example("paper-2010")
 SMALL = load_scenario(HERE / "every-key-spot-format-1.toml")
 FULL_MATRIX = load_scenario(REFERENCE / "plant-52-curve.toml")

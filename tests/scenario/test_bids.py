@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.base.errors import InputError
 from engine.scenario import (
     ScenarioError,
     cash_curve,
@@ -19,6 +20,7 @@ from engine.scenario import (
     parse_scenario,
     scenario_warnings,
     to_problem,
+    update_quotes,
     with_bids,
     with_contracts,
     with_forward_sale,
@@ -27,6 +29,7 @@ from engine.scenario import (
     with_start_date,
     with_units,
 )
+from tests.cli.running import printed_by
 from tests.scenario.cases import HERE, SOY, refusal
 
 SHEET = "Dec -21 F\nJan -20 H\nFeb-Mar -15 H"
@@ -183,3 +186,20 @@ def test_a_bid_keeps_its_cash_price_when_its_contract_is_removed():
     changed = with_contracts(BID, 0, [first, *later])
     assert changed.input.bids[1].contract == "May 2027"
     assert cash_curve(changed, 0).cash[:12] == pytest.approx(cash_curve(BID, 0).cash[:12])
+
+
+def test_the_update_command_takes_a_bid_sheet_beside_a_curve(tmp_path, capsys):
+    for name, text in {"plant.toml": dump_scenario(SOY), "bids.txt": SHEET, "curve.txt": "ZSH27\t1070"}.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    files = [str(tmp_path / name) for name in ("plant.toml", "bids.txt", "curve.txt")]
+    printed = printed_by(capsys, "update", *files, "--commodity", "Soybeans", "--save", files[0])
+    saved = load_scenario(files[0]).input
+    assert (saved.bids, saved.contracts[1].price) == (BID.input.bids, 1070)
+    assert "Soybeans Jan 2027 bid: was none, now -20 ¢/bu" in printed.out
+    with pytest.raises(InputError, match="--commodity"):
+        update_quotes(SOY, SHEET)
+
+
+def test_a_curves_basis_column_is_not_added_to_bids():
+    update = update_quotes(parse_bids("Jan +4 H", SOY, 1).scenario, "Contract\tPrice\tBasis\nMar 2027\t305\t9", 1)
+    assert update.scenario.outputs[0].contracts[1].basis == 0 and "not used" in update.warnings[0]

@@ -30,11 +30,9 @@ from engine.scenario import (
     with_start_date,
     with_units,
 )
-from tests.scenario.cases import EXPECTED, HERE, PAPER
+from tests.scenario.cases import EXPECTED, HERE, PAPER, SOY, released
 
-SOY, CANOLA, CORN = (
-    load_scenario(HERE / "released" / f"{n}.toml") for n in ("soybean-plant", "canola", "corn-ethanol")
-)
+CANOLA, CORN = released("canola"), released("corn-ethanol")
 
 
 def moved(scenario, periods=1):

@@ -10,7 +10,6 @@ from engine.scenario import (
     board_crush,
     dump_scenario,
     edit,
-    load_scenario,
     parse_scenario,
     scenario_warnings,
     to_problem,
@@ -19,11 +18,9 @@ from engine.scenario import (
     with_start_date,
     with_units,
 )
-from tests.scenario.cases import HERE, PAPER
+from tests.scenario.cases import PAPER, SOY, released
 
-SOY, CANOLA, CORN = (
-    load_scenario(HERE / "released" / f"{n}.toml") for n in ("soybean-plant", "canola", "corn-ethanol")
-)
+CANOLA, CORN = released("canola"), released("corn-ethanol")
 IN_DOLLARS = with_units(SOY, 0, price_unit="$/bu")
 
 

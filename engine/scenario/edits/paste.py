@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from ...base.errors import InputError, ScenarioError, shown
-from ...quotes.calendar import date_label
+from ...quotes.calendar import date_label, month_label
 from ...quotes.commodities import COMMODITIES, find_commodity
 from ...quotes.history import DayQuote, PriceFile, ReadOptions, Remarks
 from ..review.plausibility import scenario_warnings
 from ..schema.model import Scenario
 from ..schema.tables import Contract, Input, Output
+from .paste_bids import is_bid_sheet, parse_bids
 from .paste_curve import FRESH_DAYS, merged_curve
 from .paste_units import in_own_unit, price_level
 from .structure import with_contracts
@@ -60,7 +61,7 @@ def update_quotes(
     """Put pasted text, or files, into the curves of the commodities that they price.
 
     `commodity`, by position or name, takes the quotes that do not say what they are of. A later `day` first moves the
-    plan on to it.
+    plan on to it. A bid sheet goes to that commodity's bids.
     """
     from ...quotes.reading.day import read_day  # Slow to import, and most runs paste nothing.
 
@@ -71,8 +72,12 @@ def update_quotes(
     owners = moved.commodities if chosen is None else [moved.commodities[chosen]]
     names = [contract.name for contract in owners[0].contracts] if len(owners) == 1 else []
     today = day or moved.horizon.start_date or date.today()
-    read = read_day(files, today, names, [price_level(owner) for owner in owners], remarks)
-    shares = _shared_out(moved, _futures_among(read, remarks), chosen, remarks)
+    sheets = {file: text for file in files if (text := _bid_sheet(file))}
+    shares = {}
+    if curves := [file for file in files if file not in sheets]:
+        read = read_day(curves, today, names, [price_level(owner) for owner in owners], remarks)
+        shares = _shared_out(moved, _futures_among(read, remarks), chosen, remarks)
+        _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
     tickers: dict[str, str] = {}
     for position, own in sorted(shares.items()):
         owner, converted = moved.commodities[position], []
@@ -86,7 +91,8 @@ def update_quotes(
         updated = with_contracts(updated, position, merged_curve(moved, position, converted, remarks), dated=True)
         if owner.commodity:
             tickers |= {quote.about.ticker: owner.commodity for quote in own if _has_unknown_ticker(quote)}
-    _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
+    for file, text in sheets.items():
+        updated = _with_bid_sheet(updated, chosen, file.name, text, remarks)
     remarks.warnings += [warning.message for warning in scenario_warnings(updated) if warning not in standing]
     notes, warnings = (
         tuple(dict.fromkeys(text.removeprefix(f"{PASTE}: ") for text in texts))
@@ -97,6 +103,8 @@ def update_quotes(
 
 def parse_curve(text: str, scenario: Scenario, commodity: int) -> PastedCurve:
     """Pasted contracts update those of the same name or month, and the rest are added. None is removed."""
+    if is_bid_sheet(text):
+        raise ScenarioError("These are basis bids, not futures prices. Paste them under Basis.")
     try:
         update = update_quotes(scenario, text, commodity)
     except InputError as error:
@@ -111,6 +119,32 @@ def pasted_file(text: str, options: ReadOptions | None = None) -> PriceFile:
     if not text.strip():
         raise ScenarioError("There is nothing to read. Paste two columns, the contract and its price.")
     return PriceFile(PASTE, text.encode(errors="replace"), options or ReadOptions())
+
+
+def _bid_sheet(file: PriceFile) -> str:
+    """Its text, if it gives basis by delivery month. One whose columns the user has named is taken for a curve."""
+    from ...quotes.cells.decoding import decode
+
+    if len(file.content) > _MOST_CHARACTERS or file.options != ReadOptions():
+        return ""
+    try:
+        text = decode(file.content, None)[0]
+    except InputError:
+        return ""
+    return text if is_bid_sheet(text) else ""
+
+
+def _with_bid_sheet(scenario: Scenario, commodity: int | None, name: str, text: str, remarks: Remarks) -> Scenario:
+    if commodity is None:
+        raise InputError(f"{name}: These are basis bids. Say whose, with --commodity: {_names(scenario)}.")
+    try:
+        pasted = parse_bids(text, scenario, commodity)
+    except ScenarioError as error:
+        raise ScenarioError(error.reason, source=name) from None
+    owner = pasted.scenario.commodities[commodity]
+    bids = (f"{month_label(bid.month)} {bid.basis:+g} on {bid.contract or 'the nearest'}" for bid in owner.bids)
+    remarks.notes += [f"Read as basis bids. Those for {owner.name} are now: {'; '.join(bids)}.", *pasted.notes]
+    return pasted.scenario
 
 
 def _position(scenario: Scenario, name: str) -> int:

@@ -86,7 +86,7 @@ def is_bid_sheet(text: str) -> bool:
     """Whether a text gives basis by delivery month, and is not a futures curve that has a basis column."""
     try:
         lines = _lines(text[:_MOST_CHARACTERS], [])
-    except ScenarioError:
+    except (ScenarioError, csv.Error):
         return False
     return bool(lines) and all(_futures_month(line.contract) for line in lines)
 

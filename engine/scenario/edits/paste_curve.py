@@ -22,7 +22,7 @@ def merged_curve(scenario: Scenario, commodity: int, quotes: list[DayQuote], rem
     contracts: dict[int, Contract] = dict(enumerate(owner.contracts))
     pasted: dict[int, DayQuote] = {}
     for row in sorted(quotes, key=lambda quote: quote.day):
-        if isinstance(owner, Input) and "basis" in row.figures:
+        if (isinstance(owner, Input) or owner.bids) and "basis" in row.figures:
             remarks.warnings.append(
                 f"The basis column is not used: that of {owner.name} goes by period, not by contract."
             )

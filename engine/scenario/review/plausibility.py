@@ -152,8 +152,9 @@ def _balance(scenario: Scenario) -> Iterator[ScenarioWarning]:
         yield ScenarioWarning("input", f"The outputs are worth {size} the {source.name} that they come from. {remedy}")
         return
     for index, (output, share) in enumerate(zip(scenario.outputs, shares, strict=True)):
-        if share > 5 or 0 < share < 0.01:
-            size = f"{share:,.0f} times" if share > 1 else f"only {share:.2%} of"
+        low, high = (0.0005, 1) if output.price else (0.01, 5)  # a by-product is a small part of the whole
+        if share and not low <= share <= high:
+            size = f"{plain_number(share, 1)} times" if share > 1 else f"only {share:.2%} of"
             message = f"{output.name} is worth {size} the {source.name} that it comes from. {remedy}"
             yield ScenarioWarning(f"outputs[{index}].yield", message)
 
