@@ -78,7 +78,7 @@ def test_bad_input_exits_2_with_its_cause(arguments, message, capsys):
         ("central-illinois-monthly", [], ["108 monthly"] * 3),
         ("charleston-missouri-basis", [], ["277 weekly"]),
         ("marshall-missouri-basis", [], ["279 weekly"]),
-        ("gulf-soybean-bids", ["--cash", "Soybeans=average Current", "--unit", "average Current=$/bu"], ["196 weekly"]),
+        ("gulf-soybean-bids", ["--cash", "Soybeans=average Current"], ["196 weekly"]),
     ],
 )
 @pytest.mark.slow

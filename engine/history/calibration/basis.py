@@ -69,7 +69,7 @@ class BasisCorrelation(NamedTuple):
     counts: np.ndarray
 
 
-class _Regression(NamedTuple):
+class _BasisRegression(NamedTuple):
     misfit: float
     deviation: float
     season: np.ndarray
@@ -93,7 +93,7 @@ def fit_basis(history: BasisHistory) -> BasisFit | None:
 
 
 def _fit(history: BasisHistory, terms: int) -> BasisFit:
-    def regress(log_half_life: float) -> _Regression:
+    def regress(log_half_life: float) -> _BasisRegression:
         return _regress(history, terms, _daily_rate(np.exp(log_half_life)))
 
     bounds, options = np.log(HALF_LIFE_RANGE), {"xatol": 0.01}
@@ -107,7 +107,7 @@ def _fit(history: BasisHistory, terms: int) -> BasisFit:
     return BasisFit(history, Estimate(found.deviation, float(error)), half_life, *found[2:])
 
 
-def _regress(history: BasisHistory, terms: int, rate: float) -> _Regression:
+def _regress(history: BasisHistory, terms: int, rate: float) -> _BasisRegression:
     """Generalised least squares at this κ, with the negative restricted log likelihood."""
     starts, ends = history.starts, history.ends
     design = _design(starts + (ends - starts) // 2, terms)
@@ -124,7 +124,7 @@ def _regress(history: BasisHistory, terms: int, rate: float) -> _Regression:
         root.diagonal()
     ).sum()
     covariance, latest = variance * np.linalg.inv(information), float(white[:, -1] @ shocks)
-    return _Regression(misfit, float(np.sqrt(variance)), season, covariance, target - design @ season, latest)
+    return _BasisRegression(misfit, float(np.sqrt(variance)), season, covariance, target - design @ season, latest)
 
 
 def _daily_rate(half_life: float) -> float:

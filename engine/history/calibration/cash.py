@@ -22,6 +22,7 @@ from .sources import UnitReading, by_name, find_series, in_unit_of, is_whole_uni
 NO_CASH = "none"
 # A month's mean futures price must rest on most of the days that a usual month has.
 _LEAST_COVER = 0.7
+_SAME_LEVEL = 1.5
 
 
 class Rolls(NamedTuple):
@@ -127,12 +128,30 @@ def match_cash(
             )
         if cash.fault:
             raise InputError(f"{cash.name}: {cash.fault}")
-        converted = [in_unit_of(each, commodity, currency) for each in (cash, curve) if each]
+        converted = [in_unit_of(curve, commodity, currency)] if curve else []
+        converted.insert(0, _cash_in_unit(cash, converted[0][0] if curve else None, commodity, currency))
         histories.append(basis_history(*(each for each, _ in converted)))
         units += [reading for _, reading in converted]
     used = {each.name for each in (*futures.values(), *histories) if each} | {name for _, name in unclear}
     unknown = [name for name, each in series.items() if not (each.commodity or each.has_contracts or name in used)]
+    unknown.sort(key=lambda name: -len(series[name].dates))
     return CashMatch(commodities, histories, units, unclear, [] if chosen else unknown)
+
+
+def _cash_in_unit(
+    cash: Quotes, futures: Quotes | None, commodity: Input | Output, currency: str | None
+) -> tuple[Quotes, UnitReading]:
+    """A cash price with no unit shows by the futures of its own dates whether it is in cents or in whole currency."""
+    if futures and commodity.price_unit and not (cash.unit or cash.basis):
+        level, per = (
+            futures.between(cash.dates[0], cash.dates[-1]).prices,
+            measures.price_unit(commodity.price_unit).per,
+        )
+        for unit in (f"$/{per.key}", f"cents/{per.key}") if level.size else ():
+            converted, reading = in_unit_of(replace(cash, unit=unit), commodity, currency)
+            if 1 / _SAME_LEVEL < np.nanmedian(converted.prices) / np.nanmedian(level) < _SAME_LEVEL:
+                return converted, reading._replace(stated=False)
+    return in_unit_of(cash, commodity, currency)
 
 
 def match_own_cash(futures: Mapping[str, Quotes], series: Mapping[str, Quotes], chosen: Mapping[str, str]) -> CashMatch:

@@ -17,7 +17,7 @@ from ..table import Column, table_of
 
 # A history this many half-lives long pins the half-life down to about a third.
 _ENOUGH_HALF_LIVES = 25
-_MOST_LISTED = 30
+_MOST_LISTED = 4
 
 
 def fitted(result: Calibration) -> list[tuple[Input | Output, str, BasisFit]]:
@@ -71,6 +71,7 @@ def cash_notes(cash: CashMatch) -> Iterator[str]:
         yield f"The monthly prices of {', '.join(averaged)} are taken as averages, known once the month is over."
     if cash.unknown:
         listing = ", ".join(f'"{name}"' for name in cash.unknown[:_MOST_LISTED])
+        listing += " and shorter ones" * (len(cash.unknown) > _MOST_LISTED)
         yield f'Not used: {listing}. If one is a cash price, choose it (on the command line, --cash "NAME=SERIES").'
 
 

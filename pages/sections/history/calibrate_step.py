@@ -194,11 +194,11 @@ def _basis(result: Calibration) -> None:
 def _volatility_chart(estimates: Estimates, scenario: Scenario) -> go.Figure:
     legs = pd.DataFrame(estimates.legs).assign(volatility=100 * estimates.volatility).groupby("series", sort=False)
     figure = new_chart("Months to delivery", "Volatility (% a year)", height=300, yaxis_rangemode="tozero")
-    for index, (commodity, (_, rows)) in enumerate(zip(scenario.commodities, legs, strict=True)):
+    for index, (_, rows) in zip(scenario.correlated, legs, strict=True):
         figure.add_scatter(
             x=rows["ahead"],
             y=rows["volatility"],
-            name=chart_text(commodity.name),
+            name=chart_text(scenario.commodities[index].name),
             text=rows["label"].map(chart_text),
             line_color=series_color(index),
             hovertemplate="%{text}: %{y:.1f}%<extra></extra>",

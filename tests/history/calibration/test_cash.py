@@ -51,9 +51,10 @@ def test_what_is_not_measured_stays_as_the_planner_had_it(series):
     assert new.correlation.basis[1][2] != own[1][2]
 
 
-def test_dollars_and_cents_give_one_answer(series):
+@pytest.mark.parametrize("unit", ["$/bu", None])
+def test_dollars_and_cents_give_one_answer(series, unit):
     beans = series["Soybeans cash"]
-    dollars = series | {"Soybeans cash": replace(beans, prices=beans.prices / 100, unit="$/bu")}
+    dollars = series | {"Soybeans cash": replace(beans, prices=beans.prices / 100, unit=unit)}
     assert calibrated(dollars).scenario == calibrated(series).scenario
 
 
