@@ -4,7 +4,10 @@ A small solve spends most of its time in Python, so threads cannot share it out.
 and results do not depend on how many there are. loky starts them afresh, and never runs the caller's script again.
 """
 
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable, Generator, Sequence
 from typing import TypeVar
 
@@ -34,7 +37,7 @@ def in_processes(
     import loky
 
     count = max(1, min(processes or thread_count(), len(items)))
-    pool = loky.ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_the_parent, env=_ONE_THREAD)
+    pool = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         futures = [pool.submit(work, item) for item in items]
         for future in futures:
@@ -49,5 +52,15 @@ def in_processes(
         pool.shutdown(kill_workers=True)
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_HEARTBEAT_SECONDS)
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Windows keeps a dead parent's number, and may start a process through a launcher.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -34,3 +34,17 @@ def test_stopping_ends_the_processes():
 def test_a_process_that_dies_is_reported():
     with pytest.raises(InputError, match="ended early"):
         list(in_processes(os._exit, [1]))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows does not tell a process that its parent has gone")
+def test_no_process_outlives_a_parent_that_is_killed():
+    code = (
+        "import time; from engine.base.processes import in_processes; "
+        "list(in_processes(lambda _: print('working', flush=True) or time.sleep(120), [1]))"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", code], cwd=Path(__file__).parents[2], **pipes) as parent:
+        assert parent.stdout.readline() == b"working\n"
+        parent.kill()
+        # The pipe ends only when the worker, which shares it, has ended too.
+        assert parent.communicate(timeout=60)[0] == b""

@@ -1,3 +1,4 @@
+import multiprocessing
 from dataclasses import replace
 from datetime import date
 
@@ -6,7 +7,7 @@ import pandas as pd
 import pytest
 
 from engine.analysis.hedge import positions_of
-from engine.base.errors import InputError
+from engine.base.errors import InputError, StoppedError
 from engine.history.backtest import Backtest, Terms
 from engine.history.backtest.days import Day
 from engine.history.calibration import Settings
@@ -216,3 +217,16 @@ def test_the_scenarios_hedging_rule_sets_the_cover_the_band_and_the_cost(prices)
     # A position that is closed for good is traded whatever its size.
     small = [log[log["Lots held"] != 0]["Lots traded"].abs().between(1, 200).any() for log in (whole, banded)]
     assert small == [True, False]
+
+
+@pytest.mark.slow
+def test_a_run_in_processes_stops_with_whole_seasons_and_goes_on_to_the_same_end(prices, results):
+    def stop(done, doing):
+        if done:
+            raise StoppedError
+
+    run = Backtest(PLANT, series_from(prices), replace(TERMS, policies=("full_commitment",)))
+    with pytest.raises(StoppedError):
+        run.run(stop, processes=2)
+    assert run.progress == 0.5 and not multiprocessing.active_children()
+    assert run.run().entries == results.entries[:: len(POLICIES)]
