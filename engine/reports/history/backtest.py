@@ -50,11 +50,9 @@ def notes(run: Backtest) -> Iterator[str]:
 
 
 def cash_cover(run: Backtest) -> Iterator[str]:
-    """Where the books have real cash prices, and where they have not."""
-    days, names = (
-        sorted({day for season in run.seasons for day in season}),
-        [each.name for each in run.cash.commodities],
-    )
+    """Where the books have real cash prices, and where they have not: on the days done, or before any, on all."""
+    days = sorted({entry.day for entry in run.results().entries} or {day for season in run.seasons for day in season})
+    names = [each.name for each in run.cash.commodities]
     gaps: dict[str, list[str]] = defaultdict(list)
     for index, history in run.past.local.items():
         by_cover = itertools.groupby(((history.real(day) is None, day) for day in days), key=lambda pair: pair[0])

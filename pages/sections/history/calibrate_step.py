@@ -176,7 +176,7 @@ def _basis(result: Calibration) -> None:
     st.markdown("**The usual basis, with the roll taken out**")
     st.caption("The band is one deviation either side: basis stays inside it about two times in three.")
     for index, (column, (commodity, unit, fit)) in enumerate(zip(st.columns(len(fitted)), fitted, strict=True)):
-        usual, figure = fit.usual()[0], new_chart("", chart_text(f"{commodity.name} ({unit})"), height=260)
+        usual, figure = fit.usual()[0], new_chart("", f"{commodity.name} ({unit})", height=260)
         edge = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
         figure.add_scatter(x=MONTH_NAMES, y=usual - fit.deviation.mean, **edge)
         figure.add_scatter(x=MONTH_NAMES, y=usual + fit.deviation.mean, fill="tonexty", fillcolor=_BAND, **edge)
