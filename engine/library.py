@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from .analysis.hedge import Position
 from .analysis.profit import Gap, net_profit
+from .analysis.risk import policy_risk
 from .base.errors import InputError
 from .base.parallel import Progress, no_progress, part_of
 from .reports.plan import Plan
+from .reports.plan.hedge import open_positions
 from .reports.record import all_tables
 from .scenario import Scenario, to_problem
 from .solving.estimate import Estimate, estimate
@@ -20,11 +23,39 @@ _FITTING_SHARE = 0.45
 
 @dataclass(frozen=True)
 class Today:
-    """The recommended quantities, each in its commodity's own unit. `commit` goes by output name."""
+    """New trades and the run, each in its commodity's own unit. `commit` and `buy_in` go by output name."""
 
     buy: float
     process: float
     commit: dict[str, float]
+    resell: float = 0.0
+    buy_in: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ProfitRisk:
+    """Of the optimized policy's profit, net of opening stock. `cvar` is the mean of the worst 5% of paths."""
+
+    deviation: float
+    deviation_stderr: float
+    loss_chance: Estimate
+    cvar: Estimate
+
+
+@dataclass(frozen=True)
+class HedgeRow:
+    """One futures contract, in its commodity's unit and positive if long. `order` is `target` less `held`.
+
+    `order_lots` is what to place: whole lots, and none inside the band. It is None where no lot size is known.
+    """
+
+    commodity: str
+    contract: str
+    target: float
+    target_stderr: float
+    held: float
+    order: float
+    order_lots: int | None
 
 
 @dataclass(frozen=True)
@@ -33,7 +64,7 @@ class Result:
 
     `profit` and `gap` are the optimized policy's, net of opening stock. `policies`, `bounds` and `intrinsic` count all
     cash flows, the sale of opening stock included. `bounds["published"]` is None beyond the paper's model. `seconds`
-    leaves out start-up and compilation.
+    leaves out start-up and compilation. `risk` has "as_booked", with the book's futures alone, and "hedged".
     """
 
     today: Today
@@ -42,6 +73,8 @@ class Result:
     policies: dict[str, Estimate]
     bounds: dict[str, Estimate | None]
     intrinsic: float
+    risk: dict[str, ProfitRisk]
+    hedge: tuple[HedgeRow, ...]
     seconds: float = field(compare=False)
     _plan: Plan = field(repr=False, compare=False)
 
@@ -68,10 +101,12 @@ def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress)
     solver = Solver(to_problem(scenario), accuracy, seed)
     decision = solver.today(progress=part_of(progress, 0, _FITTING_SHARE))
     scores = solver.scores(part_of(progress, _FITTING_SHARE, 1))
-    commit = {output.name: quantity for output, quantity in zip(scenario.outputs, decision.commit, strict=True)}
+    names = [output.name for output in scenario.outputs]
+    commit = dict(zip(names, decision.commit, strict=True))
+    buy_in = {name: quantity for name, quantity in zip(names, decision.bought_in, strict=True) if quantity}
     plan = Plan(scenario, solver)
     return plan, Result(
-        today=Today(decision.buy, decision.process, commit),
+        today=Today(decision.buy, decision.process, commit, decision.resell, buy_in),
         profit=net_profit(solver.case, scores),
         gap=plan.gap,
         policies={name: estimate(scores.policies[name].adjusted) for name in POLICIES},
@@ -80,6 +115,20 @@ def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress)
             for name in ("certified", "published", "perfect_foresight")
         },
         intrinsic=solver.intrinsic().value,
+        risk={"as_booked": _risk(plan, False), "hedged": _risk(plan, True)},
+        hedge=tuple(_hedge_row(plan, position) for position in open_positions(plan)),
         seconds=time.perf_counter() - start,
         _plan=plan,
     )
+
+
+def _risk(plan: Plan, hedged: bool) -> ProfitRisk:
+    risk = policy_risk(plan.solver, "optimized", hedged, plan.rule)
+    return ProfitRisk(risk.spread.mean, risk.spread.stderr, risk.loss_chance, risk.cvar)
+
+
+def _hedge_row(plan: Plan, position: Position) -> HedgeRow:
+    units, target = plan.units.commodities[position.commodity], position.hedge
+    lots = round(position.order / units.lot_size) if units.lot_size else None
+    contract = units.contracts[position.contract].name
+    return HedgeRow(units.name, contract, target.mean, target.stderr, position.held, target.mean - position.held, lots)

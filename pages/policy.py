@@ -21,9 +21,9 @@ from pages.widgets.text import md
 
 # Each surface's name in the list, and how to read it.
 MEASURES = {
-    "buy": ("Buy", "How much to buy."),
+    "buy": ("Buy", "How much to buy, beyond any booked purchases. Below zero is resale."),
     "process": ("Process", "How much to process."),
-    "commit": ("Commit", "How much of the output to commit: all that is on hand after processing, or none."),
+    "commit": ("Commit", "How much of the output to sell or commit, beyond any booked sales."),
     "input_worth": ("Worth of input in stock (Θ)", "What one more unit of opening stock adds to expected profit."),
     "input_edge": ("Worth of input over its price (Θ − S)", "Blue where a unit in stock is worth more than its price."),
     "output_worth": ("Worth of output (Δ)", "What one more unit of the output adds to expected profit."),
@@ -60,7 +60,9 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
         output = second.selectbox(
             "Output",
             range(len(units.outputs)),
-            index=next((index for index, sales in enumerate(case.sales) if not sales.prompt), 0),
+            index=next(
+                (index for index, sales in enumerate(case.sales) if not sales.prompt), min(case.tanks, default=0)
+            ),
             format_func=lambda index: units.outputs[index].name,
             help="The output to show.",
             **lasting("policy-output", *(each.name for each in units.outputs)),
@@ -133,8 +135,11 @@ def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> 
 def why_no_choice(plan: Plan, at: Standpoint) -> str | None:
     assert at.output is not None
     sales, name = plan.solver.case.sales[at.output], plan.units.outputs[at.output].name
+    can_keep = not sales.prompt or at.output in plan.solver.case.tanks
+    if at.output in plan.solver.case.tanks and at.policy in ("optimized", "rolling_intrinsic"):
+        return None
     if sales.prompt or at.policy == "full_commitment":
-        return f"{name} is sold as it is made{'' if sales.prompt else ' under this policy'}, so none is ever kept."
+        return f"{name} is sold as it is made{' under this policy' * can_keep}, so none is ever kept."
     due = next(int(t) + 1 for t in sales.contracts.commit_date if t + 1 >= at.period)
     return (
         None if due == at.period else f"No {name} contract is due then. The next is in {plan.units.period_text(due)}."
@@ -156,7 +161,8 @@ with solving.fresh_figures():
         "Prices are before basis. There is no volatility, so each curve moves as one with the price shown, and every "
         "policy but full commitment is drawn as the best plan at those prices."
         if plan.solver.case.market.still
-        else f"Prices are before basis. Blank corners are more than {DEVIATIONS:g} standard deviations from what is "
+        else f"Prices are before basis, which is as expected. "
+        f"Blank corners are more than {DEVIATIONS:g} standard deviations from what is "
         "expected by then: too unlikely for the policy to have been fitted there. Every other contract moves to its "
         "likeliest price given the two shown, so a move in one of them is not a move in that price alone."
     )

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.analysis.profit import opening_stock_value
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
-from engine.reports.plan.hedge import RISK_MEANING, risk_table
+from engine.reports.plan.hedge import RISK_MEANING, hedge_caveat, risk_table
 from engine.reports.plan.profit import bounds_table, policies_table
 from engine.reports.plan.schedule import (
     BAND_SHARE,
@@ -56,11 +56,11 @@ def show_comparison(plan: Plan) -> None:
 
 
 def show_distribution(plan: Plan) -> None:
-    st.subheader("Each policy, unhedged", anchor=False)
+    st.subheader(f"Each policy, {plan.as_booked}", anchor=False)
     show_chart(plan_charts.distribution_chart(plan), "Each policy's profit over the simulated paths")
     st.subheader("The optimized policy, with and without its hedge", anchor=False)
     show_chart(plan_charts.hedge_chart(plan), "The range of profit, unhedged and hedged")
-    st.caption(RISK_MEANING)
+    st.caption(f"{RISK_MEANING} {hedge_caveat(plan)}")
     show_table(risk_table(plan, errors_last=True), "Risk")
 
 

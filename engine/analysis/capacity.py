@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ..base.parallel import Progress, part_of
+from ..base.parallel import Progress, no_progress
 from ..solving.estimate import Estimate, estimate
 from ..solving.solver import Solver
 from .cache import kept
@@ -18,22 +18,25 @@ def capacities(solver: Solver) -> list[str]:
     return ["procurement", "processing"] + ["storage"] * math.isfinite(solver.case.limits.storage)
 
 
-def added_capacity(solver: Solver) -> float:
-    """A round figure, or a whole unit where the plant is counted in a few."""
-    throughput = solver.case.limits.throughput
-    return 1.0 if throughput in range(2, 10) else float(f"{_ADDED_CAPACITY * throughput:.1g}")
+def added_capacity(solver: Solver, tank: int | None = None) -> float:
+    """A round figure, or a whole unit where the plant is counted in a few. `tank` is an output's index."""
+    limits = solver.case.limits if tank is None else solver.case.tanks[tank].limits
+    size = limits.throughput if tank is None else max(limits.throughput, limits.storage)
+    return 1.0 if size in range(2, 10) else float(f"{_ADDED_CAPACITY * size:.1g}")
 
 
 @kept
-def capacity_gains(solver: Solver, *, progress: Progress) -> dict[str, Estimate]:
-    """For each unit added in every open period. It solves again for each capacity, so it takes a while."""
-    problem, added, keys = solver.case.problem, added_capacity(solver), capacities(solver)
-    base, gains = solver.scores(progress).policies["optimized"].adjusted, {}
-    for index, key in enumerate(keys):
-        now = getattr(problem.plant, f"{key}_capacity")
-        raised: Any = now + added if key == "storage" else tuple(each and each + added for each in now)
-        larger = replace(problem, plant=replace(problem.plant, **{f"{key}_capacity": raised}))
-        report = part_of(progress, index / len(keys), (index + 1) / len(keys))
-        scores = Solver(larger, solver.accuracy, solver.seed).scores(report, policies=(), bounds=False)
-        gains[key] = estimate((scores.policies["optimized"].adjusted - base) / added)
-    return gains
+def capacity_gain(solver: Solver, which: str | int, *, progress: Progress = no_progress) -> Estimate:
+    """For each unit added in every open period, to one of `capacities` or to an output's tank. It solves again."""
+    problem, plant = solver.case.problem, solver.case.problem.plant
+    added = added_capacity(solver, which if isinstance(which, int) else None)
+    changes: dict[str, Any]
+    if isinstance(which, int):
+        larger = replace(plant.products[which], storage_capacity=plant.products[which].storage_capacity + added)
+        changes = {"products": (*plant.products[:which], larger, *plant.products[which + 1 :])}
+    else:
+        now = getattr(plant, key := f"{which}_capacity")
+        changes = {key: now + added if which == "storage" else tuple(each and each + added for each in now)}
+    again = Solver(replace(problem, plant=replace(plant, **changes)), solver.accuracy, solver.seed)
+    after, before = again.scores(progress, policies=(), bounds=False), solver.scores(progress)
+    return estimate((after.policies["optimized"].adjusted - before.policies["optimized"].adjusted) / added)

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats
-from ..model.case import Case
+from ..model.problem import HedgeRule
 from ..solving.estimate import Estimate, estimate
-from ..solving.scoring import Scores
+from ..solving.hedge_run import HedgeRun, follow_hedge
 from ..solving.solver import Solver
+from .cache import kept
 from .profit import opening_stock_value, turnover
 
 TAIL = 0.05
@@ -31,9 +32,22 @@ class Risk:
     cvar: Estimate
 
 
-def path_profits(case: Case, scores: Scores, policy: str = "optimized", *, hedged: bool = False) -> Floats:
-    """Each path's real cash, net of opening stock. Only the optimized policy, scored with bounds, has a hedge."""
+@kept
+def hedge_run_of(solver: Solver, rule: HedgeRule) -> HedgeRun:
+    return follow_hedge(solver, solver.scores(), rule)
+
+
+def path_profits(
+    solver: Solver, policy: str = "optimized", hedged: bool = False, rule: HedgeRule | None = None
+) -> Floats:
+    """Each path's real cash, net of opening stock, with the book's futures or else `hedged`.
+
+    Only the optimized policy has a hedge. It is complete and free unless it follows a `rule`, on the first paths only.
+    """
+    case, scores = solver.case, solver.scores()
     profits = scores.policies[policy].profit - opening_stock_value(case) + (scores.hedge if hedged else 0.0)
+    if hedged and rule:
+        profits = hedge_run_of(solver, rule).profit - opening_stock_value(case)
     return np.where(np.abs(profits) > _ROUNDING * turnover(case), profits, 0.0)
 
 
@@ -55,8 +69,22 @@ def risk_of(profits: Floats) -> Risk:
     return Risk(**{name: estimate(terms) for name, terms in risk_terms(profits).items()})
 
 
-def policy_risk(solver: Solver, policy: str, hedged: bool) -> Risk:
-    return risk_of(path_profits(solver.case, solver.scores(), policy, hedged=hedged))
+def policy_risk(solver: Solver, policy: str, hedged: bool, rule: HedgeRule | None = None) -> Risk:
+    return risk_of(path_profits(solver, policy, hedged, rule))
+
+
+def risk_sources(solver: Solver) -> list[tuple[Estimate, Estimate]]:
+    """For each commodity, the deviation of the gains that futures can offset, and of those that they cannot."""
+    gains = solver.scores().exposures["optimized"]
+    parts = zip(gains.hedgeable, gains.remaining, strict=True)
+    return [(risk_of(hedgeable).spread, risk_of(remaining).spread) for hedgeable, remaining in parts]
+
+
+def quantile_of(samples: Floats, share: float) -> Estimate:
+    """Its influence function is 1{X > q} over the density at q, which the quantiles on either side give."""
+    reach = min(share, 1 - share) / 2
+    below, point, above = np.quantile(samples, [share - reach, share, share + reach]).tolist()
+    return Estimate(point, estimate((samples > point).astype(float)).stderr * (above - below) / (2 * reach))
 
 
 def band_of(paths: Floats) -> tuple[list[Estimate], Floats]:

@@ -1,7 +1,7 @@
 """The shutdown point: how little the outputs of a unit of input may be worth before the run is cut.
 
 A unit is processed while Δ − p is above its cost, which for a unit from stock is W. As the outputs fall, so does W, so
-today's ladder would put the limit too high. The secant method finds the factor on every output's futures at which the
+today's ladder would put the limit too high. The secant method finds the factor on every output's prices at which the
 two are equal, and each of its steps fits the policy again.
 """
 
@@ -19,7 +19,7 @@ _MOST_STEPS = 8
 
 @dataclass(frozen=True)
 class StopLimit:
-    """Below an `outputs_value` (Δ) the run is cut. It is reached when every output's futures are times `factor`."""
+    """Below an `outputs_value` (Δ) the run is cut. It is reached when every output's prices are times `factor`."""
 
     outputs_value: float
     factor: float
@@ -39,10 +39,10 @@ def stop_limits(solver: Solver, *, progress: Progress = no_progress) -> tuple[St
 
     def limit(rung: int) -> StopLimit | None:
         for _ in range(_MOST_STEPS):
-            edges = {factor: each.net_value - free_rungs(each)[rung].cost for factor, each in solved.items()}
+            edges = {factor: _edge(free_rungs(each)[rung]) for factor, each in solved.items()}
             best, *others = sorted(edges, key=lambda factor: abs(edges[factor]))
             if abs(edges[best]) <= tolerance:
-                return StopLimit(free_rungs(solved[best])[rung].cost + case.processing_cost, best)
+                return StopLimit(solved[best].net_value - edges[best] + case.processing_cost, best)
             # A point on the other side of the root is the safest partner.
             other = min(others, key=lambda factor: edges[factor] * edges[best] > 0, default=None)
             slope = gross if other is None else (edges[best] - edges[other]) / (best - other)
@@ -54,6 +54,10 @@ def stop_limits(solver: Solver, *, progress: Progress = no_progress) -> tuple[St
         return None
 
     return (limit(-1), limit(0)) if free_rungs(solved[1.0]) else (None, None)
+
+
+def _edge(rung: Rung) -> float:
+    return rung.worth - rung.cost
 
 
 def _with_outputs_times(solver: Solver, factor: float) -> Solver:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
-from ..methods.decisions import Policy, Rule, Values, quantities
+from ..methods.decisions import Policy, Values, act
 from ..methods.lsmc.fit import START_SPREAD
 from ..model.case import Case
 from ..model.prices import PriceModel
@@ -30,6 +30,8 @@ _SLIVER = 1e-6
 @dataclass(frozen=True)
 class Standpoint:
     """Where the planner stands. `period` counts from 1, and the stocks are opening stocks.
+
+    Other tanks hold what they do today, and every basis is as expected.
 
     The plane is the input's price against the `output`'s or, with none, against all the outputs of a unit of input.
     With `carry` it is the price of that output, or else of the input, against its next contract's premium.
@@ -149,19 +151,28 @@ def _measures(case: Case, policy: Policy, at: Standpoint, prices: Floats) -> dic
     """With a value for each column of `prices`."""
     t = at.period - 1
     rule, values = policy.rule(t, prices), policy.values(t, prices)
-    buy, process, _ = quantities(case, t, rule, np.full(prices.shape[1], at.stock))
-    edge = _stock_edge(case, t, at.stock, rule, values)
-    measures = {"buy": buy, "process": process, "input_worth": edge + case.cash_price(t, prices), "input_edge": edge}
+    held = [at.output_stock if output == at.output else tank.limits.inventory for output, tank in case.tanks.items()]
+    everywhere = np.ones(prices.shape[1])
+    action = act(case, t, rule, at.stock * everywhere, np.outer(held, everywhere))
+    margin = rule.margin + case.yields[list(case.tanks)] @ action.transfer
+    edge, buy = _stock_edge(case, t, at.stock, margin, values), action.inflow - case.limits.arrivals[t]
+    measures = {"buy": buy, "process": action.process, "input_worth": edge + case.cash_price(t, prices)}
+    measures["input_edge"] = edge
     if at.output is None:
         return measures
-    committed = (at.output_stock + case.yields[at.output] * process) * rule.commit[at.output]
+    spare = at.output_stock + case.yields[at.output] * action.process - case.book.quantities[at.commodity, t]
     offer, keep = rule.offers.earnings[at.output], values.output_keep[at.output]
+    if (edges := values.tank_edges.get(at.output)) is not None:
+        closing = action.kept[list(case.tanks).index(at.output)]
+        cell = np.searchsorted(case.tanks[at.output].grid.levels[t + 1], at.output_stock, side="right") - 1
+        spare, keep = spare - closing, offer + edges[np.clip(cell, 0, len(edges) - 1)]
+    committed = np.maximum(spare, 0) * rule.commit[at.output]
     return measures | {"commit": committed, "output_worth": np.maximum(offer, keep), "commit_gain": offer - keep}
 
 
-def _stock_edge(case: Case, t: int, stock: float, rule: Rule, values: Values) -> Floats:
+def _stock_edge(case: Case, t: int, stock: float, margin: Floats, values: Values) -> Floats:
     """Θ − S: what one more unit of opening stock is worth over its price, or the last unit if no more will fit."""
     levels, sliver = case.grid.levels, _SLIVER * case.limits.throughput
     low = max(min(stock, levels[t][-1] - sliver), levels[t][0])
     step = SlopeStep(case.limits, t, np.array([low, low + sliver]), levels[t + 1])
-    return step(values.input_edge, rule.margin, np.zeros(len(rule.margin)))[0].astype(float)
+    return step(values.input_edge, margin, np.zeros(len(margin)))[0].astype(float)

@@ -53,12 +53,16 @@ def solve(
 
 
 def _as_json(result: "Result", stamp: "Stamp") -> str:
-    names = ("today", "policies", "bounds", "intrinsic", "seconds", "profit", "gap")
+    names = ("policies", "bounds", "intrinsic", "risk", "hedge", "seconds", "profit", "gap")
     about = {"plant": stamp.plant, "plan_date": stamp.day, "warnings": stamp.warnings}
-    return json.dumps({name: getattr(result, name) for name in names} | about, default=dataclasses.asdict, indent=2)
+    today = {key: value for key, value in vars(result.today).items() if value or key not in ("resell", "buy_in")}
+    return json.dumps(
+        {"today": today} | {name: getattr(result, name) for name in names} | about, default=dataclasses.asdict, indent=2
+    )
 
 
 def _as_text(plan: "Plan") -> str:
+    from ..reports.plan.hedge import risk_text
     from ..reports.plan.limits import next_commitment
     from ..reports.plan.profit import headline, policies_table
     from ..reports.plan.ticket import orders
@@ -73,5 +77,6 @@ def _as_text(plan: "Plan") -> str:
         lines.append(wrapped(f"{order.action} {order.commodity}: {order.quantity_text}"))
         lines.append(wrapped(f"{order.reason} {order.close_call}", "    "))
     profit, sureness = headline(plan)
-    lines += ["", wrapped(next_commitment(plan)), "", f"Expected profit: {profit}", wrapped(sureness, "    "), ""]
+    lines += ["", wrapped(next_commitment(plan)), "", f"Expected profit: {profit}", wrapped(sureness, "    ")]
+    lines += [wrapped(risk_text(plan), "    "), ""]
     return "\n".join([*lines, as_text(policies_table(plan, brief=True)).to_string(index=False, col_space=18)])

@@ -39,6 +39,6 @@ class Announcer:
     def __call__(self, _: float, doing: str) -> None:
         from ..solving.warm_up import COMPILING
 
-        if doing not in self._said and (doing == COMPILING or sys.stderr.isatty()):
+        if doing and doing not in self._said and (doing == COMPILING or sys.stderr.isatty()):
             self._said.add(doing)
             print(doing, file=sys.stderr)

@@ -1,5 +1,6 @@
 """`crushplan sweep`."""
 
+import contextlib
 import re
 import sys
 from pathlib import Path
@@ -38,7 +39,7 @@ def sweep(
     from ..reports.csv_file import csv_text
     from ..reports.stamp import stamp_of, stamped
     from ..reports.sweeps import EACH_ROW, gap_note
-    from ..whatif.sweep import figures_of, grid, points_of
+    from ..whatif.sweep import grid, points_of, solve_jobs
 
     scenario = options.load_with_warnings(file)
     axes = [_axis(text) for text in vary]
@@ -49,16 +50,18 @@ def sweep(
             raise InputError(f"{file} with {_named(point.moves)}: {point.fault}")
 
     announce, stamp = options.Announcer(), stamp_of(scenario).also(EACH_ROW)
-    for index, point in enumerate(points):
-        assert point.job
-        announce(0.0, f"Point {index + 1} of {len(points)}")
-        figures = figures_of(point.job, announce)
-        if note := gap_note(figures):
-            print(f"Warning: with {_named(point.moves)}: {note}", file=sys.stderr)
-        row = {move.key: _as_typed(move) if move.scaled else move.value for move in point.moves} | _columns(figures)
-        table = stamped(pd.DataFrame([row]), "Sweep", stamp.also(note))
-        header, _, line = csv_text(table, decimal_comma=decimal_comma).partition("\n")
-        print(line if index else f"{header}\n{line}", end="", flush=True)
+    with contextlib.closing(solve_jobs([point.job for point in points if point.job], announce)) as answers:
+        for index, (point, figures) in enumerate(zip(points, answers, strict=True)):
+            if isinstance(figures, InputError):
+                raise InputError(f"{file} with {_named(point.moves)}: {figures}")
+            announce(0.0, f"Point {index + 1} of {len(points)}")
+            if note := gap_note(figures):
+                print(f"Warning: with {_named(point.moves)}: {note}", file=sys.stderr)
+            row = {move.key: _as_typed(move) if move.scaled else move.value for move in point.moves} | _columns(figures)
+            row |= {"futures_gain": point.futures_gain} if scenario.book.futures else {}
+            table = stamped(pd.DataFrame([row]), "Sweep", stamp.also(note))
+            header, _, line = csv_text(table, decimal_comma=decimal_comma).partition("\n")
+            print(line if index else f"{header}\n{line}", end="", flush=True)
 
 
 def _columns(figures: "Figures") -> dict[str, float]:

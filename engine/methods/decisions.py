@@ -96,11 +96,6 @@ def act(case: Case, t: int, rule: Rule, stock: Floats, tank_stocks: Floats) -> A
     return Action(inflow, process, premium, kept, transfer)
 
 
-def quantities(case: Case, t: int, rule: Rule, stock: Floats) -> tuple[Floats, Floats, Floats]:
-    action = act(case, t, rule, stock, np.zeros((len(case.tanks), len(stock))))
-    return action.inflow, action.process, action.premium
-
-
 def bids_and_asks(case: Case, t: int, rule: Rule, stock: Floats, tank_stocks: Floats) -> tuple[Floats, Floats]:
     """What each tank would pay over cash for its filling, and what the plant would need for it: (tanks, paths).
 

@@ -14,9 +14,9 @@ from .plan import Plan
 from .plan.ticket import orders
 
 PROFIT, ALL_CASH = "Expected profit", "Profit with opening stock"
+THROUGH_SHOCK = "All cash through the move"
 _RISKS = {"spread": "Spread", "loss_chance": "Chance of loss", "cvar": "5% CVaR"}
-_LABELS = {"profit": PROFIT, "all_cash": ALL_CASH} | _RISKS
-_HEDGING = {None: "", False: ", unhedged", True: ", hedged"}
+_LABELS = {"profit": PROFIT, "all_cash": ALL_CASH, "shock": THROUGH_SHOCK} | _RISKS
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,15 @@ class Comparison:
                 f"It leaves out the opening stock, whose market value goes from {text(before)} to "
                 f"{text(after)}. With that, the change is {total}."
             )
+        if shocks := [each.difference for each in self.changes.values() if each.measure == "shock"]:
+            booked, hedged = (
+                f"{money(each.mean, self.now.currency, signed=True)} ± {money(each.stderr)}" for each in shocks
+            )
+            held = "the book's futures" if self.base.solver.case.book.held.any() else "no futures"
+            sentences.append(
+                f"Held through the move with {held}, the plant's stock, deals and margin change by {booked}. With the "
+                f"base case's orders and hedge placed before it, they change by {hedged}."
+            )
         return sentences
 
     def inputs_table(self) -> pd.DataFrame:
@@ -56,8 +65,8 @@ class Comparison:
         """Orders are matched by commodity and unit. One that only one case has gets no difference."""
         quantities: dict[tuple[str, str, str], list[float | None]] = {}
         for side, plan in enumerate((self.base, self.now)):
-            for position, order in enumerate(orders(plan)):
-                action = order.action if position < 2 else "Sell or commit"
+            for order in orders(plan):
+                action = "Sell or commit" if order.action in ("Sell", "Commit") else order.action
                 quantities.setdefault((action, order.commodity, order.unit), [None, None])[side] = order.quantity
         table = pd.DataFrame(
             [(*order, *pair) for order, pair in quantities.items()],
@@ -112,5 +121,14 @@ def compare(base: Plan, now: Plan) -> Comparison:
             f"{now.currency or 'no stated currency'}, so their profits cannot be compared. "
             "Pin this one as the base, or go back to the base."
         )
-    changes = changes_between(base.solver, now.solver)
-    return Comparison(base, now, {_LABELS[each.measure] + _HEDGING[each.hedged]: each for each in changes})
+    alike = len({_markets(plan) for plan in (base, now)}) == 1
+    changes = changes_between(base.solver, now.solver, (base.rule, now.rule), alike)
+    hedging = {None: "", False: f", {now.as_booked}", True: ", hedged"}
+    return Comparison(base, now, {_LABELS[each.measure] + hedging[each.hedged]: each for each in changes})
+
+
+def _markets(plan: Plan) -> tuple:
+    """What must be the same in two plans for one's positions to be priced in the other."""
+    market = plan.solver.case.market
+    named = ((each.quantity, tuple(contract.name for contract in each.contracts)) for each in plan.units.commodities)
+    return plan.scenario.horizon.start_date, *named, tuple(market.row_of_quote), tuple(market.commodity_of)

@@ -9,8 +9,8 @@ from ..scenario import Scenario, dump_scenario
 from ..version import VERSION
 from .comparison import Comparison
 from .plan import Plan
-from .plan.hedge import hedge_table, risk_table
-from .plan.limits import bids_table, board_crush_table, triggers_table
+from .plan.hedge import effort_table, hedge_caveat, hedge_table, risk_sources_table, risk_table, spreads_table
+from .plan.limits import bids_table, board_crush_table, selling_table, triggers_table
 from .plan.profit import bounds_table, capacity_table, gap_warning, headline, policies_table, value_table
 from .plan.schedule import bands_table, intrinsic_table, price_series, quantity_series
 from .plan.ticket import today_table
@@ -31,11 +31,19 @@ TABLES: dict[str, Callable[[Plan], pd.DataFrame]] = {
     "Bounds": bounds_table,
     "Intrinsic plan": intrinsic_table,
     "Prices": lambda plan: bands_table(plan, price_series(plan)),
+    "Risk by commodity": risk_sources_table,
+    "Hedging effort": effort_table,
+}
+_IF_ANY: dict[str, Callable[[Plan], pd.DataFrame]] = {
+    "Selling from tanks": selling_table,
+    "Crush spreads": spreads_table,
 }
 
 
 def all_tables(plan: Plan) -> dict[str, pd.DataFrame]:
-    return {name: build(plan) for name, build in TABLES.items()}
+    """`TABLES`, and those of `_IF_ANY` that have a row."""
+    extra = {name: table for name, build in _IF_ANY.items() if not (table := build(plan)).empty}
+    return {name: build(plan) for name, build in TABLES.items()} | extra
 
 
 def settings_of(plan: Plan) -> dict[str, str]:
@@ -73,6 +81,7 @@ def plan_workbook(plan: Plan, comparison: Comparison | None = None, base: Scenar
         ("Notes", plan.scenario.notes),
         ("Plan for", plan.units.period_text(1)),
         ("Expected profit", ". ".join(headline(plan))),
+        ("Hedged risk", hedge_caveat(plan)),
         *([("Against the base case", " ".join(comparison.sentences()))] if comparison else []),
         *settings_of(plan).items(),
         ("Report", "Crushplan's plan: today's orders, and the figures behind them."),

@@ -1,5 +1,6 @@
 """The inputs that a sweep or a shock can move, and the scenario after moving them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +10,6 @@ import numpy as np
 from ..base.errors import InputError
 from ..model.limits import silo_limits
 from ..scenario import (
-    BASIS,
-    COST,
     HOLDING,
     PRICE,
     QUANTITY,
@@ -19,9 +18,9 @@ from ..scenario import (
     ScenarioError,
     Setting,
     Slot,
-    compact,
     edit,
     expected_input_prices,
+    is_by_product,
     numeric_keys,
     per_period,
     picked_keys,
@@ -31,7 +30,6 @@ from ..scenario import (
     slot_at,
     tidy,
     to_problem,
-    units_of,
     value_at,
     with_outage,
 )
@@ -40,7 +38,7 @@ from ..scenario import (
 _GROUP = "all:"
 VOLATILITIES, CORRELATIONS = f"{_GROUP}volatilities", f"{_GROUP}correlations"
 HORIZON = "horizon.periods"
-_SINGLE_CORRELATIONS = ("correlation.matrix", "correlation.commodities")
+_SINGLE_CORRELATIONS = ("correlation.matrix", "correlation.commodities", "correlation.basis")
 # That of basis is a share of the price: 10¢ on $10 beans.
 _BASIS_STEP, _CORRELATION_STEP, _INTEREST_STEP = 0.01, 0.05, 0.01
 # In periods of throughput. A quantity beyond it stands for no limit.
@@ -67,25 +65,34 @@ def is_group(key: str) -> bool:
 
 
 def levers(scenario: Scenario) -> list[Setting]:
-    """Every numeric input, with the groups after the first three. A group that can only be scaled has no value."""
+    """Every numeric input, with the groups after the first three. A group's value is None."""
     groups = [
-        *(Setting(prices_key(n), f"{c.name} prices, all months", "", None) for n, c in enumerate(scenario.commodities)),
+        *(
+            Setting(prices_key(n), f"{c.name} {'price' if is_by_product(c) else 'prices, all months'}", "", None)
+            for n, c in enumerate(scenario.commodities)
+        ),
         Setting(VOLATILITIES, "All volatilities", "", None),
         Setting(CORRELATIONS, "All correlations between commodities", "", None),
     ]
-    for index, output in enumerate(scenario.outputs):
-        basis, unit = compact([each.basis for each in output.contracts]), units_of(scenario).outputs[index].price
-        groups.append(Setting(f"outputs[{index}].contracts[].basis", f"{output.name} basis, all months", unit, basis))
-    single = numeric_keys(scenario)
+    single = [lever for lever in numeric_keys(scenario) if _can_be_set(scenario, lever)]
     return [*single[:3], *groups, *single[3:]]
+
+
+def _can_be_set(scenario: Scenario, lever: Setting) -> bool:
+    """False for a key of the cash market that the rest of its commodity's keys rule out."""
+    name = lever.key.rpartition(".")[2]
+    if name not in ("basis_deviation", "storage_capacity", "buy_in_premium") or lever.key.startswith("plant"):
+        return True
+    commodity = scenario.commodities[_slot(scenario, lever).owner]
+    return bool(commodity.basis_half_life) if name == "basis_deviation" else getattr(commodity, "sale", "") == "prompt"
 
 
 def usual_step(scenario: Scenario, lever: Setting) -> float | None:
     """A likely move in its own unit, for an input that may well be near zero: a share of that would mean nothing."""
     if lever.key.startswith(_SINGLE_CORRELATIONS):
         return _CORRELATION_STEP
-    if not is_group(lever.key) and (slot := _slot(scenario, lever)).declared.dimension is BASIS:
-        return _share_of_price(scenario, slot, _BASIS_STEP)
+    if lever.key.endswith(".basis"):
+        return _share_of_price(scenario, _slot(scenario, lever), _BASIS_STEP)
     return _INTEREST_STEP if lever.key == "horizon.annual_interest_rate" else None
 
 
@@ -93,7 +100,7 @@ def is_scalable(scenario: Scenario, lever: Setting) -> bool:
     """Whether a change in percent means anything."""
     if lever.key in (HORIZON, "horizon.discount_factor") or usual_step(scenario, lever):
         return False
-    return is_group(lever.key) or any(lever.value if isinstance(lever.value, tuple) else [lever.value])
+    return is_group(lever.key) or any(0 < abs(each) < math.inf for each in per_period(lever.value or 0.0, 1))
 
 
 def moved(scenario: Scenario, moves: Sequence[LeverMove]) -> Scenario:
@@ -155,13 +162,16 @@ def usual_range(scenario: Scenario, lever: Setting) -> tuple[float, float]:
     if lever.key.startswith(_SINGLE_CORRELATIONS):
         return max(high - 0.2, -1.0), max(high, -0.8)
     slot, no_book = _slot(scenario, lever), np.zeros((len(scenario.commodities), scenario.horizon.periods - 1))
-    kind, throughput = slot.declared.dimension, silo_limits(to_problem(scenario).plant, no_book).throughput
-    if kind.is_quantity and (not high or (slot.owner == 0 and high > _VAST * throughput)):
-        return 0.0, throughput * (4 if kind is QUANTITY else 1)
+    kind, plant = slot.declared.dimension, to_problem(scenario).plant
+    throughput = silo_limits(plant, no_book).throughput * (plant.products[slot.owner - 1].yield_ if slot.owner else 1)
+    if kind.is_quantity and (not high or high > _VAST * throughput):
+        stores = [plant.storage_capacity, *(product.storage_capacity for product in plant.products)]
+        room = stores[slot.owner] if lever.key.endswith("inventory") else 0.0
+        return 0.0, min(throughput * (4 if kind is QUANTITY else 1), room or math.inf)
     step = usual_step(scenario, lever) or tidy(max(-low, high) * (0.02 if kind in (PRICE, YIELD) else 0.1), 1)
     if step:
-        return low - 2 * step if low < 0 or kind is BASIS else max(low - 2 * step, 0.0), high + 2 * step
-    return 0.0, _share_of_price(scenario, slot, 0.02 if kind is COST else 0.002) if kind in (COST, HOLDING) else 0.2
+        return low - 2 * step if low < 0 or lever.key.endswith(".basis") else max(low - 2 * step, 0.0), high + 2 * step
+    return 0.0, _share_of_price(scenario, slot, 0.002 if kind is HOLDING else 0.02) if kind.is_money else 0.2
 
 
 def _slot(scenario: Scenario, lever: Setting) -> Slot:
@@ -170,5 +180,6 @@ def _slot(scenario: Scenario, lever: Setting) -> Slot:
 
 def _share_of_price(scenario: Scenario, slot: Slot, share: float) -> float:
     """A round figure, from today's price of the commodity in whose units the slot is."""
-    contracts = scenario.commodities[slot.owner].contracts
-    return tidy(share * (contracts[0].price if contracts else expected_input_prices(scenario)[0]), 1)
+    commodity = scenario.commodities[slot.owner]
+    price = commodity.contracts[0].price if commodity.contracts else commodity.price
+    return tidy(share * (price or expected_input_prices(scenario)[0]), 1)

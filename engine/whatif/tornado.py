@@ -10,7 +10,9 @@ from .levers import LeverMove, is_scalable, levers, usual_step
 from .sweep import Point
 
 # The groups cover single prices, volatilities and correlations. Opening stocks are known, and tiers are detail.
-_DETAIL = re.compile(r"\.contracts\[\d|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price)$")
+_DETAIL = re.compile(
+    r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price|basis_half_life)$"
+)
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ A page lists the points that its inputs ask for, and draws those whose figures a
 figures of other inputs, and a run that is stopped, or cut short by an edit, keeps all that it finished.
 """
 
+import contextlib
 from collections.abc import Callable, Sequence
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.base.errors import InputError
 from engine.base.parallel import Progress
 from engine.solving.warm_up import COMPILING
-from engine.whatif.sweep import Point, Shelf
+from engine.whatif.sweep import Figures, Point, Shelf, solve_jobs
 from pages.shell import solving
 
 # A point takes at most 130 kB, and none of the cached solve's places.
@@ -26,16 +26,20 @@ def run_points(name: str, start_label: str | None, points: Sequence[Point], draw
     `start_label` there are no buttons, and the run starts by itself.
     """
     for point in points:
-        point.figures = _shelf.get(point.job) if point.job else None
+        point.settle(_shelf.get(point.job) if point.job else None)
     waiting = [point for point in points if point.is_waiting]
     controls, bar, canvas = st.empty(), st.container(), st.empty()
     done = len(points) - len(waiting)
     if waiting and (start_label is None or _started(controls, name, start_label, done, len(points))):
         with bar, solving.progress_bar() as progress:
-            for index, point in enumerate(waiting):
-                with canvas.container():
-                    draw(f"{name}-{index}")
-                _solve(point, _counting(progress, done + index, len(points)))
+            jobs = [point.job for point in waiting if point.job]
+            with contextlib.closing(solve_jobs(jobs, _counting(progress, done, len(points)))) as answers:
+                for index, (point, job) in enumerate(zip(waiting, jobs, strict=True)):
+                    with canvas.container():
+                        draw(f"{name}-{index}")
+                    point.settle(answer := next(answers))
+                    if isinstance(answer, Figures):
+                        _shelf.put(job, answer)
         controls.empty()
     with canvas.container():
         draw(name)
@@ -53,14 +57,8 @@ def _started(place: DeltaGenerator, name: str, label: str, done: int, total: int
 
 
 def _counting(progress: Progress, done: int, total: int) -> Progress:
-    return lambda share, doing: progress(
-        (done + share) / total, doing if doing == COMPILING else f"Point {done + 1} of {total}"
-    )
+    def report(share: float, doing: str) -> None:
+        reached = done + (0 if doing == COMPILING else share * (total - done))
+        progress(reached / total, doing if doing == COMPILING else f"Point {min(int(reached) + 1, total)} of {total}")
 
-
-def _solve(point: Point, progress: Progress) -> None:
-    assert point.job
-    try:
-        point.figures = _shelf.solve(point.job, progress)
-    except InputError as error:
-        point.fault = error
+    return report

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.analysis.commitments import commitments_of
+from engine.analysis.hedge import HedgeEffort, effort_of
 from engine.analysis.ladders import ladders_of
 from engine.analysis.profit import CONFIDENCE, net_bounds, net_profit, value_parts
 from engine.analysis.risk import band_of, path_profits
@@ -22,6 +23,7 @@ from pages.widgets.text import chart_text, distinct, md
 
 _GREY = POLICY_COLORS["certified"]
 _DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
+_YOURS = {"color": LOSS_COLOR, "size": 15, "symbol": "star"}
 _BINS = 40
 _BID_REACH = 4
 # The histogram's range leaves out this share of paths at each end, which would flatten the rest.
@@ -62,14 +64,14 @@ def trigger_chart(plan: Plan, output: int) -> go.Figure:
 
 def hedge_chart(plan: Plan) -> go.Figure:
     """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such spreads."""
-    samples = [path_profits(plan.solver.case, plan.solver.scores(), hedged=hedged) for hedged in (False, True)]
+    samples = [path_profits(plan.solver, "optimized", hedged, plan.rule) for hedged in (False, True)]
     figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
     for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
         name = f"Middle {1 - 2 * tail:.0%} of paths"
-        lows, highs = np.quantile(samples, [tail, 1 - tail], axis=1)
+        lows, highs = np.transpose([np.quantile(each, [tail, 1 - tail]) for each in samples])
         ends = [[_amount(plan, end) for end in pair] for pair in zip(lows, highs, strict=True)]
         figure.add_bar(
-            y=["Unhedged", "Hedged"],
+            y=[plan.as_booked.capitalize(), "Hedged"],
             base=lows,
             x=highs - lows,
             orientation="h",
@@ -82,9 +84,35 @@ def hedge_chart(plan: Plan) -> go.Figure:
     return figure.update_yaxes(autorange="reversed")
 
 
+def cover_chart(plan: Plan, choices: dict[str, HedgeEffort]) -> go.Figure:
+    """Risk against cost as cover rises, with the scenario's own rule. Lots stand in where trading is free."""
+    priced = bool(plan.rule and plan.rule.cost_per_lot and any(plan.rule.lot_sizes))
+    by_lots = not priced and any(plan.order_rule.lot_sizes)
+    title = "Lots traded" if by_lots else plan.in_money("Trading cost" if priced else "Margin calls, on average")
+    figure = new_chart(title, plan.in_money("Profit spread"), height=340, showlegend=True)
+    for name, efforts, mode, marker in (
+        ("Covered in full for", choices, "lines+markers+text", {"color": GAIN_COLOR, "size": 8}),
+        ("Your rule", {"": effort_of(plan.solver, plan.order_rule)}, "markers", _YOURS),
+    ):
+        figure.add_scatter(
+            x=[
+                (each.lots if by_lots else each.cost if priced else each.margin_calls).mean for each in efforts.values()
+            ],
+            y=[each.spread.mean for each in efforts.values()],
+            error_y={"array": [CONFIDENCE * each.spread.stderr for each in efforts.values()], "color": _GREY},
+            text=list(efforts),
+            textposition="top right",
+            cliponaxis=False,
+            name=name,
+            mode=mode,
+            marker=marker,
+        )
+    return figure.update_yaxes(rangemode="tozero").update_xaxes(rangemode="tozero").update_layout(margin_r=70)
+
+
 def distribution_chart(plan: Plan) -> go.Figure:
     """How each policy's real profit is spread over the paths."""
-    samples = {name: path_profits(plan.solver.case, plan.solver.scores(), name) for name in POLICY_NAMES}
+    samples = {name: path_profits(plan.solver, name) for name in POLICY_NAMES}
     edges = _bin_edges(np.concatenate(list(samples.values())))
     figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
     for name, profits in samples.items():

@@ -63,17 +63,29 @@ def _compared(comparison: Comparison | None) -> Iterator[_Chapter]:
 
 
 def _sections(plan: Plan) -> Iterator[_Chapter]:
-    due = [output for output in range(len(plan.scenario.outputs)) if commitments_of(plan.solver, output)]
-    triggers = [limits.trigger_text(plan, output) for output in due]
-    yield _Chapter("When to stop, and when to commit", [limits.stop_text(plan), *triggers])
+    tanks = plan.solver.case.tanks
+    kept = [each for each in range(len(plan.scenario.outputs)) if each in tanks or commitments_of(plan.solver, each)]
+    names = {output: f"{plan.units.outputs[output].name}: " if output in tanks else "" for output in kept}
+    triggers = [name + limits.trigger_text(plan, output) for output, name in names.items()]
+    yield _Chapter(f"When to stop, and when to {'sell' if tanks else 'commit'}", [limits.stop_text(plan), *triggers])
     if not (bids := limits.bids_table(plan)).empty:
-        yield _Chapter("The most to bid", [limits.BID_CONDITION], [bids], plan_charts.bid_chart(plan))
-    if not (futures := hedge.hedge_table(plan)).empty:
-        yield _Chapter("Futures to hold", [" ".join(hedge.hedge_notes(plan))], [futures])
+        sentences = [limits.basis_bid_text(plan) or "", limits.BID_CONDITION]
+        yield _Chapter("The most to bid", sentences, [bids], plan_charts.bid_chart(plan))
+    futures = []
+    for commodity, table in hedge.commodity_hedge_tables(plan).items():
+        units = plan.units.commodities[commodity]
+        futures.append(
+            table.rename(columns={"Contract": f"{units.name}, {'lots' if units.lot_size else units.quantity}"})
+        )
+    if futures:
+        yield _Chapter("Futures to hold", [" ".join(hedge.hedge_notes(plan))], futures)
+        yield _Chapter("What the hedge takes", [hedge.MARGIN_MEANING], [hedge.effort_table(plan)])
     risk = hedge.risk_table(plan, ("optimized",))
-    yield _Chapter("Risk", [hedge.RISK_MEANING], [risk], plan_charts.hedge_chart(plan))
+    yield _Chapter("Risk", [hedge.RISK_MEANING, hedge.hedge_caveat(plan)], [risk], plan_charts.hedge_chart(plan))
+    yield _Chapter("Where the risk comes from", [hedge.RISK_SOURCES_MEANING], [hedge.risk_sources_table(plan)])
     yield _Chapter("Where the value comes from", [], [profit.value_table(plan)], plan_charts.value_chart(plan))
-    yield _Chapter("More capacity", [profit.CAPACITY_CONDITION], [profit.capacity_table(plan)])
+    more_tank = [profit.tank_text(plan, output) for output in tanks]
+    yield _Chapter("More capacity", [*more_tank, profit.CAPACITY_CONDITION], [profit.capacity_table(plan)])
     bands = f"Lines are averages over simulated prices, and {schedule.BAND_SHARE} of paths stay in each band."
     yield _Chapter("Expected schedule", [bands], chart=plan_charts.schedule_chart(plan))
     intervals = "The chart gives 95% confidence intervals."

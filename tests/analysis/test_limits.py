@@ -6,14 +6,27 @@ import pytest
 from engine.analysis.commitments import commitments_of
 from engine.analysis.ladders import CLOSE_CALL, ladders_of
 from engine.analysis.stopping import free_rungs, stop_limits
-from engine.reports.plan.limits import bids_table, stop_text
+from engine.reports.plan.limits import bids_table, selling_table, stop_text
 from engine.reports.plan.ticket import orders, today_table
-from engine.scenario import edit, examples, load_example, per_period, scale_prices, with_contracts, with_start_date
-from tests.analysis.plans import MOVING, STILL, contract, plan_of, scenario_of_problem
-from tests.random_plants import random_problem
+from engine.scenario import (
+    commodity_key,
+    edit,
+    examples,
+    per_period,
+    scale_prices,
+    with_contracts,
+    with_start_date,
+)
+from tests.analysis.plans import BOOKED, CASH, MOVING, STILL, TANK, contract, plan_of, released, scenario_of_problem
+from tests.random_plants import random_cash_problem, random_problem
 
-PLANTS = {example.key: edit(load_example(example.key), {"horizon.periods": 10}) for example in examples()}
+PLANTS = {example.key: edit(released(example.key), {"horizon.periods": 10}) for example in examples()}
 PLANTS |= {f"random {seed}": scenario_of_problem(random_problem(seed, most_periods=6, odd=False)) for seed in range(12)}
+PLANTS |= {"tank": TANK, "cash": CASH, "booked": BOOKED}
+PLANTS |= {
+    f"cash {seed}": scenario_of_problem(random_cash_problem(seed, most_periods=6, odd=False, tanks=True))
+    for seed in range(10)
+}
 each_plant = pytest.mark.parametrize("scenario", PLANTS.values(), ids=PLANTS)
 
 
@@ -21,9 +34,9 @@ def today(scenario):
     return plan_of(scenario).solver.today()
 
 
-def with_cash_price_up(scenario, rise):
-    first, *later = per_period(scenario.input.basis, scenario.horizon.periods)
-    return edit(scenario, {"input.basis": [first + rise, *later]})
+def with_cash_price_up(scenario, rise, commodity=0):
+    first, *later = per_period(scenario.commodities[commodity].basis, scenario.horizon.periods)
+    return edit(scenario, {f"{commodity_key(commodity)}.basis": [first + rise, *later]})
 
 
 def with_outputs_times(scenario, factor):
@@ -56,9 +69,21 @@ def test_the_run_is_cut_and_stopped_as_the_outputs_cross_the_stated_values(scena
         return moved.today().process
 
     cut, stop = stop_limits(solver)
-    assert scenario.name == "Random" or (cut and stop)
+    assert scenario.name == "Random" or scenario.book or (cut and stop)
     assert not cut or run_at(cut, 1) >= free[-1].end - slack > run_at(cut, -1)
     assert not stop or run_at(stop, 1) > free[0].start + slack >= run_at(stop, -1)
+
+
+@pytest.mark.parametrize("scenario", [each for each in PLANTS.values() if each.outputs[0].storage_capacity])
+def test_each_layer_of_a_tank_is_sold_just_above_its_basis_and_kept_just_below(scenario):
+    plan = plan_of(scenario)
+    nudge, due = 2 * CLOSE_CALL * plan.nearest_price(1), plan.solver.case.book.quantities[1, 0]
+    layers = selling_table(plan, 0)[["Stock from", "Stock to", "As basis", "Basis now"]].to_numpy()
+    for start, end, lowest, now in layers[:: max(len(layers) - 1, 1)]:
+        assert today(with_cash_price_up(scenario, lowest - now + nudge, 1)).closing_outputs[0] <= start + 1e-6
+        below = today(with_cash_price_up(scenario, lowest - now - nudge, 1))
+        spare = scenario.outputs[0].inventory + scenario.outputs[0].yield_ * below.process - due
+        assert below.closing_outputs[0] >= min(end, spare) - 1e-6
 
 
 def test_a_dear_cash_price_leaves_the_plant_running_and_the_stated_limit_agrees():

@@ -14,13 +14,13 @@ from engine.analysis.profit import gap_of, value_parts
 from engine.reports.plan import Plan
 from engine.reports.plan.profit import capacity_table, gap_warning, headline, uncertain_capacity_table
 from engine.reports.record import all_tables
-from engine.scenario import edit, load_example, to_problem, with_units
+from engine.scenario import edit, to_problem, with_units
 from engine.solving.solver import Solver
-from tests.analysis.plans import MOVING, STILL, plan_of, scenario_of_problem
-from tests.random_plants import random_problem
+from tests.analysis.plans import MOVING, STILL, plan_of, released, scenario_of_problem
+from tests.random_plants import random_cash_problem, random_problem
 
 ROOT = Path(__file__).resolve().parents[2]
-SOY = edit(load_example(), {"horizon.periods": 8})
+SOY = edit(released(), {"horizon.periods": 8})
 
 
 def run_python(code):
@@ -164,8 +164,9 @@ def test_uncertain_prices_give_value_to_a_plant_that_has_none_at_expected_prices
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_every_table_of_a_random_plant_is_finite_and_adds_up(seed):
-    tables = all_tables(plan_of(scenario_of_problem(random_problem(seed, most_periods=6))))
+@pytest.mark.parametrize("drawn", [random_problem, random_cash_problem])
+def test_every_table_of_a_random_plant_is_finite_and_adds_up(drawn, seed):
+    tables = all_tables(plan_of(scenario_of_problem(drawn(seed, most_periods=6))))
     assert tables["Policies"]["Policy"].iloc[-1] == "Upper bound"
     assert not any(np.isinf(table.select_dtypes("number")).any(axis=None) for table in tables.values())
     assert not tables["Today"]["Reason"].str.contains("∞|–").any()

@@ -7,12 +7,12 @@ from scipy.stats import norm
 from engine.analysis.hedge import positions_of
 from engine.analysis.risk import policy_risk, risk_of
 from engine.reports.plan.hedge import hedge_notes, hedge_table
-from engine.scenario import edit, load_example
+from engine.scenario import edit
 from engine.solving.estimate import estimate
 from engine.solving.solver import Solver
-from tests.analysis.plans import MOVING, STILL, plan_of
+from tests.analysis.plans import MOVING, STILL, plan_of, released
 
-SOY = edit(load_example(), {"horizon.periods": 14})
+SOY = edit(released(), {"horizon.periods": 14})
 
 
 def antithetic_normals(seed, pairs):
@@ -87,7 +87,7 @@ def test_a_spot_is_hedged_in_the_contract_that_tracks_it():
 
 @pytest.mark.parametrize(("key", "least_factor"), [("soybean-plant", 30), ("paper-2010", 2.5)])
 def test_the_hedge_costs_nothing_on_average_and_cuts_the_spread(key, least_factor):
-    solver = plan_of(load_example(key)).solver
+    solver = plan_of(released(key)).solver
     payoff = estimate(solver.scores().hedge)
     assert abs(payoff.mean) < 3.5 * payoff.stderr
     unhedged, hedged = (policy_risk(solver, "optimized", hedged) for hedged in (False, True))

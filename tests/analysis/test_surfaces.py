@@ -4,14 +4,14 @@ import pytest
 from engine.analysis.surfaces import Standpoint
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan.policy_map import policy_map
-from engine.scenario import edit, load_example
-from tests.analysis.plans import MOVING, STILL, plan_of
+from engine.scenario import edit
+from tests.analysis.plans import MOVING, STILL, plan_of, released
 
 
 @pytest.mark.parametrize("policy", POLICY_NAMES)
 @pytest.mark.parametrize("output", [None, 1])
 def test_the_middle_of_todays_map_is_todays_decision(policy, output):
-    plan = plan_of(edit(load_example(), {"horizon.periods": 8}))
+    plan = plan_of(edit(released(), {"horizon.periods": 8}))
     plane, decision = policy_map(plan, Standpoint(policy, 1, 1_200_000, output, 6_600_000)), plan.solver.today(policy)
     middle = len(plane.across) // 2
     at_today = {key: surface.heights[middle, middle] for key, surface in plane.surfaces.items()}

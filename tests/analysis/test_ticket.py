@@ -9,10 +9,10 @@ from engine.methods.intrinsic.plan import intrinsic_plan
 from engine.model.case import Case
 from engine.reports.plan.limits import bids_table, next_commitment, stop_text, trigger_text, triggers_table
 from engine.reports.plan.ticket import orders
-from engine.scenario import edit, load_example
+from engine.scenario import edit
 from engine.solving.solver import Solver
-from tests.analysis.plans import MOVING, STILL, contract, plan_of
-from tests.random_plants import random_problem
+from tests.analysis.plans import MOVING, STILL, contract, plan_of, released
+from tests.random_plants import random_cash_problem, random_problem
 
 BUY, PROCESS, COMMIT = range(3)
 POOR = {"plant.processing_cost": 40, "input.expected_prices": [100] * 4}
@@ -87,12 +87,16 @@ def test_only_a_near_tie_is_called_close():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_ladders_agree_with_the_decision_on_random_plants(seed):
-    solver = Solver(random_problem(seed, most_periods=6), "quick")
+@pytest.mark.parametrize("drawn", [random_problem, random_cash_problem])
+def test_the_ladders_agree_with_the_decision_on_random_plants(drawn, seed):
+    solver = Solver(drawn(seed, most_periods=6), "quick")
     ladders, decision, limits = ladders_of(solver), solver.today(), solver.case.limits
+    # A tank with nothing to sell may well be worth filling further.
+    selling = {output: rungs for output, rungs in ladders.keeping.items() if decision.commit[output] > 1e-6}
     for rungs, start, chosen in (
         (ladders.buying, 0, decision.buy),
         (ladders.processing, limits.minimum[0], decision.process),
+        *((rungs, 0, decision.closing_outputs[output]) for output, rungs in selling.items()),
     ):
         assert start + sum(rung.end - rung.start for rung in rungs if rung.taken) == pytest.approx(chosen)
         for rung in rungs:
@@ -114,7 +118,7 @@ def test_at_certain_prices_the_linear_program_buys_below_each_bid_and_not_above(
 
 
 def test_the_bid_table_is_in_quoted_units_and_its_basis_flips_the_order():
-    still = edit(load_example(), {"horizon.periods": 8, "input.contracts[].volatility": 0})
+    still = edit(released(), {"horizon.periods": 8, "input.contracts[].volatility": 0})
     still = edit(still, {"outputs[].contracts[].volatility": 0})
     first = bids_table(plan_of(still)).iloc[0]
     assert first["Most to bid (¢/bu)"] - first["As basis (¢/bu)"] == pytest.approx(1052.25)
@@ -128,7 +132,7 @@ def test_the_run_is_cut_and_stopped_at_the_stated_values_of_the_outputs():
     scenario = edit(STILL, {"outputs[0].sale": "prompt", "plant.procurement_premiums": premium})
     scenario = edit(scenario, {"plant.storage_capacity": 0, "plant.minimum_processing": 1})
     assert (
-        "Below 116.00 (their futures −9.4%), start cutting back. Below 110.00 (their futures −14.1%), cut the run to 1"
+        "Below 116.00 (their prices −9.4%), start cutting back. Below 110.00 (their prices −14.1%), cut the run to 1"
     ) in stop_text(plan_of(scenario))
     for value, run in ((116.1, 3), (115.9, 2), (110.1, 2), (109.9, 1)):
         assert plan_of(edit(scenario, {"outputs[0].contracts[0].price": value / 2})).solver.today().process == run

@@ -6,14 +6,15 @@ import pytest
 
 from engine.analysis.hedge import positions_of
 from engine.model.problem import Forward
-from engine.scenario import edit, load_example, to_problem
+from engine.scenario import edit, to_problem
 from engine.solving.estimate import estimate
 from engine.solving.solver import Solver
+from tests.analysis.plans import released
 from tests.solving.plants import ROUGH, simple
 
 
 def test_a_known_commodity_without_a_future_is_untraded_until_given_a_lot():
-    corn = load_example("corn-ethanol")
+    corn = released("corn-ethanol")
     assert to_problem(corn).market.untraded == (2, 3)
     assert to_problem(edit(corn, {"outputs[1].lot_size": 100})).market.untraded == (3,)
 

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 from engine.analysis import profit
+from engine.base.file_names import file_name
 from engine.cli import main
 from engine.reports.record import TABLES
-from engine.scenario import edit, load_example, save_scenario
-from tests.analysis.plans import MOVING, STILL
+from engine.scenario import edit, save_scenario
+from tests.analysis.plans import BOOKED, MOVING, STILL, released
 
 
 @pytest.fixture
@@ -35,6 +36,13 @@ def test_json_has_the_fixed_names_and_the_figures_worked_out_on_paper(run):
     assert answer["seconds"] > 0
 
 
+def test_json_has_the_risk_and_a_row_for_each_future_wanted_or_held(run):
+    answer = json.loads(run(BOOKED, "--json")[1])
+    assert all(answer["risk"][name]["deviation"] > 0 for name in ("as_booked", "hedged"))
+    row = next(row for row in answer["hedge"] if row["held"])
+    assert (row["commodity"], row["contract"], row["held"], row["order"]) == ("Oil", "Far", -8, row["target"] + 8)
+
+
 def test_the_seed_picks_the_paths(run):
     first, again, other = (json.loads(run(MOVING, "--json", "--seed", seed)[1])["policies"] for seed in (3, 3, 4))
     assert first == again != other
@@ -49,8 +57,12 @@ def test_the_text_gives_the_orders_and_the_comparison(run):
 
 def test_out_writes_every_table_with_a_choice_of_decimal_mark(run, tmp_path):
     folder = tmp_path / "new" / "tables"
-    code, out, err = run(edit(load_example(), {"horizon.periods": 4}), "--json", "--out", folder, "--decimal-comma")
-    assert code == 0 and len(list(folder.glob("*.csv"))) == len(TABLES) and str(folder) in err
+    code, out, err = run(edit(released(), {"horizon.periods": 4}), "--json", "--out", folder, "--decimal-comma")
+    assert (
+        code == 0
+        and {file_name(name, "csv") for name in TABLES} <= {file.name for file in folder.iterdir()}
+        and str(folder) in err
+    )
     assert json.loads(out)["bounds"]["published"] is None
     policies = pd.read_csv(folder / "policies.csv", sep=";", decimal=",", encoding="utf-8-sig", index_col="Policy")
     assert policies.loc["Optimized", "Expected profit ($)"] == pytest.approx(json.loads(out)["profit"]["mean"])

@@ -9,6 +9,7 @@ import pytest
 import streamlit as st
 
 from engine.analysis import profit
+from engine.reports.record import TABLES
 from engine.reports.stamp import STAMP_HEADERS
 from engine.scenario import edit, next_week, save_scenario, scenario_warnings
 from engine.solving.solver import Solver
@@ -117,7 +118,7 @@ def test_the_commands_files_carry_the_warnings(tmp_path, capsys, wide_gap):
     answer, stale = json.loads(solved.out), scenario_warnings(STALE)[0].message
     assert (answer["plant"], answer["plan_date"], answer["warnings"][0]) == (STALE.name, "2026-12-28", stale)
     tables = [table_in(each.read_bytes()) for each in tmp_path.glob("*.csv")]
-    assert len(tables) == 13
+    assert len(tables) >= len(TABLES)
     for table in (*tables, table_in(swept.out.encode())):
         assert set(table["Plant"]) == {STALE.name}
         assert all(stale in text and "as rough" in text for text in table["Warnings"])

@@ -12,8 +12,8 @@ from engine.solving.solver import Solver
 from pages.shell import solvers, solving
 from pages.shell.launch import work_out_opening_advice
 from pages.widgets.text import md
-from tests.analysis.plans import MOVING, STILL
-from tests.pages.apps import checked, enter, open_page, press
+from tests.analysis.plans import BOOKED, MOVING, STILL, TANK
+from tests.pages.apps import checked, enter, open_page, press, scenario_of
 
 HOSTILE = "=1+1 **bold** <b>tag</b> $x$ :red[a]"
 SCENARIOS = {example.key: load_example(example.key) for example in examples()} | {
@@ -21,6 +21,8 @@ SCENARIOS = {example.key: load_example(example.key) for example in examples()} |
     "no buying": edit(MOVING, {"plant.procurement_capacity": 0}),
     "no processing": edit(MOVING, {"plant.processing_capacity": 0, "plant.storage_capacity": 0}),
     "no volatility": STILL,
+    "still tank": TANK,
+    "booked": BOOKED,
     "one price still": edit(MOVING, {"input.volatility": 0, "outputs[0].sale": "prompt"}),
     "correlation one": edit(MOVING, {"correlation.matrix": [[1] * 3] * 3}),
     "hostile names": edit(
@@ -50,6 +52,8 @@ def assert_names_stay_text(app):
 def test_every_tab_draws(page, scenario):
     app = quickly(page, scenario)
     for name in TABS[page]:
+        if name == "When to commit" and any(output.storage_capacity for output in scenario.outputs):
+            name = "When to sell"
         app.session_state[f"{page}-tab"] = name
         assert not checked(app.run()).error
         assert next(tab for tab in app.tabs if tab.label == name).children
@@ -73,6 +77,14 @@ def test_the_ticket_and_the_headline_show_the_figures_worked_out_on_paper():
     shown = {metric.label: metric.value for metric in quickly("today", STILL).metric}
     assert list(shown.values())[:4] == ["9 units", "3 units", "0 units", "171"]
     assert f"**Buy** {md(HOSTILE)}" in [metric.label for metric in quickly("today", SCENARIOS["hostile names"]).metric]
+
+
+def test_the_hedging_rule_is_set_and_removed_beside_its_chart():
+    app = press(enter(quickly("today", edit(BOOKED, {"hedging": None})), "Choose how far", True), "Set a hedging rule")
+    assert "look like fractions" in enter(app, "Share hedged", "1, 0.5").error[0].value
+    assert scenario_of(enter(app, "Share hedged", "100%, 50, 0")).hedging.cover == (1, 0.5, 0)
+    assert app.dataframe[-1].value["Covered"].iloc[-1] == "Everything"
+    assert scenario_of(press(app, "Remove the rule")).hedging is None
 
 
 def test_a_stock_beyond_the_plan_is_said_to_be_cut():

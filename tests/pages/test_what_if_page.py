@@ -114,7 +114,7 @@ def test_the_grid_falls_with_cost_and_rises_with_the_outputs_price():
 def test_the_tornado_moves_each_input_both_ways():
     table = Tab("What matters most", reference("study-10"), seed=4).do(press, "Find what matters").table
     changes = table.set_index(["Input", "Moved by (%)"])["Change in expected profit"]
-    assert table[table["Input"] == "Composite basis, all months"]["Move"].tolist() == [
+    assert table[table["Input"] == "Composite basis"]["Move"].tolist() == [
         "down 10 per unit",
         "up 10 per unit",
     ]

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from engine.reports.plan import Plan
-from engine.scenario import edit, load_example, load_scenario, to_problem, with_contracts
+from engine.scenario import edit, load_scenario, to_problem, with_contracts
 from engine.solving.solver import Solver
+from tests.analysis.plans import released
 
 REFERENCE = Path(__file__).resolve().parents[1] / "reference"
 
@@ -22,7 +23,7 @@ def reference(name):
 
 def short_plant():
     """The soybean example over six weeks, on three months of each curve, with a shutdown in the fourth week."""
-    plant = edit(load_example(), {"horizon.periods": 6, "plant.processing_capacity[3]": 0})
+    plant = edit(released(), {"horizon.periods": 6, "plant.processing_capacity[3]": 0})
     for index, commodity in enumerate(plant.commodities):
         plant = with_contracts(plant, index, commodity.contracts[:3])
     return plant

@@ -1,6 +1,7 @@
 """Moving inputs, and the figures at each point."""
 
 import math
+import multiprocessing
 
 import numpy as np
 import pytest
@@ -18,8 +19,9 @@ from engine.whatif.levers import (
     usual_range,
     usual_step,
 )
-from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of
+from engine.whatif.sweep import Job, Shelf, figures_of, grid, points_of, solve_jobs
 from engine.whatif.tornado import bars_of, main_levers, tornado_levers, tornado_moves
+from tests.analysis.plans import BOOKED
 from tests.whatif.plants import reference, short_plant
 
 CAPACITY = "plant.processing_capacity"
@@ -52,9 +54,9 @@ def test_a_schedule_is_scaled_over_the_new_horizon():
     assert shorter.plant.processing_capacity == (400_000, 400_000, 400_000, 0)
 
 
-@pytest.mark.parametrize("key", [example.key for example in examples()])
+@pytest.mark.parametrize("key", [*(example.key for example in examples()), "booked"])
 def test_every_input_offered_can_be_moved_and_changes_the_problem(key):
-    scenario = load_example(key)
+    scenario = BOOKED if key == "booked" else load_example(key)
     for lever in (lever for lever in levers(scenario) if "contracts[" not in lever.key or "contracts[0]" in lever.key):
         moves = [] if is_group(lever.key) else [LeverMove(lever.key, end) for end in usual_range(scenario, lever)]
         moves += [LeverMove(lever.key, 0.999, scaled=True)] * is_scalable(scenario, lever)
@@ -82,19 +84,30 @@ def test_scoring_the_optimized_policy_alone_gives_the_same_figure():
     assert alone.means == {"optimized": among_all.means["optimized"]}
 
 
-def test_the_shelf_is_bounded_and_keeps_nothing_of_a_stopped_solve():
-    def stop(*_):
-        raise StoppedError
-
+def test_the_shelf_keeps_the_jobs_last_used():
     shelf = Shelf(2)
     first, second, third = (Job(to_problem(reference("study-10")), "quick", seed, full=False) for seed in range(3))
-    kept = shelf.solve(first)
-    shelf.solve(second)
-    with pytest.raises(StoppedError):
-        shelf.solve(third, stop)
-    assert shelf.get(third) is None and shelf.solve(first, stop) is kept
-    shelf.solve(third)
+    kept = figures_of(first)
+    for job in (first, second):
+        shelf.put(job, kept)
+    assert shelf.get(first) is kept
+    shelf.put(third, kept)
     assert shelf.get(second) is None and shelf.get(first) is kept
+
+
+@pytest.mark.slow
+def test_separate_processes_give_the_same_figures_and_refusals_and_can_be_stopped():
+    def stop(_, doing):
+        raise StoppedError
+
+    problem = to_problem(reference("study-10"))
+    jobs = [Job(problem, "quick", seed) for seed in (0, -1, 1)]
+    here, apart = (list(solve_jobs(jobs, processes=count)) for count in (1, 2))
+    assert [each.means for each in apart[::2]] == [each.means for each in here[::2]]
+    assert "seed is -1" in str(apart[1]) == str(here[1])
+    with pytest.raises(StoppedError):
+        list(solve_jobs(jobs * 50, stop, processes=2))
+    assert not [child for child in multiprocessing.active_children() if "Loky" in child.name]
 
 
 def test_the_tornado_ranks_inputs_by_their_known_effects():
@@ -119,7 +132,7 @@ def test_the_tornado_moves_a_basis_of_zero_by_money():
     scenario = edit(reference("level-forwards"), {"plant.minimum_processing": 5})
     chosen = [lever for lever in main_levers(scenario) if "basis" in lever.key]
     steps = {lever.key: usual_step(scenario, lever) for lever in chosen}
-    assert steps == {"input.basis": 9, "outputs[0].contracts[].basis": 10}
+    assert steps == {"input.basis": 9, "outputs[0].basis": 10}
     points = points_of(scenario, tornado_moves(chosen, 0.05, steps), "quick", 0, full=False)
     for point in points:
         point.figures = figures_of(point.job)

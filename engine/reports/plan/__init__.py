@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ...analysis.profit import Gap, gap_of
 from ...base.formatting import quantity, with_unit
-from ...scenario import Scenario, Units, units_of
+from ...model.problem import HedgeRule
+from ...scenario import Scenario, Units, hedge_rule, is_by_product, units_of
 from ...solving.solver import Solver
 from ..table import Column
 
@@ -42,11 +43,44 @@ class Plan:
         """A header or an axis title for amounts of money."""
         return with_unit(label, self.currency)
 
-    def price_decimals(self, commodity: int = 0) -> int:
-        """Enough for four figures of its price, and at least two. Commodity 0 is the input, and the outputs follow."""
+    @property
+    def rule(self) -> HedgeRule | None:
+        """None where the hedge is complete and free."""
+        return hedge_rule(self.scenario)
+
+    @property
+    def order_rule(self) -> HedgeRule:
+        """The rule that orders follow. Even a complete and free hedge is placed in whole lots."""
+        return self.rule or HedgeRule((1.0,), tuple(each.lot_size or 0.0 for each in self.units.commodities))
+
+    @property
+    def as_booked(self) -> str:
+        """The word for the plan with no futures but the book's."""
+        return "as booked" if self.solver.case.book.held.any() else "unhedged"
+
+    def is_by_product(self, commodity: int) -> bool:
+        """Commodity 0 is the input, and the outputs follow."""
+        return is_by_product(self.scenario.commodities[commodity])
+
+    def nearest_price(self, commodity: int) -> float:
+        """Today's spot or nearest contract, before basis."""
         market = self.solver.case.market
-        row = market.outputs[commodity - 1].rows[0] if commodity else market.input_row[0]
-        return max(2, 3 - math.floor(math.log10(market.today[row] * self.units.commodities[commodity].to_quoted)))
+        return float(market.today[market.nearest_rows(commodity)[0]])
+
+    def nearest_name(self, commodity: int) -> str:
+        market = self.solver.case.market
+        contracts = [market.input, *market.outputs][commodity]
+        return self.units.commodities[commodity].contracts[contracts.nearest[0]].name if contracts else "spot"
+
+    def price_decimals(self, commodity: int = 0) -> int:
+        """Enough for four figures of its price, and at least two."""
+        quoted = self.nearest_price(commodity) * self.units.commodities[commodity].to_quoted
+        return max(2, 3 - math.floor(math.log10(quoted)))
+
+    def basis_text(self, money_per_unit: float, commodity: int = 0) -> str:
+        """As the trade says it: "9.48 ¢/bu under Jan 2027"."""
+        side = "under" if money_per_unit < 0 else "over"
+        return f"{self.price_text(abs(money_per_unit), commodity)} {side} {self.nearest_name(commodity)}"
 
     def price_text(self, money_per_unit: float, commodity: int = 0) -> str:
         """A price or a margin as it is quoted, for a sentence. Without units it is the bare figure."""
@@ -54,7 +88,7 @@ class Plan:
         unit = units.price if "/" in units.price else None
         return quantity(money_per_unit * units.to_quoted, unit, self.price_decimals(commodity))
 
-    def price_column(self, label: str, money_per_unit: Iterable[float]) -> Column:
-        """Prices or margins of the input, as they are quoted."""
-        units = self.units.input
-        return Column(label, [each * units.to_quoted for each in money_per_unit], units.price, self.price_decimals())
+    def price_column(self, label: str, money_per_unit: Iterable[float], commodity: int = 0) -> Column:
+        """Prices or margins, as they are quoted."""
+        units, places = self.units.commodities[commodity], self.price_decimals(commodity)
+        return Column(label, [each * units.to_quoted for each in money_per_unit], units.price, places)

@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
-from ...analysis.capacity import added_capacity, capacities, capacity_gains
+from ...analysis.capacity import added_capacity, capacities, capacity_gain
 from ...analysis.profit import Gap, gap_of, net_bounds, net_profit, opening_stock_value, value_parts
 from ...base.formatting import decimals_for, money, percent
-from ...base.parallel import Progress, no_progress
+from ...base.parallel import Progress, no_progress, part_of
 from ...methods.policies.names import POLICY_NAMES
 from ...solving.estimate import Estimate
 from ..table import Column, table_of
@@ -97,12 +97,27 @@ def capacity_table(plan: Plan) -> pd.DataFrame:
 
 def uncertain_capacity_table(plan: Plan, progress: Progress = no_progress) -> pd.DataFrame:
     """The same for every open period with prices uncertain."""
-    gains = capacity_gains(plan.solver, progress=lambda done, _: progress(done, "Solving again with more capacity"))
+    keys, gains = capacities(plan.solver), {}
+    for index, key in enumerate(keys):
+        stage = part_of(progress, index / len(keys), (index + 1) / len(keys))
+        gains[key] = capacity_gain(plan.solver, key, progress=stage)
     return table_of(
         Column("Capacity", map(_CAPACITIES.get, gains)),
         Column("Added", [added_capacity(plan.solver)] * len(gains), plan.units.input.quantity),
         plan.price_column(f"Gain a {plan.one_input}, at uncertain prices", [gain.mean for gain in gains.values()]),
         plan.price_column("Standard error", [gain.stderr for gain in gains.values()]),
+    )
+
+
+def tank_text(plan: Plan, output: int, progress: Progress = no_progress) -> str:
+    """Sentences on what one more unit of an output's tank is worth. It solves again."""
+    units, gain = plan.units.outputs[output], capacity_gain(plan.solver, output, progress=progress)
+    certain = plan.solver.intrinsic().capacity_worth.tanks[output]
+    mean, error, expected = (plan.price_text(each, output + 1) for each in (gain.mean, gain.stderr, certain))
+    return (
+        f"More tank for {units.name} is worth {mean} over the plan, with a standard error of {error}. That is the "
+        f"average over the next {units.quantity_text(added_capacity(plan.solver, output))}. If prices were certain, "
+        f"the first would be worth {expected}."
     )
 
 

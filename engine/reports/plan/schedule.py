@@ -24,29 +24,39 @@ class PathSeries:
 
 
 def quantity_series(plan: Plan, policy: str = "optimized") -> list[PathSeries]:
-    """What the policy buys, processes, holds and commits."""
-    outcome, units = plan.solver.scores().policies[policy], plan.units
+    """What the policy buys, processes, holds and commits. Trades are new ones, beyond the book."""
+    outcome, units, case = plan.solver.scores().policies[policy], plan.units, plan.solver.case
     records: list[tuple[str, int, Singles]] = [
         ("Buy", 0, outcome.buy),
         ("Process", 0, outcome.process),
         ("Closing stock", 0, outcome.stock),
     ]
-    for index, (output, sales) in enumerate(zip(units.outputs, plan.solver.case.sales, strict=True)):
+    if case.problem.plant.resale_discount is not None:
+        records.append(("Resell", 0, outcome.resold))
+    for index, (output, sales) in enumerate(zip(units.outputs, case.sales, strict=True)):
         records.append((f"{'Sell' if sales.prompt else 'Commit'} {output.name}", index + 1, outcome.sold[:, index]))
-        if not sales.prompt:
-            records.append((f"Uncommitted {output.name}", index + 1, outcome.output_stock[:, index]))
+        if not sales.prompt or index in case.tanks:
+            name = f"{output.name} in the tank" if sales.prompt else f"Uncommitted {output.name}"
+            records.append((name, index + 1, outcome.output_stock[:, index]))
+        if case.book.quantities[index + 1].any():
+            records.append((f"Buy in {output.name}", index + 1, outcome.bought_in[:, index]))
     return [PathSeries(name, units.commodities[of].quantity, of, paths.astype(float)) for name, of, paths in records]
 
 
 def price_series(plan: Plan) -> list[PathSeries]:
-    """The input's cash price, each output's nearest contract, and the margin between them."""
+    """The input's cash price, each output's nearest contract, and the margin. In a cash market, their cash too."""
     prices, units = plan.solver.scores().prices, plan.units
     cash, outputs = prices.cash.astype(float), prices.outputs.astype(float)
+    case, in_cash = plan.solver.case, prices.output_cash.astype(float)
+    moving = [(index, each.name) for index, each in enumerate(units.outputs) if not plan.is_by_product(index + 1)]
     records = [
         (f"{units.input.name} cash price", 0, cash),
-        *((f"{each.name} nearest contract", index + 1, outputs[:, index]) for index, each in enumerate(units.outputs)),
-        ("Nearest contracts less cash price", 0, plan.solver.case.yields @ outputs - cash),
+        *((f"{name} nearest contract", index + 1, outputs[:, index]) for index, name in moving),
+        ("Nearest contracts less cash price", 0, case.yields @ outputs - cash),
     ]
+    if case.market.basis or case.tanks:
+        records += [(f"{name} cash price", index + 1, in_cash[:, index]) for index, name in moving]
+        records.append(("Cash margin", 0, case.yields @ in_cash - cash))
     of_each = units.commodities
     return [PathSeries(name, of_each[of].price, of, paths * of_each[of].to_quoted) for name, of, paths in records]
 
@@ -68,6 +78,13 @@ def intrinsic_table(plan: Plan) -> pd.DataFrame:
     """The best plan at expected prices, with what loosening each limit by a unit in one period would add."""
     intrinsic, units, limits = plan.solver.intrinsic(), plan.units, plan.solver.case.limits
     shadow, commitments = intrinsic.shadow_prices, zip(units.outputs, intrinsic.commit.T, strict=True)
+    cash_market = [Column("Resell", intrinsic.resell, units.input.quantity)] * bool(intrinsic.resell.any())
+    for index, output in enumerate(units.outputs):
+        if intrinsic.bought_in[:, index].any():
+            cash_market.append(Column(f"Buy in {output.name}", intrinsic.bought_in[:, index], output.quantity))
+        if index in shadow.tanks:
+            cash_market.append(Column(f"{output.name} in the tank", intrinsic.output_stock[:, index], output.quantity))
+            cash_market.append(plan.price_column(f"More {output.name} tank adds", shadow.tanks[index], index + 1))
     return _by_period(
         plan,
         len(intrinsic.buy),
@@ -79,6 +96,7 @@ def intrinsic_table(plan: Plan) -> pd.DataFrame:
         plan.price_column("More processing capacity adds", shadow.processing),
         plan.price_column("More storage adds", shadow.storage) if math.isfinite(limits.storage) else None,
         plan.price_column("A lower minimum run adds", shadow.minimum_run) if limits.minimum.any() else None,
+        *cash_market,
     )
 
 

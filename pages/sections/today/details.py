@@ -3,7 +3,8 @@
 import streamlit as st
 
 from engine.analysis.commitments import commitments_of
-from engine.reports.plan import Plan, hedge, limits, profit, schedule
+from engine.reports.plan import Plan, limits, profit, schedule
+from pages.sections.today.hedging import show_hedge
 from pages.shell.solving import progress_bar, show_tabs
 from pages.widgets import plan_charts
 from pages.widgets.board import show_board_crush
@@ -14,9 +15,9 @@ from pages.widgets.text import md
 
 def show_details(plan: Plan) -> None:
     sections = {
-        "Hedge": _hedge,
+        "Hedge": show_hedge,
         "Bids and margin": _bids,
-        "When to commit": _triggers,
+        "When to sell" if plan.solver.case.tanks else "When to commit": _triggers,
         "Board crush": lambda plan: show_board_crush(plan.scenario),
         "Value": _value,
         "Schedule": _schedule,
@@ -24,32 +25,13 @@ def show_details(plan: Plan) -> None:
     show_tabs("today-tab", sections, plan)
 
 
-def _hedge(plan: Plan) -> None:
-    st.subheader("Futures to hold", anchor=False)
-    if (whole := hedge.hedge_table(plan)).empty:
-        st.markdown("Nothing to hedge: after today's orders, the plan's cash does not depend on any futures price.")
-    else:
-        position, *cautions = hedge.hedge_notes(plan)
-        st.caption(md(position))
-        with st.container(horizontal=True):
-            for index, commodity in enumerate(plan.units.commodities):
-                if not (table := hedge.commodity_hedge_table(plan, index)).empty:
-                    with st.container(width=312, gap="xsmall"):
-                        st.markdown(f"**{md(commodity.name)}**")
-                        show_table(table, f"Hedge {commodity.name}", key=f"hedge-{index}", height="content")
-        st.caption(md(" ".join(cautions)))
-        download_csv(whole, "Hedge", label="Download the whole hedge, with quantities and exposures")
-    st.subheader("What the hedge does", anchor=False)
-    show_chart(plan_charts.hedge_chart(plan), "Profit over the simulated paths, unhedged and hedged")
-    st.caption(hedge.RISK_MEANING)
-    show_table(hedge.risk_table(plan, ("optimized",), errors_last=True), "Hedged risk")
-
-
 def _bids(plan: Plan) -> None:
     st.subheader(md(f"The most to bid for {plan.units.input.name}"), anchor=False)
     if (table := limits.bids_table(plan)).empty:
         st.markdown("Nothing can be bought today: there is no procurement capacity, or no room.")
     else:
+        if bid := limits.basis_bid_text(plan):
+            st.markdown(md(bid))
         st.caption(f"Buy while the solid line is above the dashed one. {limits.BID_CONDITION}")
         show_chart(plan_charts.bid_chart(plan), "The most to bid for each further unit, against its price")
         show_table(table, "Bids")
@@ -60,14 +42,26 @@ def _bids(plan: Plan) -> None:
 
 
 def _triggers(plan: Plan) -> None:
+    worth = {}
     for index, output in enumerate(plan.units.outputs):
         st.subheader(md(output.name), anchor=False)
         st.markdown(md(limits.trigger_text(plan, index)))
-        if len(commitments_of(plan.solver, index)) > 1:
+        if index in plan.solver.case.tanks:
+            st.caption(limits.SELLING_CONDITION)
+            with st.expander("Each layer of the tank"):
+                show_table(limits.selling_table(plan, index), f"Selling {output.name}", key=f"selling-{index}")
+            worth[index] = st.container()
+        elif len(commitments_of(plan.solver, index)) > 1:
             st.caption(limits.TRIGGER_CONDITION)
             chart = plan_charts.trigger_chart(plan, index)
             show_chart(chart, "Trigger prices against the curve", key=f"trigger-{index}")
             show_table(limits.triggers_table(plan, index), f"Trigger prices {output.name}", key=f"triggers-{index}")
+    # These solve again, so all else is drawn first.
+    for index, place in worth.items():
+        with place:
+            with progress_bar() as progress:
+                text = profit.tank_text(plan, index, progress)
+            st.markdown(md(text))
 
 
 def _value(plan: Plan) -> None:

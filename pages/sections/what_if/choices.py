@@ -37,8 +37,10 @@ def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_
     )
     scaled, added = mode == _SCALE, mode == _ADD
     unit = "% change" if scaled else f"change in {own_unit or 'points'}" if added else own_unit
-    usual = (-2 * step, 2 * step) if step and added else usual_range(scenario, lever)
-    low, high = (-10.0, 10.0) if scaled else (tidy(end * factor) for end in usual)
+    low, high = -10.0, 10.0
+    if not scaled:
+        usual = (-2 * step, 2 * step) if step and added else usual_range(scenario, lever)
+        low, high = (tidy(end * factor) for end in usual)
     low, high = (
         place.number_input(
             word,
@@ -75,6 +77,8 @@ def choose_profit(scenario: Scenario, name: str, points: Sequence[Point]) -> tup
             **lasting(f"{name}-with-stock"),
         )
         label = "Profit net of opening stock" if net else "Profit with opening stock"
+    if any(point.futures_gain for point in points):
+        st.caption("The book's futures are held through each price move, and their gain or loss is counted.")
     return net, with_unit(label, units_of(scenario).currency.strip())
 
 
