@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from engine.analysis.regions import first_real_choice
 from engine.analysis.surfaces import DEVIATIONS, Standpoint, carry_axis
 from engine.base.formatting import quantity, with_unit
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
-from engine.reports.plan.policy_map import PolicyMap, policy_map
-from pages.sections.policy.surface_charts import heat_map, relief
+from engine.reports.plan.policy_map import PolicyMap, policy_map, region_map
+from engine.scenario import tidy
+from pages.sections.policy.surface_charts import heat_map, regions, relief
 from pages.shell import solving
 from pages.shell.frame import start_page
 from pages.widgets.charts import show_chart
@@ -21,6 +23,7 @@ from pages.widgets.text import md
 
 # Each surface's name in the list, and how to read it.
 MEASURES = {
+    "regions": ("What to do, by margin and stock", "The star is today's margin and stock."),
     "buy": ("Buy", "How much to buy, beyond any booked purchases. Below zero is resale."),
     "process": ("Process", "How much to process."),
     "commit": ("Commit", "How much of the output to sell or commit, beyond any booked sales."),
@@ -38,9 +41,8 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
     measure = first.selectbox(
         "Show",
         list(MEASURES),
-        index=list(MEASURES).index("process"),
         format_func=lambda key: MEASURES[key][0],
-        help="A decision, or the marginal value behind it.",
+        help="The map of decisions, or one of the paper's surfaces: a decision or marginal value, price against price.",
         **lasting("policy-measure"),
     )
     with second:
@@ -53,6 +55,8 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
         **lasting("policy-policy"),
     )
     case, units = plan.solver.case, plan.units
+    if measure == "regions":
+        return Standpoint(policy, period, case.limits.inventory), measure
     with first:
         stock = choose_stock(plan, 0, case.limits.inventory)
     output, output_stock = None, 0.0
@@ -83,7 +87,7 @@ def choose_standpoint(plan: Plan) -> tuple[Standpoint, str]:
 
 
 def choose_period(plan: Plan) -> int:
-    """It starts on a commitment date part way through, when prices have had time to change the decisions."""
+    """It starts on the nearest period in which likely prices can change the decisions."""
     case, units = plan.solver.case, plan.units
     due = {int(t) + 1 for sales in case.sales if not sales.prompt for t in sales.contracts.commit_date}
     labels = {
@@ -95,9 +99,9 @@ def choose_period(plan: Plan) -> int:
     return st.selectbox(
         units.period_word.title(),
         list(labels),
-        index=min(sorted(due or labels), key=lambda period: abs(period - case.steps / 2)) - 1,
+        index=first_real_choice(plan.solver) - 1,
         format_func=labels.__getitem__,
-        help="When the decision is made. Today is first in the list.",
+        help="It opens on the nearest date with a real choice. Today is first in the list.",
         **lasting("policy-period", *labels.values()),
     )
 
@@ -107,12 +111,44 @@ def choose_stock(plan: Plan, commodity: int, opening: float) -> float:
     return st.number_input(
         md(with_unit(f"{units.name} in stock", units.quantity)),
         min_value=0.0,
-        value=float(opening),
+        value=tidy(opening, 6),
         step=step_for(opening or plan.solver.case.limits.throughput),
         format="%.10g",
         help="Opening stock in that period, not counting what is already committed.",
         **lasting("policy-stock", commodity, opening, units.quantity),
     )
+
+
+def show_regions(plan: Plan, at: Standpoint) -> None:
+    plane = region_map(plan, at.policy, at.period)
+    show_chart(regions(plane), "Where to buy, hold, run and stop, by margin and stock")
+    moves = (
+        "Prices are certain, so all the outputs move as one."
+        if plan.solver.case.market.still
+        else f"It spans {DEVIATIONS:g} standard deviations either side of what is expected by then, with every price "
+        "taking its likeliest share of the move."
+    )
+    tanks = " Tanks hold what they do today." * bool(plan.solver.case.tanks)
+    st.caption(
+        f"{MEASURES['regions'][1]} The margin is what the outputs fetch on their nearest contracts with basis, less "
+        f"the cash price and the processing cost. {moves}{tanks}"
+    )
+    download_csv(plane.table(), "Policy regions")
+
+
+def show_price_plane(plan: Plan, at: Standpoint, measure: str) -> None:
+    plane = policy_map(plan, at)
+    show_surface(plan, at, plane, measure)
+    st.caption(
+        "Prices are before basis. There is no volatility, so each curve moves as one with the price shown, and every "
+        "policy but full commitment is drawn as the best plan at those prices."
+        if plan.solver.case.market.still
+        else f"Prices are before basis, which is as expected. "
+        f"Blank corners are more than {DEVIATIONS:g} standard deviations from what is "
+        "expected by then: too unlikely for the policy to have been fitted there. Every other contract moves to its "
+        "likeliest price given the two shown, so a move in one of them is not a move in that price alone."
+    )
+    download_csv(plane.table(), "Policy map")
 
 
 def show_surface(plan: Plan, at: Standpoint, plane: PolicyMap, measure: str) -> None:
@@ -154,16 +190,8 @@ with solving.fresh_figures():
         at, measure = choose_standpoint(plan)
     with solving.progress_bar() as progress:
         plan.solver.policy(at.policy, progress)
-    plane = policy_map(plan, at)
     with st.container():
-        show_surface(plan, at, plane, measure)
-    st.caption(
-        "Prices are before basis. There is no volatility, so each curve moves as one with the price shown, and every "
-        "policy but full commitment is drawn as the best plan at those prices."
-        if plan.solver.case.market.still
-        else f"Prices are before basis, which is as expected. "
-        f"Blank corners are more than {DEVIATIONS:g} standard deviations from what is "
-        "expected by then: too unlikely for the policy to have been fitted there. Every other contract moves to its "
-        "likeliest price given the two shown, so a move in one of them is not a move in that price alone."
-    )
-    download_csv(plane.table(), "Policy map")
+        if measure == "regions":
+            show_regions(plan, at)
+        else:
+            show_price_plane(plan, at, measure)

@@ -6,7 +6,7 @@ from engine.analysis.profit import opening_stock_value
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
 from engine.reports.plan.hedge import RISK_MEANING, hedge_caveat, risk_table
-from engine.reports.plan.profit import bounds_table, policies_table
+from engine.reports.plan.profit import bounds_table, left_on_the_table, policies_table
 from engine.reports.plan.schedule import (
     BAND_SHARE,
     PathSeries,
@@ -14,6 +14,7 @@ from engine.reports.plan.schedule import (
     intrinsic_table,
     price_series,
     quantity_series,
+    why_intrinsic_differs,
 )
 from pages.shell import solving
 from pages.shell.frame import start_page
@@ -36,8 +37,10 @@ BOUND_GUIDE = "- **Upper bound** is proven: no policy can expect more. A gap is 
 
 def show_comparison(plan: Plan) -> None:
     case, scores = plan.solver.case, plan.solver.scores()
-    show_chart(plan_charts.policies_chart(plan), "Expected profit of each policy and the upper bound")
-    notes = [f"On the same {len(scores.hedge):,} simulated price paths. ± is the 95% confidence interval."]
+    if plan.gap.proven:
+        st.markdown(md(left_on_the_table(plan)))
+        show_chart(plan_charts.policies_chart(plan), "The money that each policy leaves on the table")
+    notes = [f"On the same {len(scores.hedge):,} simulated price paths."]
     if opening := opening_stock_value(case):
         notes.append(f"Opening stock, worth {plan.units.money_text(opening)} at market, is not counted as profit.")
     if plan.gap.proven and plan.gap.share is None:
@@ -95,6 +98,7 @@ def show_intrinsic(plan: Plan) -> None:
             f"{plan.one_input} in that {plan.units.period_word} alone would add, in today's money."
         )
     )
+    st.markdown(md(" ".join(why_intrinsic_differs(plan))))
     show_table(intrinsic_table(plan), "Intrinsic plan")
 
 

@@ -11,7 +11,7 @@ from engine.whatif.sweep import Job, Point
 from pages.session import state
 from pages.shell.batch import run_points
 from pages.shell.frame import start_page
-from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
+from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, new_chart, show_chart
 from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv, stamping
 from pages.widgets.text import md
@@ -22,7 +22,7 @@ def chart(table: PaperTable, solved: findings.Solved) -> go.Figure:
     settings = [row.setting for row in table.rows]
     for name in ("full_commitment", "heuristic", "optimized", "certified"):
         ours = [solved[row.scenario].means[name].mean if row.scenario in solved else None for row in table.rows]
-        line = {"color": POLICY_COLORS[name], "dash": "dot" if name == "certified" else "solid"}
+        line = {"color": POLICY_COLORS[name], "dash": POLICY_DASHES[name]}
         figure.add_scatter(x=settings, y=ours, name=findings.LABELS[name], line=line, mode="lines")
     for name, style, symbol in (
         ("full_commitment", "full_commitment", "square-open"),

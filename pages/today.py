@@ -31,10 +31,11 @@ def show_headline(plan: Plan) -> None:
         losses = f"A loss on {chance} of" if risk.loss_chance.mean else "No loss on any of the"
         with column, st.container(gap="xxsmall"):
             about = "The standard deviation of profit. The Hedge tab has the futures to hold, and the standard errors."
-            st.metric(f"Profit spread, {label}", md(f"± {spread}"), help=about)
+            st.metric(f"Profit risk, {label}", md(spread), help=about)
             outcome = "lose" if risk.cvar.mean < 0 else "earn"
+            tail = f"The worst 5% {outcome} {worst} on average."
             left_out = f" {hedge_caveat(plan)}" * hedged
-            st.caption(md(f"{losses} simulated price paths. The worst 5% {outcome} {worst} on average.{left_out}"))
+            st.caption(md(f"One standard deviation. {losses} simulated price paths. {tail}{left_out}"))
 
 
 def roughly(amount: float, currency: str) -> str:

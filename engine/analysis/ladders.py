@@ -111,6 +111,18 @@ def ladders_of(solver: Solver) -> Ladders:
     )
 
 
+def worth_kept(solver: Solver, policy: str, commodity: int, closing: float) -> float:
+    """What a policy thinks a unit is worth at this closing stock today, or −∞ if it cannot be kept."""
+    case, prices = solver.case, solver.case.market.today[:, None].copy()
+    values = solver.policy(policy).values(0, prices)
+    if commodity and commodity - 1 not in case.tanks:
+        return float(values.output_keep[commodity - 1, 0])
+    store = case.tanks[commodity - 1] if commodity else case.silo
+    edges = values.tank_edges[commodity - 1] if commodity else values.input_edge
+    cell = np.clip(np.searchsorted(store.grid.levels[1], closing) - 1, 0, len(edges) - 1)
+    return float(store.cash.at(0, prices)[0] + edges[cell, 0])
+
+
 def either_side(rungs: list[Rung]) -> tuple[Rung | None, Rung | None]:
     """The last rung taken, and the first one left."""
     return (

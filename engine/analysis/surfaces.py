@@ -77,16 +77,17 @@ class PriceAxis:
         return loadings
 
 
-def policy_surfaces(solver: Solver, at: Standpoint) -> tuple[list[tuple[PriceAxis, Floats]], dict[str, Floats]]:
-    """The two axes with their levels, and each measure's heights (up, across), NaN where there is nothing to show.
+def drawn_policy(solver: Solver, name: str) -> Policy:
+    """With no volatility there is nothing to fit on, so the certain-price optimum stands for the fitted policies."""
+    return solver.policy("rolling_intrinsic" if solver.case.market.still and name != "full_commitment" else name)
 
-    With no volatility there is nothing to fit on, so the certain-price optimum stands for the fitted policies.
-    """
+
+def policy_surfaces(solver: Solver, at: Standpoint) -> tuple[list[tuple[PriceAxis, Floats]], dict[str, Floats]]:
+    """The two axes with their levels, and each measure's heights (up, across), NaN where there is nothing to show."""
     market, axes = solver.case.market, _axes(solver.case, at)
-    policy = solver.policy("rolling_intrinsic" if market.still and at.policy != "full_commitment" else at.policy)
     levels, prices, plausible = _price_plane(market, at.period - 1, axes)
     surfaces = {}
-    for key, heights in _measures(solver.case, policy, at, prices).items():
+    for key, heights in _measures(solver.case, drawn_policy(solver, at.policy), at, prices).items():
         surfaces[key] = np.full(plausible.shape, np.nan)
         surfaces[key][plausible] = np.where(np.isfinite(heights), heights, np.nan)
     return list(zip(axes, levels, strict=True)), surfaces

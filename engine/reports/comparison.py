@@ -95,7 +95,13 @@ class Comparison:
             return f"{money(figure.mean, self.now.currency, signed=signed)} ± {number(figure.stderr, places)}"
 
         rows = [
-            (label, cell(each, each.base), cell(each, each.now), cell(each, each.difference, True), each.verdict.value)
+            (
+                label.replace(_RISKS["spread"], "Standard deviation"),
+                cell(each, each.base),
+                cell(each, each.now),
+                cell(each, each.difference, True),
+                each.verdict.value,
+            )
             for label, each in self.changes.items()
         ]
         return pd.DataFrame(rows, columns=["Figure", "Base", "Now", "Change", "Verdict"])

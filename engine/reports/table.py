@@ -9,21 +9,23 @@ from ..base.formatting import decimals_for, number, with_unit
 
 
 class Column(NamedTuple):
-    """Without `decimals`, the values decide. `about` explains the header."""
+    """Without `decimals`, the values decide. `about` explains the header, and `shown` stands for it on screen."""
 
     label: str
     values: Iterable[object]
     unit: str = ""
     decimals: int | None = None
     about: str | None = None
+    shown: str | None = None
 
 
 def table_of(*columns: Column | None) -> pd.DataFrame:
-    """A None is left out. The frame's `attrs` hold "decimals" and "about", each by header."""
+    """A None is left out. The frame's `attrs` hold "decimals", "about" and "shown", each by header."""
     named = {with_unit(column.label, column.unit): column for column in columns if column}
     table = pd.DataFrame({header: list(column.values) for header, column in named.items()})
     table.attrs["decimals"] = {header: each.decimals for header, each in named.items() if each.decimals is not None}
     table.attrs["about"] = {header: each.about for header, each in named.items() if each.about}
+    table.attrs["shown"] = {header: with_unit(each.shown, each.unit) for header, each in named.items() if each.shown}
     return table
 
 

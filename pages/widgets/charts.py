@@ -14,6 +14,8 @@ POLICY_COLORS = {
     "optimized": "#1F83C4",
     "certified": "#8C8C8C",
 }
+# Some of those colours draw close without red and green, so lines differ by dash too.
+POLICY_DASHES = dict(zip(POLICY_COLORS, ("dash", "dot", "dashdot", "solid", "longdash"), strict=True))
 # For commodities and other series that are not policies.
 SERIES_COLORS = ("#56B4E9", "#D55E00", "#8F7AD6", "#B8A800", "#44AA99", "#AA6F73")
 GAIN_COLOR, LOSS_COLOR = "#1F83C4", "#D55E00"

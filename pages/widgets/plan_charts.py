@@ -9,7 +9,7 @@ import streamlit as st
 from engine.analysis.commitments import commitments_of
 from engine.analysis.hedge import HedgeEffort, effort_of
 from engine.analysis.ladders import ladders_of
-from engine.analysis.profit import CONFIDENCE, net_bounds, net_profit, value_parts
+from engine.analysis.profit import gap_of, net_profit, value_parts
 from engine.analysis.risk import band_of, path_profits
 from engine.base.arrays import Floats
 from engine.base.formatting import decimals_for, money, with_unit
@@ -17,13 +17,21 @@ from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
 from engine.reports.plan.profit import VALUE_PARTS
 from engine.reports.plan.schedule import PathSeries, quantity_series
-from engine.reports.sweeps import LINES
-from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, series_color, show_chart, translucent
+from pages.widgets.charts import (
+    GAIN_COLOR,
+    LOSS_COLOR,
+    POLICY_COLORS,
+    POLICY_DASHES,
+    new_chart,
+    series_color,
+    show_chart,
+    translucent,
+)
 from pages.widgets.text import chart_text, distinct, md
 
 _GREY = POLICY_COLORS["certified"]
-_DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
 _YOURS = {"color": LOSS_COLOR, "size": 15, "symbol": "star"}
+_SCHEDULE_DASHES = ("dash", "solid", "dot", "dashdot")
 _BINS = 40
 _BID_REACH = 4
 # The histogram's range leaves out this share of paths at each end, which would flatten the rest.
@@ -63,7 +71,7 @@ def trigger_chart(plan: Plan, output: int) -> go.Figure:
 
 
 def hedge_chart(plan: Plan) -> go.Figure:
-    """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such spreads."""
+    """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such ranges."""
     samples = [path_profits(plan.solver, "optimized", hedged, plan.rule) for hedged in (False, True)]
     figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
     for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
@@ -89,7 +97,7 @@ def cover_chart(plan: Plan, choices: dict[str, HedgeEffort]) -> go.Figure:
     priced = bool(plan.rule and plan.rule.cost_per_lot and any(plan.rule.lot_sizes))
     by_lots = not priced and any(plan.order_rule.lot_sizes)
     title = "Lots traded" if by_lots else plan.in_money("Trading cost" if priced else "Margin calls, on average")
-    figure = new_chart(title, plan.in_money("Profit spread"), height=340, showlegend=True)
+    figure = new_chart(title, plan.in_money("Standard deviation of profit"), height=340, showlegend=True)
     for name, efforts, mode, marker in (
         ("Covered in full for", choices, "lines+markers+text", {"color": GAIN_COLOR, "size": 8}),
         ("Your rule", {"": effort_of(plan.solver, plan.order_rule)}, "markers", _YOURS),
@@ -99,7 +107,7 @@ def cover_chart(plan: Plan, choices: dict[str, HedgeEffort]) -> go.Figure:
                 (each.lots if by_lots else each.cost if priced else each.margin_calls).mean for each in efforts.values()
             ],
             y=[each.spread.mean for each in efforts.values()],
-            error_y={"array": [CONFIDENCE * each.spread.stderr for each in efforts.values()], "color": _GREY},
+            error_y={"array": [each.spread.stderr for each in efforts.values()], "color": _GREY},
             text=list(efforts),
             textposition="top right",
             cliponaxis=False,
@@ -117,7 +125,7 @@ def distribution_chart(plan: Plan) -> go.Figure:
     figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
     for name, profits in samples.items():
         shares = 100 * np.histogram(profits, edges)[0] / len(profits)
-        line = {"color": POLICY_COLORS[name], "dash": _DASHES[name]}
+        line = {"color": POLICY_COLORS[name], "dash": POLICY_DASHES[name]}
         figure.add_scatter(x=(edges[1:] + edges[:-1]) / 2, y=shares, name=POLICY_NAMES[name], mode="lines", line=line)
     figure.update_xaxes(hoverformat=",.4~r", zeroline=True, zerolinecolor=_GREY)
     return figure.update_yaxes(hoverformat=".1f", rangemode="tozero").update_layout(showlegend=True)
@@ -150,33 +158,33 @@ def value_chart(plan: Plan) -> go.Figure:
 
 
 def policies_chart(plan: Plan) -> go.Figure:
-    """Each policy's expected profit and the bound, with 95% confidence intervals."""
+    """The money that each policy leaves on the table against the bound, which must hold, with its total beside it."""
     case, scores = plan.solver.case, plan.solver.scores()
-    profits = {name: net_profit(case, scores, name) for name in POLICY_NAMES}
-    figure = new_chart(plan.in_money("Expected profit, net of opening stock"), "", height=280, showlegend=False)
-    if plan.gap.proven:
-        profits["certified"] = net_bounds(case, scores)["certified"]
-    for key, profit in profits.items():
-        reach = CONFIDENCE * profit.stderr
+    figure = new_chart(plan.in_money("Left on the table, at most"), "", height=250, showlegend=False, margin_t=10)
+    gaps = {name: gap_of(case, scores, name).money for name in POLICY_NAMES}
+    for row, name in enumerate(sorted(gaps, key=lambda name: -gaps[name].mean)):
+        left = max(gaps[name].mean, 0.0)
         figure.add_bar(
-            x=[profit.mean],
-            y=[LINES[key]],
+            x=[left],
+            y=[POLICY_NAMES[name] + " (the paper's)" * (name == "heuristic")],
             orientation="h",
-            marker_color=POLICY_COLORS[key],
-            insidetextfont_color="#000000",
-            error_x={"array": [reach], "color": _GREY},
-            text=f"{_amount(plan, profit.mean)} ± {_amount(plan, reach)}",
-            insidetextanchor="middle",
+            marker_color=POLICY_COLORS[name],
+            text=_amount(plan, left),
+            textposition="outside",
+            hovertext=f"{_amount(plan, left)} ± {_amount(plan, gaps[name].stderr)}",
             hoverinfo="text",
         )
-    return figure.update_yaxes(autorange="reversed")
+        total = f"earns {_amount(plan, net_profit(case, scores, name).mean)}"
+        figure.add_annotation(x=1, xref="paper", xanchor="left", y=row, text=total, showarrow=False)
+    figure.update_xaxes(range=[0, 1.2 * max(gap.mean for gap in gaps.values()) or 1], showgrid=True)
+    return figure.update_yaxes(autorange="reversed").update_layout(margin_r=130)
 
 
 def schedule_chart(plan: Plan) -> go.Figure:
     """The input's expected purchases, run and stock, each in its band."""
     figure = new_chart("", plan.units.input.quantity, hovermode="x unified")
     for index, series in enumerate(each for each in quantity_series(plan) if each.commodity == 0):
-        _add_fan(figure, plan, series, series_color(index), series.name)
+        _add_fan(figure, plan, series, series_color(index), series.name, _SCHEDULE_DASHES[index])
     return _by_period(figure, plan)
 
 
@@ -195,7 +203,7 @@ def show_fans(plan: Plan, series: list[PathSeries], key: str, color: str | None 
             show_chart(_by_period(figure, plan), each.name, key=f"{key}-{index}")
 
 
-def _add_fan(figure: go.Figure, plan: Plan, series: PathSeries, color: str, name: str) -> None:
+def _add_fan(figure: go.Figure, plan: Plan, series: PathSeries, color: str, name: str, dash: str = "solid") -> None:
     means, (low, high) = band_of(series.paths)
     periods, mean = _periods(plan, series), [each.mean for each in means]
     figure.add_scatter(
@@ -214,7 +222,7 @@ def _add_fan(figure: go.Figure, plan: Plan, series: PathSeries, color: str, name
         y=mean,
         name=chart_text(name),
         mode="lines" if len(periods) > 1 else "markers",
-        line={"color": color, "width": 2.5},
+        line={"color": color, "width": 2.5, "dash": dash},
         legendgroup=name,
         customdata=np.column_stack([low, high]),
         hovertemplate=f"%{{y:{places}}} (%{{customdata[0]:{places}}} to %{{customdata[1]:{places}}})",

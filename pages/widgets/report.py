@@ -88,8 +88,13 @@ def _sections(plan: Plan) -> Iterator[_Chapter]:
     yield _Chapter("More capacity", [*more_tank, profit.CAPACITY_CONDITION], [profit.capacity_table(plan)])
     bands = f"Lines are averages over simulated prices, and {schedule.BAND_SHARE} of paths stay in each band."
     yield _Chapter("Expected schedule", [bands], chart=plan_charts.schedule_chart(plan))
-    intervals = "The chart gives 95% confidence intervals."
-    yield _Chapter("Policies compared", [intervals], [profit.policies_table(plan)], plan_charts.policies_chart(plan))
+    policies = [profit.policies_table(plan)]
+    if plan.gap.proven:
+        yield _Chapter(
+            "Left on the table", [profit.left_on_the_table(plan)], policies, plan_charts.policies_chart(plan)
+        )
+    else:
+        yield _Chapter("Policies compared", [], policies)
 
 
 def _on_paper(figure: go.Figure) -> str:

@@ -33,11 +33,11 @@ def show_table(
     table = flat_table(frame)
     shown = table.set_axis(distinct(list(table.columns)), axis="columns")
     decimals, about = decimals or frame.attrs.get("decimals", {}), column_help or frame.attrs.get("about", {})
-    columns = {}
+    columns, labels = {}, frame.attrs.get("shown", {})
     for header in shown.columns:
         if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
             shown[header] = shown[header].map(_as_text)
-        columns[header] = _column(shown[header], decimals.get(header), about.get(header))
+        columns[header] = _column(shown[header], decimals.get(header), about.get(header), labels.get(header))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
     download_csv(frame, name, key=key)
 
@@ -70,14 +70,14 @@ def download_csv(
     )
 
 
-def _column(values: pd.Series, decimals: int | None, help_text: str | None) -> Any:
+def _column(values: pd.Series, decimals: int | None, help_text: str | None, label: str | None) -> Any:
     kind = pd.api.types.infer_dtype(values)
     if kind in ("integer", "floating", "mixed-integer-float"):
         places = decimals_for(values.dropna()) if decimals is None else decimals
-        return st.column_config.NumberColumn(format=f"%,.{places}f", help=help_text)
+        return st.column_config.NumberColumn(label, format=f"%,.{places}f", help=help_text)
     if kind in ("date", "datetime", "datetime64"):
-        return st.column_config.DateColumn(format="D MMM YYYY", help=help_text)
-    return st.column_config.Column(help=help_text)
+        return st.column_config.DateColumn(label, format="D MMM YYYY", help=help_text)
+    return st.column_config.Column(label, help=help_text)
 
 
 def _as_text(value: object) -> str:

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
+from engine.analysis.regions import first_real_choice
 from engine.analysis.surfaces import Standpoint
 from engine.methods.policies.names import POLICY_NAMES
-from engine.reports.plan.policy_map import policy_map
+from engine.reports.plan.policy_map import policy_map, region_map
+from engine.reports.plan.schedule import why_intrinsic_differs
 from engine.scenario import edit
-from tests.analysis.plans import MOVING, STILL, plan_of, released
+from tests.analysis.plans import MOVING, STILL, contract, plan_of, released
 
 
 @pytest.mark.parametrize("policy", POLICY_NAMES)
@@ -65,3 +67,32 @@ def test_output_is_committed_where_the_next_month_pays_no_more(scenario):
     shown = np.isfinite(heights) & (np.abs(carry) > 0.02)
     assert plane.up_title == "Far over Near (%)" and plane.today == pytest.approx((64, 100 / 64))
     assert np.array_equal(heights[shown] > 0, carry[shown] < 0) and (carry[shown] < 0).any()
+
+
+def test_the_last_periods_regions_turn_at_a_margin_of_zero():
+    plan = plan_of(edit(MOVING, {"plant.processing_cost": 26.3}))
+    plane = region_map(plan, "optimized", 3)
+    # With no stock, beans are bought and run exactly where that pays.
+    assert plane.grid.stocks[0] == 0 and plane.margins[0] < 0 < plane.margins[-1]
+    assert plane.names[0].tolist() == [
+        "Run, buy only to run" if m > 0 else "Stop, hold off buying" for m in plane.margins
+    ]
+    # Its deviation after four weeks of shocks, from those of 104 of beans and 130 of oil.
+    deviation = np.sqrt((20.8**2 + 32.5**2 - 2 * 0.9 * 20.8 * 32.5) * 4 / 52)
+    assert np.ptp(plane.margins) == pytest.approx(6 * deviation, rel=0.05)
+    assert plane.today == pytest.approx((2 * 64 - 26.3 - 100, 0))
+
+
+def test_the_map_opens_on_the_first_period_whose_run_is_not_fixed():
+    plant = edit(MOVING, {"plant.processing_cost": 26.3, "plant.storage_capacity": 0})
+    assert first_real_choice(plan_of(plant).solver) == 1
+    assert first_real_choice(plan_of(edit(plant, {"plant.minimum_processing": [3, 0, 0]})).solver) == 2
+
+
+def test_a_difference_from_the_intrinsic_plan_is_explained_by_the_worth_of_stock():
+    assert why_intrinsic_differs(plan_of(STILL)) == ["Its first row is the same as today's advice."]
+    # At certain prices 66 today beats 65.90 later. The right to choose between two later months is worth more.
+    curve = [contract(name, when, price, 0.25) for name, when, price in (("A", 2, 66), ("B", 3, 65.9), ("C", 4, 65.9))]
+    plant = edit(MOVING, {"outputs[0].contracts": curve, "correlation.matrix": np.eye(4).tolist()})
+    text = " ".join(why_intrinsic_differs(plan_of(plant)))
+    assert "It keeps 0 units of Oil, and the advice 6 units: what lies between is worth 65.90 at certain prices" in text

@@ -143,7 +143,7 @@ def test_the_planners_own_pin_stays_after_going_back():
 
 
 def claims_proof(text):
-    return any(words in text.lower() for words in ("proven within", "** is proven", "no policy can expect more"))
+    return any(words in text.lower() for words in ("proven within", "** is proven", "can expect more"))
 
 
 def test_no_page_or_export_shows_a_proof_when_the_bound_is_below_a_policy(failed_bound, downloads):

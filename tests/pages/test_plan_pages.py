@@ -63,6 +63,7 @@ def test_every_tab_draws(page, scenario):
 @each_scenario
 def test_every_surface_draws_or_says_why_not(scenario):
     app = quickly("policy", scenario)
+    assert app.get("plotly_chart") and not app.error
     measures = ("buy", "commit", "input_worth", "input_edge", "output_worth", "commit_gain")
     policies = ("heuristic", "full_commitment", "rolling_intrinsic", "optimized", "heuristic", "optimized")
     for measure, policy, view in zip(measures, policies, ("3-D", "Heat map") * 3, strict=True):
@@ -87,8 +88,18 @@ def test_the_hedging_rule_is_set_and_removed_beside_its_chart():
     assert scenario_of(press(app, "Remove the rule")).hedging is None
 
 
+def test_results_lead_with_the_money_left_on_the_table():
+    # The optimum is 171, and full commitment earns 3 × (18 + 16 + 16).
+    app = quickly("results", STILL)
+    bars = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+    assert (bars[0]["y"], bars[0]["x"]) == (["Full commitment"], [pytest.approx(21)])
+    assert "No plan can expect more than 171" in app.main.markdown[0].value
+
+
 def test_a_stock_beyond_the_plan_is_said_to_be_cut():
-    app = enter(quickly("policy", edit(MOVING, {"plant.storage_capacity": 4})), "Beans in stock", 9.0)
+    app = enter(
+        enter(quickly("policy", edit(MOVING, {"plant.storage_capacity": 4})), "Show", "buy"), "Beans in stock", 9.0
+    )
     assert "so this is for 4 units" in app.info[0].value
 
 

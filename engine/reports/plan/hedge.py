@@ -17,8 +17,8 @@ from ..table import Column, table_of
 from . import Plan
 
 RISK_MEANING = (
-    "Spread is the standard deviation of profit. 5% CVaR is the average profit of the worst one path in twenty. "
-    "All are net of opening stock, and each error is a standard error."
+    "The standard deviation is how far profit typically strays. 5% CVaR is the average profit of the worst one path in "
+    "twenty. All are net of opening stock. A standard error (±) is no risk, but how well a figure is known."
 )
 RISK_SOURCES_MEANING = (
     "Each is the standard deviation of one source alone, before any futures. The sources offset one another, so they "
@@ -117,7 +117,7 @@ def hedge_caveat(plan: Plan) -> str:
 
 
 def risk_text(plan: Plan) -> str:
-    """Sentences on the spread of profit, without and with the hedge."""
+    """Sentences on the deviation of profit, without and with the hedge."""
     spreads = (policy_risk(plan.solver, "optimized", hedged, plan.rule).spread for hedged in (False, True))
     before, after = (f"{plan.units.money_text(each.mean)} ± {money(each.stderr)}" for each in spreads)
     return f"Its standard deviation is {before} {plan.as_booked}, and {after} hedged. {hedge_caveat(plan)}"
@@ -155,7 +155,7 @@ def cover_choices(plan: Plan) -> dict[str, HedgeEffort]:
 
 def cover_table(plan: Plan, choices: dict[str, HedgeEffort]) -> pd.DataFrame:
     figures = {
-        ("Spread", plan.currency): [each.spread for each in choices.values()],
+        ("Standard deviation", plan.currency): [each.spread for each in choices.values()],
         ("Lots traded", ""): [each.lots for each in choices.values()],
         ("Trading cost", plan.currency): [each.cost for each in choices.values()],
         ("Margin calls, one time in twenty", plan.currency): [each.bad_calls for each in choices.values()],
@@ -227,12 +227,12 @@ def risk_table(plan: Plan, policies: tuple[str, ...] = tuple(POLICY_NAMES), erro
     risks.append(policy_risk(plan.solver, "optimized", True, plan.rule))
     in_money = (plan.currency, decimals_for(figure.mean for risk in risks for figure in (risk.spread, risk.cvar)))
     columns = [
-        Column("Spread", [risk.spread.mean for risk in risks], *in_money),
-        Column("Spread's error", [risk.spread.stderr for risk in risks], *in_money),
+        Column("Spread", [risk.spread.mean for risk in risks], *in_money, shown="Standard deviation"),
+        Column("Spread's error", [risk.spread.stderr for risk in risks], *in_money, shown="± on deviation"),
         Column("Chance of loss", [100 * risk.loss_chance.mean for risk in risks], "%", 1),
-        Column("Chance's error", [100 * risk.loss_chance.stderr for risk in risks], "%", 1),
+        Column("Chance's error", [100 * risk.loss_chance.stderr for risk in risks], "%", 1, shown="± on chance"),
         Column("5% CVaR", [risk.cvar.mean for risk in risks], *in_money),
-        Column("CVaR's error", [risk.cvar.stderr for risk in risks], *in_money),
+        Column("CVaR's error", [risk.cvar.stderr for risk in risks], *in_money, shown="± on CVaR"),
     ]
     plans = [*(f"{POLICY_NAMES[name]}, {plan.as_booked}" for name in policies), "Optimized, hedged"]
     return table_of(Column("Plan", plans), *(columns[::2] + columns[1::2] if errors_last else columns))

@@ -1,14 +1,18 @@
-"""A policy's surfaces with their titles, in quoted units."""
+"""A policy's regions and surfaces with their titles, in quoted units."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ...analysis.regions import DecisionGrid, cash_margin, decision_grid
 from ...analysis.surfaces import PriceAxis, Standpoint, policy_surfaces
-from ...base.arrays import Floats
+from ...base.arrays import Flags, Floats, Integers
 from ...base.formatting import with_unit
 from . import Plan
+
+BUYING = ("resell", "hold off buying", "buy only to run", "buy for stock")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,40 @@ class PolicyMap:
         table = {self.across_title: across.ravel(), self.up_title: up.ravel()}
         table |= {with_unit(each.title, each.unit): each.heights.ravel() for each in self.surfaces.values()}
         return pd.DataFrame(table)[np.isfinite(self.surfaces["buy"].heights.ravel())]
+
+
+@dataclass(frozen=True)
+class RegionMap:
+    """The arrays are (stocks, margins). `buying` indexes `BUYING`, and `names` words each point's region."""
+
+    margin_title: str
+    stock_title: str
+    margins: Floats
+    grid: DecisionGrid
+    buying: Integers
+    runs: Flags
+    names: NDArray[np.str_]
+    today: tuple[float, float]
+    unit: str
+
+    def table(self) -> pd.DataFrame:
+        margins, stocks = np.meshgrid(self.margins, self.grid.stocks)
+        columns = {self.margin_title: margins, self.stock_title: stocks, "Region": self.names}
+        columns |= {with_unit("Buy", self.unit): self.grid.buy, with_unit("Process", self.unit): self.grid.process}
+        return pd.DataFrame({header: values.ravel() for header, values in columns.items()})
+
+
+def region_map(plan: Plan, policy: str, period: int) -> RegionMap:
+    """Where to buy, hold, run and stop."""
+    case, units, grid = plan.solver.case, plan.units.input, decision_grid(plan.solver, policy, period)
+    least, near = case.limits.minimum[period - 1], case.limits.tolerance
+    buying = np.select([grid.buy < -near, grid.buy <= near, grid.built <= near], [0, 1, 2], 3)
+    runs = grid.process > least + near
+    running = np.where(runs, "Run, ", "Minimum run, " if least else "Stop, ")
+    today = float(cash_margin(case, 0, case.market.today[:, None])[0]) * units.to_quoted, case.limits.inventory
+    titles = with_unit("Margin after processing", units.price), with_unit(f"{units.name} in stock", units.quantity)
+    names = np.char.add(running, np.array(BUYING)[buying])
+    return RegionMap(*titles, grid.margins * units.to_quoted, grid, buying, runs, names, today, units.quantity)
 
 
 def policy_map(plan: Plan, at: Standpoint) -> PolicyMap:

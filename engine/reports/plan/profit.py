@@ -58,6 +58,19 @@ def policies_table(plan: Plan, *, brief: bool = False) -> pd.DataFrame:
     return table_of(*[column for column in columns if column][: 4 if brief else None])
 
 
+def left_on_the_table(plan: Plan) -> str:
+    """Sentences on the gaps in money. The bound must hold."""
+    case, scores = plan.solver.case, plan.solver.scores()
+    left = {
+        name: money(max(gap_of(case, scores, name).money.mean, 0), plan.currency, compact=True) for name in POLICY_NAMES
+    }
+    bound = money(net_bounds(case, scores)["certified"].mean, plan.currency, compact=True)
+    return (
+        f"No plan can expect more than {bound}. Against that, today's advice leaves {left['optimized']} on the table, "
+        f"the paper's heuristic {left['heuristic']}, and selling everything at once {left['full_commitment']}."
+    )
+
+
 def bounds_table(plan: Plan) -> pd.DataFrame:
     """Each bound net of opening stock. The published one exists only for the paper's own model."""
     bounds = net_bounds(plan.solver.case, plan.solver.scores())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...analysis.ladders import worth_kept
 from ...analysis.risk import BAND, band_of
 from ...base.arrays import Floats, Singles
 from ..table import Column, table_of
@@ -98,6 +99,37 @@ def intrinsic_table(plan: Plan) -> pd.DataFrame:
         plan.price_column("A lower minimum run adds", shadow.minimum_run) if limits.minimum.any() else None,
         *cash_market,
     )
+
+
+def why_intrinsic_differs(plan: Plan) -> list[str]:
+    """Sentences on where the intrinsic plan's first period departs from today's advice, and what moves it."""
+    solver, intrinsic, today = plan.solver, plan.solver.intrinsic(), plan.solver.today()
+    kept = zip(
+        (intrinsic.stock[0], *intrinsic.output_stock[0]), (today.closing_stock, *today.closing_outputs), strict=True
+    )
+    amount, sentences = plan.units.input.quantity_text, []
+    for verb, certain, advised in (
+        ("buys", intrinsic.buy[0], today.buy),
+        ("runs", intrinsic.process[0], today.process),
+    ):
+        if amount(certain) != amount(advised):
+            sentences.append(f"Today it {verb} {amount(certain)}, where the advice {verb} {amount(advised)}.")
+    for commodity, (certain, advised) in enumerate(kept):
+        units = plan.units.commodities[commodity]
+        if units.quantity_text(certain) == units.quantity_text(advised):
+            continue
+        worths = (
+            worth_kept(solver, of, commodity, (certain + advised) / 2) for of in ("rolling_intrinsic", "optimized")
+        )
+        sure, unsure = (plan.price_text(worth, commodity) for worth in worths)
+        why = f"worth {sure} at certain prices, but {unsure} once they can move"
+        sentences.append(
+            f"It keeps {units.quantity_text(certain)} of {units.name}, and the advice {units.quantity_text(advised)}: "
+            f"what lies between is {why if sure != unsure else f'worth {sure} either way'}."
+        )
+    if not sentences:
+        return ["Its first row is the same as today's advice."]
+    return [*sentences, "Follow the advice: it also counts what stock and spare room are worth when prices change."]
 
 
 def _by_period(plan: Plan, count: int, *columns: Column | None) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...analysis.commitments import commitments_of
 from ...analysis.ladders import CLOSE_CALL, Rung, either_side, ladders_of
+from ...scenario import tidy
 from . import Plan
 
 _USES = {"plant": "processed today", "stock": "kept in stock"}
@@ -74,7 +75,11 @@ def orders(plan: Plan) -> list[Order]:
 def today_table(plan: Plan) -> pd.DataFrame:
     rows = []
     for each in orders(plan):
-        limit = (math.nan, "", "") if math.isnan(each.limit) else (each.limit, each.price_unit, _LIMITS[each.action])
+        limit = (
+            (math.nan, "", "")
+            if math.isnan(each.limit)
+            else (tidy(each.limit, 6), each.price_unit, _LIMITS[each.action])
+        )
         reason = f"{each.reason} {each.close_call}".strip()
         rows.append((each.action, each.commodity, each.quantity, each.unit, reason, each.contract, *limit))
     headers = ["Action", "Commodity", "Quantity", "Unit", "Reason", "Contract", "Limit price", "Price unit", "Limit is"]

@@ -1,16 +1,53 @@
-"""A policy's surface over two prices, flat or in three dimensions."""
+"""A policy's regions over margin and stock, and its surfaces over two prices, flat or in three dimensions."""
 
 import numpy as np
 import plotly.graph_objects as go
+from scipy.ndimage import distance_transform_edt
 
 from engine.base.formatting import decimals_for, with_unit
-from engine.reports.plan.policy_map import PolicyMap, Surface
+from engine.reports.plan.policy_map import BUYING, PolicyMap, RegionMap, Surface
 from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart
 from pages.widgets.text import chart_text
 
 _TODAY = {"color": "#FFFFFF", "line": {"color": "#000000", "width": 2}}
 _UNLIKELY = "rgba(140,140,140,0.15)"
 _NAME = "Today's prices"
+# Oranges to stop and blues to run, deeper the more is bought. All are light enough for black words in either theme.
+_REGION_COLORS = ("#FFF3D6", "#FBDFA6", "#F2BC55", "#DE9210", "#EAF4FB", "#C6E3F6", "#8CC6EC", "#4BA3DB")
+# A smaller share of the map has no room for its name, and is named by pointing at it.
+_NAMED_SHARE = 0.02
+
+
+def regions(plane: RegionMap) -> go.Figure:
+    figure = new_chart(plane.margin_title, plane.stock_title, height=400, showlegend=False, margin_t=10)
+    count, grid = len(_REGION_COLORS), plane.grid
+    places = f",.{decimals_for(grid.process.ravel())}f"
+    amounts = f"Buy %{{customdata[0]:{places}}}, process %{{customdata[1]:{places}}}"
+    figure.add_heatmap(
+        x=plane.margins,
+        y=grid.stocks,
+        z=plane.buying + len(BUYING) * plane.runs,
+        zmin=-0.5,
+        zmax=count - 0.5,
+        colorscale=[((index + end) / count, color) for index, color in enumerate(_REGION_COLORS) for end in (0, 1)],
+        showscale=False,
+        text=plane.names,
+        customdata=np.dstack([grid.buy, grid.process]),
+        hovertemplate=f"%{{text}}<br>{amounts}<extra></extra>",
+    )
+    for name in np.unique(plane.names):
+        if (inside := plane.names == name).mean() >= _NAMED_SHARE:
+            # The point deepest inside the region, and of those the most central.
+            depth = distance_transform_edt(np.pad(inside, 1), sampling=(1, 0.5))[1:-1, 1:-1]
+            deepest = np.argwhere(depth >= 0.95 * depth.max())
+            row, column = deepest[np.abs(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()]
+            words = {"text": f"<b>{name}</b>", "showarrow": False, "font": {"color": "#000000", "size": 13}}
+            figure.add_annotation(x=plane.margins[column], y=grid.stocks[row], **words)
+    marker = _TODAY | {"symbol": "star", "size": 20}
+    figure.add_scatter(x=plane.today[:1], y=plane.today[1:], mode="markers", marker=marker, hoverinfo="skip")
+    tag = {"bgcolor": "#FFFFFF", "font_color": "#000000", "showarrow": False, "yshift": -22}
+    figure.add_annotation(x=plane.today[0], y=plane.today[1], text="Today", **tag)
+    return figure.update_xaxes(zeroline=False).update_yaxes(showgrid=False, zeroline=False)
 
 
 def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:

@@ -40,7 +40,7 @@ def choose_axis(scenario: Scenario, name: str, label: str, first_key: str, most_
     low, high = -10.0, 10.0
     if not scaled:
         usual = (-2 * step, 2 * step) if step and added else usual_range(scenario, lever)
-        low, high = (tidy(end * factor) for end in usual)
+        low, high = (tidy(end * factor, 4) for end in usual)
     low, high = (
         place.number_input(
             word,

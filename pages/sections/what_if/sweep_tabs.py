@@ -16,7 +16,7 @@ from engine.whatif.sweep import Point, grid, points_of
 from pages.sections.what_if.choices import choose_axis, choose_profit, show_faults
 from pages.session import state
 from pages.shell.batch import run_points
-from pages.widgets.charts import POLICY_COLORS, SEQUENTIAL_SCALE, new_chart, show_chart
+from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, SEQUENTIAL_SCALE, new_chart, show_chart
 from pages.widgets.tables import show_table
 from pages.widgets.text import chart_text
 
@@ -60,7 +60,7 @@ def _lines(axis: SweepAxis, points: Sequence[Point], net: bool, profit_label: st
             hovertemplate="%{text}",
             name=label,
             mode="lines+markers",
-            line={"color": POLICY_COLORS[name], "dash": "dash" if name == "certified" else "solid"},
+            line={"color": POLICY_COLORS[name], "dash": POLICY_DASHES[name]},
             marker={"symbol": _MARKERS[name], "size": 14 if name == "certified" else 8},
             zorder=int(name == "optimized"),
         )

@@ -39,7 +39,7 @@ def show_tornado() -> None:
     change_label = f"Change in {profit_label[0].lower()}{profit_label[1:]}"
     moves = [(chosen[index // 2], point.moves[0]) for index, point in enumerate(points[1:])]
     names = [f"{lever.label} {move_text(lever, move)}" for lever, move in moves]
-    sizes = {lever.key: move_text(lever, move).replace("up ", "±") for lever, move in moves[1::2]}
+    sizes = {lever.key: move_text(lever, move).replace("up ", "by ") for lever, move in moves[1::2]}
 
     def draw(key: str) -> None:
         if not (bars := bars_of(chosen, points, net=net)):
@@ -79,7 +79,7 @@ def _choose_step(lever: Setting, usual: float) -> float:
 
 def _chart(bars: Sequence[Bar], sizes: dict[str, str], change_label: str) -> go.Figure:
     figure = new_chart(change_label, height=110 + 32 * len(bars), barmode="group", bargap=0.25, hovermode="y unified")
-    labels = distinct([chart_text(f"{bar.lever.label} {sizes[bar.lever.key]}") for bar in bars])
+    labels = distinct([chart_text(f"{bar.lever.label}, {sizes[bar.lever.key]}") for bar in bars])
     for name, color, changes in zip(
         ("Down", "Up"), SERIES_COLORS[:2], ([bar.down for bar in bars], [bar.up for bar in bars]), strict=True
     ):
