@@ -4,12 +4,14 @@ import multiprocessing
 import os
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from engine import edit, load_scenario, save_scenario, solve
+from engine import edit, load_scenario, save_scenario
 from tests.cli.running import printed_by
+from tests.cli.spawned import advice_for
 from tests.disks import read_only
 
 ROOT = Path(__file__).parents[2]
@@ -50,16 +52,12 @@ def test_a_narrow_code_page_changes_no_name_in_the_output_or_the_files(tmp_path)
     assert "Соя − 大豆" in (tmp_path / "today.csv").read_text(encoding="utf-8-sig")
 
 
-def figures(scenario):
-    result = solve(scenario, accuracy="quick")
-    return result.today, result.intrinsic
-
-
 @pytest.mark.slow
 def test_a_spawned_process_takes_a_scenario_and_gives_the_same_advice():
     scenario = load_scenario(PLANT)
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert pool.apply(figures, (scenario,)) == figures(scenario)
+    # An executor fails if its child dies, where a Pool would start another for ever.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        assert child.submit(advice_for, scenario).result(timeout=600) == advice_for(scenario)
 
 
 def test_the_dashboard_runs_as_a_child_whose_exit_code_is_passed_on(monkeypatch, capsys):
