@@ -12,7 +12,7 @@ import typer
 from ..base.errors import InputError
 from ..base.folders import why_unwritten, with_wildcards_expanded
 
-_COMMANDS = ("app", "solve", "sweep", "prices", "update", "calibrate", "backtest", "study")
+_COMMANDS = ("app", "solve", "sweep", "prices", "update", "book", "deal", "calibrate", "backtest", "study")
 
 
 def build(commands: Sequence[str] = _COMMANDS) -> typer.Typer:

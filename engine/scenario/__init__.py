@@ -13,6 +13,20 @@ from .edits.adjustments import (
     with_outage,
     with_units,
 )
+from .edits.book.importing import BookImport, import_book
+from .edits.book.proposing import proposed_deal
+from .edits.book.trading import (
+    Fill,
+    Roll,
+    book_row,
+    orders_recorded,
+    rolls_due,
+    rows_of,
+    with_book,
+    with_fills,
+    with_roll,
+    with_row,
+)
 from .edits.cash import starting_basis_risk, with_bids, with_forward_sale
 from .edits.keys import canonical_key, edit, picked_keys, value_at
 from .edits.paste import PastedCurve, QuoteChange, QuoteUpdate, parse_curve, pasted_file, update_quotes
@@ -42,7 +56,7 @@ from .io.store import ConflictError, SavedScenario, ScenarioStore
 from .review.plausibility import ScenarioWarning, scenario_warnings
 from .review.settings import Difference, Setting, differences, numeric_keys, value_text
 from .schema.basis import bid_contract, cash_curve, expected_basis
-from .schema.book_rows import Book, BookedFutures, BookedPurchase, BookedSale, Hedging
+from .schema.book_rows import Book, BookedFutures, BookedPurchase, BookedSale, BookRow, Hedging
 from .schema.booked import Booked, booked, contract_position, delivery_days, row_name
 from .schema.conversion import hedge_rule, money_factor, to_problem
 from .schema.correlation import correlation_fault, correlation_matrix, nearest_correlation, price_labels
@@ -101,6 +115,8 @@ __all__ = [  # noqa: RUF022
     "scale_schedule", "with_currency", "confirmed", "with_prices_confirmed",
     # The cash market and the book
     "is_by_product", "has_futures", "with_flat_price", "Book", "BookedPurchase", "BookedSale", "BookedFutures",
+    "BookRow", "BookImport", "import_book", "rows_of", "book_row", "with_book", "with_row", "proposed_deal",
+    "Fill", "with_fills", "orders_recorded", "Roll", "rolls_due", "with_roll",
     "Booked", "booked", "row_name", "delivery_days", "contract_position", "Hedging", "hedge_rule",
     "expected_basis", "cash_curve", "bid_contract", "with_bids", "parse_bids", "is_bid_sheet", "delivery_months",
     "named_contract", "starting_basis_risk", "with_forward_sale",

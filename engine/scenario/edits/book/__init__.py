@@ -1,0 +1,1 @@
+"""Changes to the book: importing statements, booking deals, recording orders and rolling."""
