@@ -14,7 +14,7 @@ from .edits.adjustments import (
     with_units,
 )
 from .edits.book.importing import BookImport, import_book
-from .edits.book.proposing import proposed_deal
+from .edits.book.proposing import delivery_keys, proposed_deal
 from .edits.book.trading import (
     Fill,
     Roll,
@@ -25,6 +25,7 @@ from .edits.book.trading import (
     with_book,
     with_fills,
     with_roll,
+    with_rolls,
     with_row,
 )
 from .edits.cash import starting_basis_risk, with_bids, with_forward_sale
@@ -116,7 +117,7 @@ __all__ = [  # noqa: RUF022
     # The cash market and the book
     "is_by_product", "has_futures", "with_flat_price", "Book", "BookedPurchase", "BookedSale", "BookedFutures",
     "BookRow", "BookImport", "import_book", "rows_of", "book_row", "with_book", "with_row", "proposed_deal",
-    "Fill", "with_fills", "orders_recorded", "Roll", "rolls_due", "with_roll",
+    "Fill", "with_fills", "orders_recorded", "Roll", "rolls_due", "with_roll", "with_rolls", "delivery_keys",
     "Booked", "booked", "row_name", "delivery_days", "contract_position", "Hedging", "hedge_rule",
     "expected_basis", "cash_curve", "bid_contract", "with_bids", "parse_bids", "is_bid_sheet", "delivery_months",
     "named_contract", "starting_basis_risk", "with_forward_sale",

@@ -7,7 +7,7 @@ import pandas as pd
 from ...analysis.hedge import positions_of
 from ...analysis.offers import OFFER_SHARE, monthly_offers
 from ...base.formatting import decimals_for, money, quantity
-from ...scenario import Fill, Scenario, hedge_rule, orders_recorded, units_of
+from ...scenario import Fill, Scenario, orders_recorded, units_of
 from ...solving.estimate import Estimate
 from ...whatif.deal import PricedDeal
 from ..plan import Plan
@@ -128,7 +128,7 @@ def todays_fills(plan: Plan) -> list[Fill]:
         for index, amount in trades
         if abs(amount) > 1e3 * case.limits.tolerance
     ]
-    for each in positions_of(plan.solver, rule=hedge_rule(plan.scenario)):
+    for each in positions_of(plan.solver, rule=plan.order_rule):
         if each.order:
             price = plan.scenario.commodities[each.commodity].contracts[each.contract].price
             fills.append(Fill(each.commodity, each.contract, each.order, price))

@@ -30,7 +30,7 @@ def proposed_deal(
     keys = {
         "counterparty": counterparty or None,
         "trade_date": scenario.horizon.start_date,
-        **_when(scenario, delivery),
+        **delivery_keys(scenario, delivery),
     }
     row = book_row(scenario, index, quantity=quantity, **keys)
     alone = Book.model_validate({"sales" if index else "purchases": [row]})
@@ -46,7 +46,8 @@ def proposed_deal(
     return deal
 
 
-def _when(scenario: Scenario, delivery: str) -> dict[str, Any]:
+def delivery_keys(scenario: Scenario, delivery: str) -> dict[str, Any]:
+    """A row's keys for a delivery as it is typed."""
     today = scenario.horizon.start_date
     if periods := re.fullmatch(r"(?:(?:week|period)s? )?(\d{1,3})(?: ?(?:-|to) ?(\d{1,3}))?", delivery.strip().lower()):
         return {"first_period": int(periods[1]), "last_period": int(periods[2] or periods[1])}

@@ -120,24 +120,29 @@ def rolls_due(scenario: Scenario) -> list[Roll]:
 
 def with_roll(scenario: Scenario, roll: Roll, spread: float) -> Scenario:
     """Move to the next contract at this `spread`. A deal's basis or futures price takes it up, so its value stays."""
-    first, gone = roll.rows[0], {each.key for each in roll.rows}
+    return with_rolls(scenario, [roll], spread)
+
+
+def with_rolls(scenario: Scenario, rolls: Sequence[Roll], spread: float) -> Scenario:
+    """Several rolls out of one contract, at one `spread`."""
+    gone = {each.key for roll in rolls for each in roll.rows}
+    kept = [each.row for each in booked(scenario) if each.key not in gone]
+    return with_book(scenario, [*kept, *(_rolled(scenario, roll, spread) for roll in rolls)])
+
+
+def _rolled(scenario: Scenario, roll: Roll, spread: float) -> BookRow:
+    first = roll.rows[0]
     if roll.to is None:
         raise InputError(f"No contract after {roll.contract} is listed. Add one to the curve.")
     row = first.row
     if isinstance(row, BookedPurchase):
         term = {"basis": tidy(row.basis - spread)} if row.basis is not None else {}
         term = term or {"futures_price": tidy((row.futures_price or 0.0) + spread)}
-        rolled: BookRow = row.model_copy(update={"contract": roll.to, **term})
-    else:
-        old = (
-            scenario.commodities[first.commodity].contracts[first.contract].price
-            if first.contract is not None
-            else None
-        )
-        keys = {"quantity": tidy(roll.quantity), "contract": roll.to, "price": old and tidy(old + spread)}
-        keys |= {"counterparty": row.counterparty, "trade_date": scenario.horizon.start_date}
-        rolled = book_row(scenario, first.commodity, futures=True, **keys)
-    return with_book(scenario, [*(each.row for each in booked(scenario) if each.key not in gone), rolled])
+        return row.model_copy(update={"contract": roll.to, **term})
+    old = scenario.commodities[first.commodity].contracts[first.contract].price if first.contract is not None else None
+    keys = {"quantity": tidy(roll.quantity), "contract": roll.to, "price": old and tidy(old + spread)}
+    keys |= {"counterparty": row.counterparty, "trade_date": scenario.horizon.start_date}
+    return book_row(scenario, first.commodity, futures=True, **keys)
 
 
 def _futures_held(scenario: Scenario) -> list[list[Booked]]:
