@@ -54,6 +54,7 @@ from .io.files import (
     save_scenario,
 )
 from .io.store import ConflictError, SavedScenario, ScenarioStore
+from .review.assumptions import ASSUMED_KEY, Assumption, assumptions, with_assumptions_confirmed
 from .review.plausibility import ScenarioWarning, scenario_warnings
 from .review.settings import Difference, Setting, differences, numeric_keys, value_text
 from .schema.basis import bid_contract, cash_curve, expected_basis
@@ -121,6 +122,8 @@ __all__ = [  # noqa: RUF022
     "Booked", "booked", "row_name", "delivery_days", "contract_position", "Hedging", "hedge_rule",
     "expected_basis", "cash_curve", "bid_contract", "with_bids", "parse_bids", "is_bid_sheet", "delivery_months",
     "named_contract", "starting_basis_risk", "with_forward_sale",
+    # A new plant
+    "ASSUMED_KEY", "Assumption", "assumptions", "with_assumptions_confirmed",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
     "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",

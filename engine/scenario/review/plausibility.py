@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import starmap
 from typing import NamedTuple
 
 from ...quotes import measures
@@ -15,6 +16,7 @@ from ..schema.declarations import BASIS, COST, HOLDING, PRICE, VOLATILITY, Dimen
 from ..schema.display import plain_number, units_of
 from ..schema.model import Scenario
 from ..schema.tables import Input, Output, commodity_key
+from .assumptions import ASSUMED_KEY, assumed_figures
 from .freshness import distant_contracts, expired_contracts, stale_bids, stale_prices
 
 _DOLLAR_SIZED = ("USD", "CAD", "AUD", "EUR", "GBP")
@@ -41,7 +43,7 @@ class ScenarioWarning:
 
 
 def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
-    """Old prices and contracts come first, and then the likely slips."""
+    """Old prices and contracts come first, then the likely slips, and last what is only assumed."""
     indexes = range(len(scenario.commodities))
     dates = (
         *stale_prices(scenario),
@@ -60,7 +62,8 @@ def scenario_warnings(scenario: Scenario) -> tuple[ScenarioWarning, ...]:
     ]
     for index in indexes:
         found += [*_stray_prices(scenario, index), *_quotes(scenario, index)]
-    return (*(ScenarioWarning(*pair) for pair in dates), *found, *_plant(scenario), *_rounded_correlations(scenario))
+    found += [*_plant(scenario), *_rounded_correlations(scenario)]
+    return (*starmap(ScenarioWarning, dates), *found, *starmap(ScenarioWarning, assumed_figures(scenario)))
 
 
 def _rounded_correlations(scenario: Scenario) -> Iterator[ScenarioWarning]:
@@ -84,6 +87,8 @@ def _figures(scenario: Scenario, index: int, dimension: Dimension) -> list[_Figu
     """A commodity's values of one kind, with a figure for each period of a forecast."""
     found = []
     for slot in slots(scenario, dimension):
+        if ASSUMED_KEY in slot.path:
+            continue
         if slot.owner == index and slot.declared.schedule and slot.declared.schedule.listed:
             found += [
                 _Figure(v, f"{slot.key}[{i}]", f"{slot.label} in period {i + 1}") for i, v in enumerate(slot.value)
@@ -228,7 +233,9 @@ def _quotes(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
             f"{commodity.name} has a volatility of only {typed:g}% a year. For {100 * typed:g}%, "
             f"type {100 * typed:g} on the Prices page, or {typed:g} in the file.",
         )
-    if len(contracts) > 1 and (contracts[-1].month or contracts[-1].name.endswith("+")):
+    # With no futures to go by, one cash price may well stand for every month.
+    is_one_price = not commodity.lot and len(contracts) > 2 and len({contract.price for contract in contracts}) == 1
+    if len(contracts) > 1 and not is_one_price and (contracts[-1].month or contracts[-1].name.endswith("+")):
         earlier, last = contracts[-2:]
         if (last.price, last.volatility) == (earlier.price, earlier.volatility):
             yield ScenarioWarning(

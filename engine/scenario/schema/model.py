@@ -90,7 +90,7 @@ def _homes(name: str, table: type[Table], prefix: str) -> list[str]:
     for key, member in members(table).items():
         if key == name:
             homes.append(prefix + key)
-        if member.holds:
+        if member.holds and key != "assumed":
             homes += _homes(name, member.holds, f"{prefix}{key}{'[]' if key.endswith('s') else ''}.")
     return homes
 

@@ -6,6 +6,7 @@ for the input the processing cost and premiums) is in that commodity's `price_un
 
 import bisect
 import contextlib
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Self
 
@@ -26,6 +27,7 @@ Name = Annotated[str, Key("name", values.text, compared=False)]
 Quoted = Annotated[date | None, Key("quoted on", values.day, compared=False)]
 QuotedPeriod = Annotated[int | None, Key("quoted in", values.PAST_PERIOD, kind.PERIOD, compared=False)]
 QUOTED_KEYS = ("quoted", "quoted_period")
+OTHER_COMMODITY = "other"  # `assumed.commodity`, for one that is not known
 # Of two values that are as common as each other, the freer is the usual one, so that an outage does not go on for ever.
 _MOST, _LEAST = Schedule(decisions=True, usual=max), Schedule(decisions=True, usual=min)
 _FACTORS, _FORECAST = Schedule(listed=True, neutral=1.0), Schedule(listed=True, seasonal=False)
@@ -143,6 +145,35 @@ class Bid(Table):
         return f"{calendar.month_label(self.month)} bid"
 
 
+def _filled_in(label: str, allowed: Callable[[Any], Any], dimension: Dimension = kind.PLAIN) -> Key:
+    return Key(f"assumed {label}", allowed, dimension, swept=False, compared=False)
+
+
+class AssumedPlant(Table):
+    """What was filled in for the planner. It is no part of the plan: see `review/assumptions.py`."""
+
+    procurement_capacity: Annotated[float | None, _filled_in("procurement capacity", NON_NEGATIVE, kind.FLOW)] = None
+    annual_interest_rate: Annotated[
+        float | None, _filled_in("interest rate", values.RATE, Dimension(kind.FRACTION_A_YEAR))
+    ] = None
+
+
+class AssumedTerms(Table):
+    """As `AssumedPlant`, for a commodity."""
+
+    commodity: Annotated[str | None, _filled_in("contracts", values.text)] = None
+    volatility: Annotated[float | None, _filled_in("volatility", values.VOLATILITY, kind.VOLATILITY)] = None
+    basis: Annotated[float | None, _filled_in("basis", NUMBER, kind.BASIS)] = None
+    basis_deviation: Annotated[float | None, _filled_in("basis deviation", NON_NEGATIVE, kind.BASIS)] = None
+    holding_cost: Annotated[float | None, _filled_in("holding cost", NON_NEGATIVE, kind.HOLDING)] = None
+
+
+class AssumedOutputTerms(AssumedTerms):
+    yield_: Annotated[float | None, _filled_in("yield", NON_NEGATIVE, kind.YIELD)] = Field(None, alias="yield")
+    storage_capacity: Annotated[float | None, _filled_in("tank", NON_NEGATIVE, kind.QUANTITY)] = None
+    correlation: Annotated[float | None, _filled_in("correlation with the input", values.CORRELATION)] = None
+
+
 class Traded(Table):
     """What the input and the outputs have in common."""
 
@@ -222,6 +253,7 @@ class Input(Traded):
     quoted: Quoted = None
     quoted_period: QuotedPeriod = None
     contracts: Rows[Contract] = ()
+    assumed: AssumedTerms | None = None
 
 
 class Output(Traded):
@@ -239,6 +271,7 @@ class Output(Traded):
     price: Annotated[float | None, Key("flat price", POSITIVE, kind.PRICE)] = None
     """What a by-product with no futures, such as hulls, sells for."""
     contracts: Rows[Contract] = ()
+    assumed: AssumedOutputTerms | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -281,6 +314,7 @@ class ScenarioTables(Table):
     outputs: Rows[Output]
     correlation: Correlation
     hedging: Hedging | None = None
+    assumed: AssumedPlant | None = None
     book: Book = Book()
 
     @property

@@ -77,6 +77,7 @@ DISCOUNT = Allowed(
     POSITIVE.low, 1, excess="Must be at most 1, not {value}. For a yearly rate use `annual_interest_rate`."
 )
 RATE = Allowed(0, 1, "Write 6% a year as 0.06.")
+CORRELATION = Allowed(-1, 1, "Write 92% as 0.92.")
 PERIODS = Allowed(
     2, MAX_PERIODS, "Period 1 is today and the last one ends the plan; for more, lengthen them.", whole=True
 )
@@ -217,7 +218,7 @@ def file_format(value: Any) -> int:
 def _correlation(value: Any) -> float:
     # A matrix computed elsewhere may overshoot 1 in its last digit.
     entry = number(value)
-    return Allowed(-1, 1, "Write 92% as 0.92.")(math.copysign(1, entry) if 1 < abs(entry) < 1 + 1e-9 else entry)
+    return CORRELATION(math.copysign(1, entry) if 1 < abs(entry) < 1 + 1e-9 else entry)
 
 
 matrix = each(each(_correlation, "Column"), "Row")
