@@ -19,7 +19,12 @@ from pages.widgets.text import md
 _FOLDER = Path(__file__).resolve().parents[1]
 _HOME = "today"
 _SECTIONS = {
-    "This week": (("prices", "Prices", "sell"), ("plant", "Plant", "factory"), ("today", "Today", "checklist")),
+    "This week": (
+        ("prices", "Prices", "sell"),
+        ("plant", "Plant", "factory"),
+        ("book", "Book", "menu_book"),
+        ("today", "Today", "checklist"),
+    ),
     "Look deeper": (
         ("results", "Results", "bar_chart"),
         ("policy", "Policy", "map"),

@@ -4,7 +4,9 @@ import streamlit as st
 
 from engine.analysis.commitments import commitments_of
 from engine.reports.plan import Plan, limits, profit, schedule
+from pages.sections.book.orders import show_record_orders
 from pages.sections.today.hedging import show_hedge
+from pages.sections.today.offers import show_offers
 from pages.shell.solving import progress_bar, show_tabs
 from pages.widgets import plan_charts
 from pages.widgets.board import show_board_crush
@@ -14,8 +16,13 @@ from pages.widgets.text import md
 
 
 def show_details(plan: Plan) -> None:
+    orders = st.expander("Record today's orders", icon=":material/done_all:", key="today-orders", on_change="rerun")
+    if orders.open:
+        with orders:
+            show_record_orders(plan)
     sections = {
         "Hedge": show_hedge,
+        "Offer sheet": show_offers,
         "Bids and margin": _bids,
         "When to sell" if plan.solver.case.tanks else "When to commit": _triggers,
         "Board crush": lambda plan: show_board_crush(plan.scenario),

@@ -1,0 +1,89 @@
+"""The Position tab: the profit that is locked in, and the plant's long and short by commodity and month."""
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.analysis.position import profit_split
+from engine.base.formatting import money, with_unit
+from engine.reports.book import position
+from engine.reports.plan import Plan
+from engine.scenario import Scenario
+from pages.sections.book.picking import pick_commodity
+from pages.shell import solving
+from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, show_chart, translucent
+from pages.widgets.tables import download_csv, show_table
+from pages.widgets.text import md
+
+_GREY = POLICY_COLORS["certified"]
+# Pattern tells the bars apart as well as colour does.
+_BARS = {
+    "Stock": ("#B8A800", "."),
+    "Bought": ("#56B4E9", ""),
+    "Sold": ("#56B4E9", ""),
+    "Futures": ("#8F7AD6", "/"),
+    "Planned": (translucent(_GREY, 0.45), ""),
+}
+_MARKS = {"Net flat price": (LOSS_COLOR, "diamond"), "Basis position": (GAIN_COLOR, "circle-open")}
+
+
+def show_position(scenario: Scenario) -> None:
+    with solving.fresh_figures():
+        plan = solving.advised(scenario)
+        solving.scored(plan)
+        _show_profit(plan)
+        table = position.position_table(scenario, plan)
+        heading, choice = st.columns([1, 2], vertical_alignment="bottom")
+        heading.subheader("Long and short", anchor=False)
+        with choice:
+            index = pick_commodity(scenario, range(len(scenario.commodities)), "position")
+        count = len(table) // len(scenario.commodities)
+        own, units = table.iloc[index * count : (index + 1) * count], plan.units.commodities[index]
+        show_chart(position_chart(own, units.quantity), "The position by month", key="position-chart")
+        st.caption(
+            md(
+                f"In {units.quantity}, and long is positive. The net flat price is what a move in futures acts on: "
+                "stock, futures, and deals whose futures price is fixed. The basis position is what a move in basis "
+                "acts on. Both leave out what is only planned."
+            )
+        )
+        unused = ["Commodity", "Unit", "Bought" if index else "Sold"]
+        show_table(own.drop(columns=unused), f"Position {units.name}", key="position-shown", height="content")
+        download_csv(table, "Position", label="Download the position in every commodity")
+
+
+def _show_profit(plan: Plan) -> None:
+    split = profit_split(plan.solver)
+
+    def text(amount: float) -> str:
+        return md(money(amount, plan.currency, compact=True))
+
+    locked, open_ = st.columns(2)
+    with locked, st.container(key="locked-in", gap="xxsmall"):
+        st.metric("Profit locked in", text(split.locked_in), help=position.LOCKED_IN_MEANING)
+        st.caption(
+            f"{text(split.priced_margin)} of margin on {md(plan.units.input.quantity_text(split.priced_run))} that is "
+            f"priced on every side, and {text(split.deals_gain)} on deals against today's market. "
+            f"{position.LOCKED_IN_LEAVES_OUT}"
+        )
+    with open_, st.container(key="still-open", gap="xxsmall"):
+        st.metric("Still open", text(split.open.mean), help="Expected, and no more than that: it moves with prices.")
+        st.caption(
+            f"Its standard error is {text(split.open.stderr)}. The two add up to the expected profit, "
+            f"{text(split.locked_in + split.open.mean)}."
+        )
+
+
+def position_chart(table: pd.DataFrame, unit: str) -> go.Figure:
+    """From one commodity's rows of the position report."""
+    months = table[table["Month"] != position.ALL_MONTHS]
+    figure = new_chart("", with_unit("Long or short", unit), height=300, barmode="relative", hovermode="x unified")
+    for name, (color, pattern) in _BARS.items():
+        if months[name].any():
+            marker = {"color": color, "pattern": {"shape": pattern, "fillmode": "overlay"}}
+            figure.add_bar(x=months["Month"], y=months[name], name=name, marker=marker)
+    for name, (color, symbol) in _MARKS.items():
+        point = {"color": color, "symbol": symbol, "size": 12, "line": {"width": 2, "color": color}}
+        figure.add_scatter(x=months["Month"], y=months[name], name=name, mode="markers", marker=point)
+    figure.update_yaxes(hoverformat=",.6~r", zeroline=True, zerolinecolor=_GREY)
+    return figure.update_xaxes(type="category")
