@@ -1,5 +1,6 @@
 """`crushplan update`: put a day's quotes into a scenario."""
 
+import contextlib
 import functools
 import sys
 from datetime import datetime
@@ -8,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..base.errors import InputError, shown
 from ..quotes.history import PriceFile, ReadOptions
+from ..quotes.measures import is_currency_code
 from .prices import print_remarks, with_read_options
 
 if TYPE_CHECKING:
@@ -35,6 +38,13 @@ def update(
         str | None,
         typer.Option(metavar="NAME", help="The scenario's name for what is quoted, where the quotes do not say."),
     ] = None,
+    rate: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CODE=RATE",
+            help="For quotes in another currency: what one of it is worth in the plan's, as USD=0.92. May be repeated.",
+        ),
+    ] = None,
     save: Annotated[Path | None, typer.Option(metavar="OUT", help="Write the updated scenario there.")] = None,
 ) -> None:
     """Put a day's quotes into a scenario's curves, and print what changes."""
@@ -49,7 +59,7 @@ def update(
         else load_price_file(path, options)
         for path in files
     ]
-    updated = update_quotes(plan, quotes, commodity, day.date() if day else None)
+    updated = update_quotes(plan, quotes, commodity, day.date() if day else None, dict(map(_rate, rate or [])))
     if save:
         save_scenario(updated.scenario, save)
     print(_table(updated))
@@ -58,6 +68,17 @@ def update(
             print(f"{row.label}: was {row.before}, now {row.after}")
     outcome = f"Saved as {save}." if save else "Nothing is saved without --save."
     print_remarks([*updated.notes, outcome], updated.warnings, updated.tickers if save else {})
+
+
+def _rate(text: str) -> tuple[str, float]:
+    code, _, figure = (part.strip() for part in text.upper().partition("="))
+    with contextlib.suppress(ValueError):
+        if is_currency_code(code):
+            return code, float(figure.replace(",", "."))
+    raise InputError(
+        f"--rate: {shown(text)} is not an exchange rate. Write the quotes' currency and what one of it is worth in "
+        "the plan's, like USD=0.92."
+    )
 
 
 def _table(updated: "QuoteUpdate") -> str:

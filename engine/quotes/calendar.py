@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .commodities import COMMODITIES
+
 FIRST_YEAR, LAST_YEAR = 1950, 2150
 _MARKETS = {"canola": "Canada", "rapeseed": "Paris"}
 # The commodities whose `last_day` can differ from the grains' first notice.
@@ -91,6 +93,17 @@ def last_day(month: str, commodity: str | None) -> date:
     """
     before = _business_day(month_start(month), -1, "forward", _MARKETS.get(commodity or "", "US"))
     return min(before, last_trading_day(month, commodity))
+
+
+def listed_months(commodity: str | None, start: date, until: date) -> list[str]:
+    """An exchange's `YYYY-MM` contracts, from the nearest on `start` to the nearest on `until`. None lists them all."""
+    listed, day = COMMODITIES[commodity].months if commodity else range(1, 13), start.replace(day=1)
+    months: list[str] = []
+    while not months or last_day(months[-1], commodity) < until:
+        day = add_months(day, 1)
+        if day.month in listed and last_day(month := day.isoformat()[:7], commodity) >= start:
+            months.append(month)
+    return months
 
 
 def period_word(periods_per_year: float) -> str:

@@ -28,10 +28,11 @@ from .edits.book.trading import (
     with_rolls,
     with_row,
 )
-from .edits.cash import starting_basis_risk, with_bids, with_forward_sale
+from .edits.cash import starting_basis_risk, todays_basis, with_bids, with_forward_sale, with_todays_basis
 from .edits.keys import canonical_key, edit, picked_keys, value_at
 from .edits.paste import PastedCurve, QuoteChange, QuoteUpdate, parse_curve, pasted_file, update_quotes
 from .edits.paste_bids import delivery_months, is_bid_sheet, named_contract, parse_bids
+from .edits.paste_units import RateNeededError
 from .edits.structure import (
     add_output,
     input_model,
@@ -42,7 +43,17 @@ from .edits.structure import (
     with_input_model,
     with_prices_confirmed,
 )
-from .edits.timeline import NextWeek, next_week, schedules_from, with_horizon, with_start_date
+from .edits.timeline import (
+    NextWeek,
+    moved_on,
+    next_week,
+    offered_contracts,
+    periods_between,
+    periods_passed,
+    schedules_from,
+    with_horizon,
+    with_start_date,
+)
 from .io.files import (
     DEFAULT_EXAMPLE,
     Example,
@@ -112,8 +123,9 @@ __all__ = [  # noqa: RUF022
     # Edits
     "edit", "scale_prices", "scale_volatilities", "scale_correlations", "with_outage", "with_units", "add_output",
     "remove_output", "with_contracts", "with_input_model", "with_commodity_correlation", "PastedCurve", "parse_curve",
-    "QuoteUpdate", "QuoteChange", "update_quotes", "pasted_file",
+    "QuoteUpdate", "QuoteChange", "update_quotes", "pasted_file", "RateNeededError",
     "with_horizon", "with_start_date", "schedules_from", "NextWeek", "next_week",
+    "moved_on", "periods_passed", "periods_between", "offered_contracts", "todays_basis", "with_todays_basis",
     "scale_schedule", "with_currency", "confirmed", "with_prices_confirmed",
     # The cash market and the book
     "is_by_product", "has_futures", "with_flat_price", "Book", "BookedPurchase", "BookedSale", "BookedFutures",

@@ -149,10 +149,12 @@ def test_next_week_moves_the_date_the_schedules_and_the_stocks():
     )
 
 
-def test_next_week_keeps_the_end_when_the_curve_stops_there():
-    moved = next_week(EXPECTED, 800_000, [0, 0])
-    assert moved.scenario.input.expected_prices == EXPECTED.input.expected_prices[1:]
-    assert any("28 weeks, as no later contract is listed for Meal." in note for note in moved.notes)
+def test_a_curve_without_months_goes_on_at_its_own_spacing():
+    moved, (*_, before, last) = next_week(EXPECTED, 800_000, [0, 0]).scenario, EXPECTED.outputs[0].contracts
+    assert moved.input.expected_prices == (*EXPECTED.input.expected_prices[1:], EXPECTED.input.expected_prices[-1])
+    added = moved.outputs[0].contracts[-1]
+    assert (added.name, added.price) == (f"{last.name} +1", last.price)
+    assert added.delivery_period == 2 * last.delivery_period - before.delivery_period - 1
 
 
 def test_next_week_keeps_the_end_when_the_minimum_run_could_not_go_on():
@@ -166,9 +168,10 @@ def test_next_week_keeps_the_end_when_the_minimum_run_could_not_go_on():
 @pytest.mark.parametrize("scenario", [SOY, PAPER, FULL_MATRIX], ids=["dated", "spot", "matrix"])
 @pytest.mark.slow
 def test_a_plan_can_roll_past_its_last_contract(scenario):
+    periods = scenario.horizon.periods
     for _ in range(65):
         scenario = next_week(scenario, scenario.input.inventory, [0] * len(scenario.outputs)).scenario
-    assert scenario.horizon.periods >= 2
+    assert scenario.horizon.periods == periods
     assert min(forward.delivery_period for forward in to_problem(scenario).market.outputs[0]) >= 2
 
 
@@ -177,7 +180,10 @@ def test_moving_several_periods_at_once_is_moving_them_one_by_one(scenario):
     stocks, stepped = (0, [0] * len(scenario.outputs)), scenario
     for _ in range(6):
         stepped = next_week(stepped, *stocks).scenario
-    assert next_week(scenario, *stocks, periods=6).scenario == stepped
+    at_once = next_week(scenario, *stocks, periods=6).scenario
+    assert at_once.model_copy(update={"correlation": stepped.correlation}) == stepped
+    # A new contract's correlations are fitted to those that are left, which differ a little week by week.
+    np.testing.assert_allclose(correlation_matrix(at_once), correlation_matrix(stepped), atol=0.01)
 
 
 @pytest.mark.parametrize("year", [2001, 2012, 2045])

@@ -87,9 +87,6 @@ def test_bare_oil_and_meal_are_the_plants_own():
 @pytest.mark.parametrize(
     ("scenario", "commodity", "text", "words"),
     [
-        (IN_EUROS, 0, "Jan 27\t1058.5", "CBOT"),
-        (IN_EUROS, 2, "ZMF27\t325", "CBOT quotes, which are in $/short ton"),
-        (IN_EUROS, 0, "Jan 27\t700'4", "not converted"),
         (PLANT, 0, "Jan 27\t304.5", "would suit Meal"),
         (PLANT, 0, "Jan 27\t10.5825", "multiplied by 100"),
         (PLANT, 0, "Nov\t1040\nJan\t1058", "from Nov 2026 to Jan 2027"),
@@ -98,7 +95,7 @@ def test_bare_oil_and_meal_are_the_plants_own():
         (PLANT, 0, "Month\tPrice\tBasis\nJan 27\t1058\t-20", "basis column is not used"),
         (PLANT, 1, "Jan 27\t303\t25", "read as volatility"),
     ],
-    ids=range(10),
+    ids=range(7),
 )
 def test_slips_are_warned_of(scenario, commodity, text, words):
     assert any(words in warning for warning in update_quotes(scenario, text, commodity).warnings)
@@ -114,12 +111,15 @@ def test_slips_are_warned_of(scenario, commodity, text, words):
         (PLANT, 0, "Jan 27\t10.585\nMar 27\t1072.25", "cents seem mixed with dollars"),
         (PLANT, 0, "Jan 27\t€390", "exchange rate"),
         (IN_EUROS, 0, "Jan 27\t$640", "exchange rate"),
+        (IN_EUROS, 0, "Jan 27\t1058.5", "CBOT .* exchange rate"),
+        (IN_EUROS, 2, "ZMF27\t325", "CBOT quotes, which are in ./short ton"),
+        (IN_EUROS, 0, "Jan 27\t700'4", "--rate USD=RATE"),
         (CANOLA, 1, "ZLF27\t45", "is soybean oil"),
         (PLANT, 1, "Jan 27\t303\t12", "--basis-column"),
         (PLANT, 0, "Month\tBid\tAsk\nJan 27\t1057\t1058", "rows start .* --price-column Bid"),
         (PLANT, 0, "Jan 27\n1058\n+6\nMar 27\n1072\nMay 27\n1080\n+5", "lines of their own"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_what_is_not_decisive_is_refused(scenario, commodity, text, words):
     with pytest.raises(InputError, match=words):

@@ -114,17 +114,18 @@ def _live(commodity: Input | Output, horizon: Horizon, shift: int) -> list[Contr
 def _undelivered(each: Booked, row: BookedPurchase, horizon: Horizon, shift: int) -> dict[str, Any] | None:
     if not each.periods:
         return {}  # It was past already, and stays until the planner has seen to it.
+    days, start = delivery_days(row), horizon.start_date
+    if days and start and days[0] >= start:
+        return {}
     left = [period - shift for period in each.periods if period > shift]
     if not left:
         return None
     changes: dict[str, Any] = {}
     if len(left) < len(each.periods):
         changes |= {"quantity": tidy(each.quantity * len(left) / len(each.periods)), "lots": None}
-    if (days := delivery_days(row)) is None or (start := horizon.start_date) is None:
+    if days is None or start is None:
         return changes | {"first_period": left[0], "last_period": row.last_period and left[-1]}
-    if days[0] < start:
-        changes |= _NO_DATES | {"first_date": start, "last_date": max(days[1], start)}
-    return changes
+    return changes | _NO_DATES | {"first_date": start, "last_date": max(days[1], start)}
 
 
 def _changed(scenario: Scenario, changes: list[dict[str, Any] | None]) -> Book:

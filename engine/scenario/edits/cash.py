@@ -8,7 +8,7 @@ from typing import Any
 
 from ...base.errors import ScenarioError
 from ..schema.basis import USUAL_HALF_LIFE, expected_basis
-from ..schema.declarations import compact, rewritten, tidy
+from ..schema.declarations import compact, per_period, rewritten, tidy
 from ..schema.model import Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.tables import Bid, commodity_key, commodity_path
 
@@ -39,6 +39,33 @@ def with_bids_as_basis(scenario: Scenario, *commodities: int) -> Scenario:
             path = commodity_path(index)
             scenario = rewritten(scenario, [((*path, "basis"), basis), ((*path, "bids"), ())])
     return scenario
+
+
+def todays_basis(scenario: Scenario, commodity: int) -> float:
+    """Today's cash price less the nearest futures or the spot, as quoted."""
+    owner = scenario.commodities[commodity]
+    own = owner.contracts[0].basis if owner.contracts and commodity else 0.0
+    return tidy(expected_basis(scenario, commodity)[0] + own, 8)
+
+
+def with_todays_basis(scenario: Scenario, commodity: int, basis: float) -> Scenario:
+    """Where there are bids it becomes this month's, and the others stay. Otherwise every period's moves with it."""
+    owner, start = scenario.commodities[commodity], scenario.horizon.start_date
+    if owner.bids and start:
+        month, nearest = start.isoformat()[:7], owner.contracts[0]
+        added = per_period(owner.basis, scenario.horizon.periods)[0] + (nearest.basis if commodity else 0.0)
+        bid = Bid(month=month, basis=tidy(basis - added, 8), contract=nearest.name)
+        return with_bids(scenario, commodity, [bid, *(each for each in owner.bids if each.month > month)])
+    data, move = editable(scenario), basis - todays_basis(scenario, commodity)
+    table = commodity_tables(data)[commodity]
+    if getattr(owner, "sale", "") == "forward":
+        table["contracts"] = [row | {"basis": tidy(row["basis"] + move, 8)} for row in table["contracts"]]
+        return build_scenario(data)
+    table["basis"] = compact([tidy(each + move, 8) for each in per_period(owner.basis, scenario.horizon.periods)])
+    for stretch in table["rest_of_year"]:
+        if stretch["key"] == "basis":
+            stretch["figures"] = [tidy(each + move, 8) for each in stretch["figures"]]
+    return build_scenario(data)
 
 
 def starting_basis_risk(scenario: Scenario, commodity: int) -> tuple[float, float, bool]:

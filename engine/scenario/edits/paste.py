@@ -1,8 +1,8 @@
 """A day's quotes, pasted or in files, put into a scenario's curves."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 from ...base.errors import InputError, ScenarioError, shown
@@ -14,7 +14,8 @@ from ..schema.model import Scenario
 from ..schema.tables import Contract, Input, Output
 from .paste_bids import is_bid_sheet, parse_bids
 from .paste_curve import FRESH_DAYS, merged_curve
-from .paste_units import in_own_unit, price_level
+from .paste_sheets import BidSheet, commodity_named, split_bids
+from .paste_units import ExchangeRates, in_own_unit, price_level, with_exchange_marked
 from .structure import with_contracts
 from .timeline import with_start_date
 
@@ -56,12 +57,17 @@ class PastedCurve:
 
 
 def update_quotes(
-    scenario: Scenario, quotes: str | Sequence[PriceFile], commodity: int | str | None = None, day: date | None = None
+    scenario: Scenario,
+    quotes: str | Sequence[PriceFile],
+    commodity: int | str | None = None,
+    day: date | None = None,
+    rates: Mapping[str, float] | None = None,
 ) -> QuoteUpdate:
     """Put pasted text, or files, into the curves of the commodities that they price.
 
     `commodity`, by position or name, takes the quotes that do not say what they are of. A later `day` first moves the
-    plan on to it. A bid sheet goes to that commodity's bids.
+    plan on to it. Basis bids go to the commodity that they name. `rates` say what one of each other currency is worth
+    in the plan's: quotes in one that has none raise `RateNeededError`.
     """
     from ...quotes.reading.day import read_day  # Slow to import, and most runs paste nothing.
 
@@ -72,11 +78,11 @@ def update_quotes(
     owners = moved.commodities if chosen is None else [moved.commodities[chosen]]
     names = [contract.name for contract in owners[0].contracts] if len(owners) == 1 else []
     today = day or moved.horizon.start_date or date.today()
-    sheets = {file: text for file in files if (text := _bid_sheet(file))}
+    parts, exchange = [_parted(file, moved) for file in files], ExchangeRates(rates or {})
     shares = {}
-    if curves := [file for file in files if file not in sheets]:
+    if curves := [curve for curve, _ in parts if curve]:
         read = read_day(curves, today, names, [price_level(owner) for owner in owners], remarks)
-        shares = _shared_out(moved, _futures_among(read, remarks), chosen, remarks)
+        shares = with_exchange_marked(moved, _shared_out(moved, _futures_among(read, remarks), chosen, remarks))
         _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
     tickers: dict[str, str] = {}
     for position, own in sorted(shares.items()):
@@ -87,12 +93,18 @@ def update_quotes(
             )
         for kind in dict.fromkeys((quote.series, quote.about, quote.exchange) for quote in own):
             series = [quote for quote in own if (quote.series, quote.about, quote.exchange) == kind]
-            converted += in_own_unit(moved, owner, series, remarks)
+            converted += in_own_unit(moved, owner, series, exchange, remarks)
         updated = with_contracts(updated, position, merged_curve(moved, position, converted, remarks), dated=True)
         if owner.commodity:
             tickers |= {quote.about.ticker: owner.commodity for quote in own if _has_unknown_ticker(quote)}
-    for file, text in sheets.items():
-        updated = _with_bid_sheet(updated, chosen, file.name, text, remarks)
+    for file, (_, sheets) in zip(files, parts, strict=True):
+        for sheet in sheets:
+            updated = _with_bid_sheet(updated, chosen, file.name, sheet, remarks)
+    remarks.warnings += [
+        f"The exchange rate for {code} is not used: no quotes are known to be in it. Set their unit (--unit)."
+        for code in exchange.given
+        if code not in exchange.asked
+    ]
     remarks.warnings += [warning.message for warning in scenario_warnings(updated) if warning not in standing]
     notes, warnings = (
         tuple(dict.fromkeys(text.removeprefix(f"{PASTE}: ") for text in texts))
@@ -121,29 +133,38 @@ def pasted_file(text: str, options: ReadOptions | None = None) -> PriceFile:
     return PriceFile(PASTE, text.encode(errors="replace"), options or ReadOptions())
 
 
-def _bid_sheet(file: PriceFile) -> str:
-    """Its text, if it gives basis by delivery month. One whose columns the user has named is taken for a curve."""
+def _parted(file: PriceFile, scenario: Scenario) -> tuple[PriceFile | None, list[BidSheet]]:
+    """Its futures quotes and its bids. One that is all bids, but whose columns the user has named, is a curve."""
     from ...quotes.cells.decoding import decode
 
-    if len(file.content) > _MOST_CHARACTERS or file.options != ReadOptions():
-        return ""
+    if len(file.content) > _MOST_CHARACTERS:
+        return file, []
     try:
-        text = decode(file.content, None)[0]
+        rest, sheets = split_bids(decode(file.content, file.options.encoding)[0], scenario)
     except InputError:
-        return ""
-    return text if is_bid_sheet(text) else ""
+        return file, []
+    options = replace(file.options, encoding=None)
+    if not sheets or (not rest and options != ReadOptions()):
+        return file, []
+    return PriceFile(file.name, rest.encode(errors="replace"), options) if rest else None, sheets
 
 
-def _with_bid_sheet(scenario: Scenario, commodity: int | None, name: str, text: str, remarks: Remarks) -> Scenario:
-    if commodity is None:
-        raise InputError(f"{name}: These are basis bids. Say whose, with --commodity: {_names(scenario)}.")
+def _with_bid_sheet(scenario: Scenario, chosen: int | None, name: str, sheet: BidSheet, remarks: Remarks) -> Scenario:
+    owners = (sheet.commodity, chosen, commodity_named(name.rpartition(".")[0], scenario))
+    if (commodity := next((owner for owner in owners if owner is not None), None)) is None:
+        raise ScenarioError(
+            f"{name}: These are basis bids. Say whose, on the line above them or with --commodity: {_names(scenario)}."
+        )
     try:
-        pasted = parse_bids(text, scenario, commodity)
+        pasted = parse_bids(sheet.text, scenario, commodity)
     except ScenarioError as error:
         raise ScenarioError(error.reason, source=name) from None
     owner = pasted.scenario.commodities[commodity]
     bids = (f"{month_label(bid.month)} {bid.basis:+g} on {bid.contract or 'the nearest'}" for bid in owner.bids)
-    remarks.notes += [f"Read as basis bids. Those for {owner.name} are now: {'; '.join(bids)}.", *pasted.notes]
+    remarks.notes += [
+        f"Read as basis bids. Those for {owner.name} are now: {'; '.join(bids)}.",
+        *(f"{owner.name}: {note}" for note in pasted.notes),
+    ]
     return pasted.scenario
 
 
@@ -168,6 +189,11 @@ def _moved_to(scenario: Scenario, day: date | None, remarks: Remarks) -> Scenari
         names = [[contract.name for contract in owner.contracts] for owner in (old, new)]
         if gone := [name for name in names[0] if name not in names[1]]:
             remarks.notes.append(f"{old.name}: Dropped, as past their commitment date: {', '.join(gone)}.")
+        if listed := [name for name in names[1] if name not in names[0]]:
+            remarks.notes.append(
+                f"{old.name}: Newly listed, to keep the horizon: {', '.join(listed)}. Until it is quoted, each takes "
+                "the price of the month before."
+            )
     return moved
 
 

@@ -91,6 +91,14 @@ def is_bid_sheet(text: str) -> bool:
     return bool(lines) and all(_futures_month(line.contract) for line in lines)
 
 
+def is_bid_heading(line: str) -> bool:
+    """Whether a line heads the columns of a bid sheet."""
+    try:
+        return _heading(line) is not None
+    except csv.Error:
+        return False
+
+
 def delivery_months(text: str, start: date) -> list[str]:
     """Those of "Jan", "Jan 27", "Spot" or a range such as "Feb-Mar 2027", as `YYYY-MM`."""
     text = text.translate(_DASHES).strip()

@@ -7,6 +7,7 @@ from ...quotes.contracts import parse_contract
 from ...quotes.history import DayQuote, Remarks
 from ..schema.model import Data, Scenario, build_table, plain
 from ..schema.tables import Contract, Input, Output, confirmed, delivery_period
+from .timeline import offered_contracts
 
 # Further contracts add little but size; one beyond the horizon's own lets it roll on.
 _MOST_BEYOND_HORIZON = 2
@@ -38,6 +39,12 @@ def merged_curve(scenario: Scenario, commodity: int, quotes: list[DayQuote], rem
         if start and (start - row.day).days > FRESH_DAYS:
             contract = contract.model_copy(update={"quoted": row.day})
         contracts[position], pasted[position] = contract, row
+    for position in offered_contracts(scenario, commodity):
+        # Left at last week's level, it would show a spread that the market does not.
+        if position not in pasted and contracts[position - 1].price != contracts[position].price:
+            before, own = contracts[position - 1], contracts[position]
+            contracts[position], pasted[position] = own.model_copy(update={"price": before.price}), pasted[position - 1]
+            remarks.notes.append(f"{owner.name}: {own.name} is not quoted yet, and takes the price of {before.name}.")
     return _in_reach(scenario, owner, contracts, set(pasted), remarks.notes)
 
 

@@ -1,4 +1,4 @@
-"""Edits in time: a longer or shorter horizon, another start date, and the move to next week."""
+"""Edits in time: a longer or shorter horizon, another start date, and the move to a later week."""
 
 import itertools
 import statistics
@@ -8,7 +8,6 @@ from datetime import date
 
 from ...base.errors import ScenarioError
 from ...quotes import calendar
-from ...quotes.commodities import COMMODITIES
 from ..review.freshness import quoted_prices
 from ..schema.book_rows import Book
 from ..schema.booked import booked, row_names
@@ -50,7 +49,43 @@ def with_start_date(scenario: Scenario, start: date | None) -> Scenario:
             for row, contract in zip(table["contracts"], commodity.contracts, strict=True):
                 row |= {"delivery_period": delivery_period(old, contract), "commit_date": None}
         return build_scenario(data)
-    return _retimed(scenario, horizon, _periods_until(old, horizon.start_date))
+    return _retimed(scenario, horizon, periods_passed(old, horizon.start_date))
+
+
+def periods_passed(horizon: Horizon, day: date) -> int:
+    """How far a dated plan's schedules move when it moves to `day`.
+
+    Weeks are the calendar's, from Saturday, so a Tuesday's plan followed by a Monday's is still a week on.
+    """
+    if horizon.start_date and calendar.period_word(horizon.periods_per_year) == "week":
+        return (day.toordinal() + 1) // 7 - (horizon.start_date.toordinal() + 1) // 7
+    return _periods_until(horizon, day)
+
+
+def periods_between(earlier: Scenario, later: Scenario) -> int | None:
+    """How far one plan has moved on from another, or None if it has not. Without dates, their contracts tell."""
+    was, now = earlier.horizon, later.horizon
+    if was.periods_per_year != now.periods_per_year or bool(was.start_date) != bool(now.start_date):
+        return None
+    if was.start_date and now.start_date:
+        return periods_passed(was, now.start_date) if now.start_date > was.start_date else None
+    before, after = (
+        {(owner.name, each.name): each.delivery_period or 0 for owner in plan.commodities for each in owner.contracts}
+        for plan in (earlier, later)
+    )
+    moves = {before[name] - after[name] for name in before.keys() & after.keys()}
+    return min(moves) if len(moves) == 1 and min(moves) > 0 else None
+
+
+def offered_contracts(scenario: Scenario, commodity: int) -> list[int]:
+    """The positions of those that a move has listed and nobody has quoted: the last, at the price of the one before."""
+    contracts, positions = scenario.commodities[commodity].contracts, list[int]()
+    for position in range(len(contracts) - 1, 0, -1):
+        own = contracts[position]
+        if own.price != contracts[position - 1].price or (own.quoted is None and own.quoted_period is None):
+            break
+        positions.insert(0, position)
+    return positions
 
 
 def schedules_from(scenario: Scenario, day: date, periods: int, elapsed: int = 0) -> Data:
@@ -65,33 +100,37 @@ def schedules_from(scenario: Scenario, day: date, periods: int, elapsed: int = 0
 
 
 def next_week(scenario: Scenario, input_stock: float, output_stocks: Sequence[float], periods: int = 1) -> NextWeek:
-    """Move so many `periods` on, with the stocks that there are by then. Prices stay until new ones are entered.
-
-    The horizon keeps its length, as a curve of months goes on at its last price. With any other curve that would
-    fall short, it keeps its end.
-    """
+    """Move so many `periods` on, with the stocks that there are by then."""
     if len(output_stocks) != len(scenario.outputs):
         raise ScenarioError(f"Needs a stock for each of the {len(scenario.outputs)} outputs.", "outputs")
-    if periods < 1:
-        raise ScenarioError(f"Cannot move on by {periods} periods. Give 1 or more, or another start date.", "horizon")
-    old, stocks = scenario.horizon, (input_stock, *output_stocks)
-    start = calendar.period_date(old.start_date, old.periods_per_year, 1 + periods) if old.start_date else None
-    numbered = [c for c in scenario.commodities if c.contracts and not (start and c.contracts[-1].month)]
-    short = [c.name for c in numbered if delivery_period(old, c.contracts[-1]) - periods < old.periods]
-    obstacle = f"no later contract is listed for {', '.join(short)}" if short else ""
-    if not obstacle:
-        try:
-            moved = _retimed(scenario, _horizon(scenario, start_date=start), periods, stocks)
-        except ScenarioError:
-            # If the added period is not the cause, the shorter plan fails too and says why.
-            obstacle = "the minimum run or the book could not be met in one more"
-    if obstacle:
+    return moved_on(scenario, periods, (input_stock, *output_stocks))
+
+
+def moved_on(scenario: Scenario, to: date | int, stocks: Sequence[float]) -> NextWeek:
+    """Move `to` a later day, or by so many periods, with each commodity's stock by then. Prices stay as they were.
+
+    The horizon keeps its length, as each curve goes on at its last price, unless the plant could not run so long.
+    """
+    old = scenario.horizon
+    if isinstance(to, date):
+        if old.start_date is None or to <= old.start_date:
+            raise ScenarioError("Choose a day after the one on which the plan starts.", "horizon.start_date")
+        start: date | None = to
+        periods = periods_passed(old, to)
+    elif to < 1:
+        raise ScenarioError(f"Cannot move on by {to} periods. Give 1 or more, or another start date.", "horizon")
+    else:
+        start, periods = old.start_date and calendar.period_date(old.start_date, old.periods_per_year, 1 + to), to
+    try:
+        moved = _retimed(scenario, _horizon(scenario, start_date=start), periods, stocks)
+    except ScenarioError:
+        # If the added periods are not the cause, the shorter plan fails too and says why.
         shorter = _horizon(scenario, start_date=start, periods=max(old.periods - periods, 2))
         moved = _retimed(scenario, shorter, periods, stocks)
-    return NextWeek(moved, _notes(scenario, moved, periods, obstacle))
+    return NextWeek(moved, _notes(scenario, moved, periods))
 
 
-def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str, ...]:
+def _notes(old: Scenario, new: Scenario, shift: int) -> tuple[str, ...]:
     before, after = units_of(old), units_of(new)
     word, periods = after.period_word, new.horizon.periods
     span = f"a {word}" if shift == 1 else f"{shift} {word}s"
@@ -102,44 +141,45 @@ def _notes(old: Scenario, new: Scenario, shift: int, obstacle: str) -> tuple[str
     )
     notes.append(f"Opening stocks: {'; '.join(stocks)}.")
     curves = [before.commodities[index] for index in old.correlated]
-    expired = [f"{c.name} {t.name}" for c in curves for t in c.contracts if t.delivery_period < 2 + shift]
-    if expired:
+    live = {(c.name, t.name) for c in after.commodities for t in c.contracts}
+    if expired := [f"{c.name} {t.name}" for c in curves for t in c.contracts if (c.name, t.name) not in live]:
         notes.append(f"Expired and removed: {', '.join(expired)}.")
     known = {(c.name, t.name) for c in before.commodities for t in c.contracts}
     if added := [f"{c.name} {t.name}" for c in after.commodities for t in c.contracts if (c.name, t.name) not in known]:
         notes.append(f"Added to reach the horizon, at the price of the month before: {', '.join(added)}.")
-    notes += _book_notes(old, shift)
+    notes += _book_notes(old, new, shift)
     if periods < old.horizon.periods:
-        notes.append(f"The horizon is now {periods} {word}s, as {obstacle}. Mend that, then lengthen it again.")
-    elif obstacle:
         notes.append(
-            f"The horizon cannot be under 2 {word}s, so each curve that ran out was continued at its last price."
+            f"The horizon is now {periods} {word}s, as the minimum run or the book could not be met in any more. "
+            "Mend that, then lengthen it again."
         )
     else:
         notes.append(
             f"The horizon still has {periods} {word}s. Check the capacities and basis at its end: "
             "they repeat the year before where that is known."
         )
-    notes.append(f"Prices are still those of {span} before. Enter today's before you act on the advice.")
+    notes.append("Prices are still those of the last plan. Enter today's before you act on the advice.")
     return tuple(notes)
 
 
-def _book_notes(old: Scenario, shift: int) -> Iterator[str]:
-    units, deals = units_of(old).commodities, [each for each in booked(old) if each.periods]
-    delivered = [0.0] * len(units)
-    for deal in deals:
-        delivered[deal.commodity] += (
-            deal.quantity * len(deal.periods[: max(shift + 1 - deal.periods[0], 0)]) / len(deal.periods)
-        )
+def _book_notes(old: Scenario, new: Scenario, shift: int) -> Iterator[str]:
+    units, delivered = units_of(old).commodities, [0.0] * len(old.commodities)
+    for sign, plan in ((1, old), (-1, new)):
+        for deal in booked(plan):
+            delivered[deal.commodity] += sign * deal.quantity * bool(deal.periods)
+    delivered = [round(quantity, 2) for quantity in delivered]
     if amounts := [
         f"{of.name} {of.quantity_text(quantity)}" for of, quantity in zip(units, delivered, strict=True) if quantity
     ]:
         yield f"Taken off the book as delivered: {'; '.join(amounts)}."
+    live = [{contract.name for contract in owner.contracts} for owner in new.commodities]
     if rolled := [
         deal
-        for deal in deals
+        for deal in booked(old)
         if deal.contract is not None
-        and units[deal.commodity].contracts[deal.contract].delivery_period < 2 + shift <= deal.periods[-1] + 1
+        and deal.periods
+        and deal.periods[-1] > shift
+        and units[deal.commodity].contracts[deal.contract].name not in live[deal.commodity]
     ]:
         yield f"Rolled to the next contract at today's spread, as theirs has expired: {row_names(rolled)}."
 
@@ -167,7 +207,7 @@ def _retimed(scenario: Scenario, horizon: Horizon, shift: int, stocks: Sequence[
     kept = [
         {i: c for i, c in enumerate(each.contracts) if delivery_period(horizon, c) >= 2} for each in moved.commodities
     ]
-    added = [_continuation(c, horizon) if c.contracts else [] for c in moved.commodities]
+    added = [_continuation(c, horizon, shift > 0) if c.contracts else [] for c in moved.commodities]
     if sum(map(len, (*kept, *added))) > MAX_CONTRACTS:
         added = [contracts[-1:] for contracts in added]
     origins: list[int | None] = []
@@ -251,23 +291,34 @@ def _time_of_year(horizon: Horizon, place: int) -> int:
     return place % round(per_year)
 
 
-def _continuation(commodity: Input | Output, horizon: Horizon) -> list[Contract]:
-    """The contracts that take a curve on to the horizon, at its last price: its listed months, or else just one."""
+def _continuation(commodity: Input | Output, horizon: Horizon, moved: bool) -> list[Contract]:
+    """The contracts that take a curve on to the horizon, at its last price: its listed months, if it has months.
+
+    Otherwise a plan that has `moved` gets more at the spacing of its last two, and a lengthened one just one.
+    """
     last = commodity.contracts[-1]
     reached = delivery_period(horizon, last)
     if reached >= horizon.periods:
         return []
     quote = plain(last) | dict.fromkeys(("name", "month", "commit_date", "delivery_period"))
+    if (last.month is None or horizon.start_date is None) and moved:
+        step = reached - delivery_period(horizon, commodity.contracts[-2]) if commodity.contracts[1:] else 0
+        step, (stem, _, count) = step if step > 0 else horizon.periods, last.name.rpartition(" +")
+        stem, done = (stem, int(count)) if stem and count.isdecimal() else (last.name[:100], 0)
+        return [
+            Contract.model_validate(quote | {"name": f"{stem} +{number}", "delivery_period": period})
+            for number, period in enumerate(range(reached + step, horizon.periods + step, step), start=done + 1)
+            if period >= 2
+        ]
     if last.month is None or horizon.start_date is None:
         name = f"{last.name.removesuffix('+')[:100]}+"
         return [Contract.model_validate(quote | {"name": name, "delivery_period": horizon.periods})]
-    listed = COMMODITIES[commodity.commodity].months if commodity.commodity else range(1, 13)
-    contracts, day, reached = [], calendar.month_start(last.month), max(reached, 1)
-    while reached < horizon.periods:
-        day = calendar.add_months(day, 1)
-        contract = build_table(Contract, quote | {"month": day.isoformat()[:7]}, ("horizon.periods",))
-        contract = contract.traded_as(commodity.commodity)
-        if day.month in listed and (period := delivery_period(horizon, contract)) > reached:
+    contracts, reached = [], max(reached, 1)
+    end = calendar.period_date(horizon.start_date, horizon.periods_per_year, horizon.periods - 1)
+    after = calendar.month_start(last.month)
+    for month in calendar.listed_months(commodity.commodity, after, max(after, end)):
+        contract = build_table(Contract, quote | {"month": month}, ("horizon.periods",)).traded_as(commodity.commodity)
+        if (period := delivery_period(horizon, contract)) > reached:
             contracts.append(contract)
             reached = period
     return contracts
