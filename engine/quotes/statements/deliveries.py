@@ -1,7 +1,8 @@
 """A delivery window as the trade writes it: `Jan 2027`, `Feb-Mar 27`, `JFM`, `Q2`, `LH Jan`, `Jan 4-29`, two dates."""
 
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -13,7 +14,7 @@ from ..months import month_number
 
 Window = tuple[date, date]
 
-_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _INITIALS = "JFMAMJJASOND" * 2
 _YEAR = r"(?:[ ,'’-]*(?P<year>(?:20)?\d\d))?"
 _QUARTER = re.compile(rf"Q(?P<quarter>[1-4]){_YEAR}", re.IGNORECASE)
@@ -23,6 +24,8 @@ _DAYS = (
     re.compile(rf"(?P<month>[^\W\d]+)\.? (?P<first>\d\d?) ?[-–] ?(?P<last>\d\d?){_YEAR}"),
     re.compile(rf"(?P<first>\d\d?) ?[-–] ?(?P<last>\d\d?) (?P<month>[^\W\d]+){_YEAR}"),
 )
+_WEEK = re.compile(r"(?:w/c|week (?:of|commencing|beginning)) (?P<day>.+)", re.IGNORECASE)
+_MONTHS_LISTED = re.compile(r"(?P<first>[^\W\d]+)(?:[/,-] ?[^\W\d]+)+[/,-] ?(?P<last>[^\W\d]+[ '\d]*)")
 _BETWEEN = re.compile(r" (?:to|through|thru|until|bis|a) |\.\.+|[-–—/]", re.IGNORECASE)
 # A sheet of open deals reaches no further from today than this.
 _NEAR_YEARS = 4
@@ -34,6 +37,10 @@ def window_in(text: str, order: str, today: date) -> Window | None:
     text = " ".join(text[:80].split())
     if text.casefold() in ("spot", "prompt", "now", "today"):
         return today, today
+    if (week := _WEEK.fullmatch(text)) and (start := _single(week["day"], order, today)) and start[0] == start[1]:
+        return start[0], start[0] + timedelta(6)
+    if (listed := _MONTHS_LISTED.fullmatch(text)) and _in_a_row(re.findall(r"[^\W\d]+", text)):
+        text = f"{listed['first']}-{listed['last']}"
     for pattern in _DAYS:
         if (match := pattern.fullmatch(text)) and (number := month_number(match["month"])):
             month = _month(number, match["year"], today)
@@ -67,13 +74,20 @@ def date_order_of(texts: Iterable[str], today: date) -> tuple[str, str]:
     unclear = [piece for piece, near in readings.items() if len({near[order] for order in alive}) > 1]
     if alive and not unclear:
         proof = next((piece for piece, near in readings.items() if len(near) == 1), "")
-        return alive[0], f'Dates are read {_ORDER_WORDS[alive[0]]}, as "{proof}" shows.' if proof else ""
+        return alive[0], f'Dates are read {ORDER_WORDS[alive[0]]}, as "{proof}" shows.' if proof else ""
     if not alive:
-        choices = {order: _ORDER_WORDS[order] for order in ORDERS[:2]}
+        choices = {order: ORDER_WORDS[order] for order in ORDERS[:2]}
         raise AmbiguityError("The dates are not all in one order of day and month.", "date_order", choices)
-    choices = {order: f"{_ORDER_WORDS[order]}, {date_label(readings[unclear[0]][order])}" for order in alive}
+    choices = {order: f"{ORDER_WORDS[order]}, {date_label(readings[unclear[0]][order])}" for order in alive}
     cause = f'The date "{unclear[0]}" can be read in two ways, and nothing in the file says which.'
     raise AmbiguityError(cause, "date_order", choices)
+
+
+def runs_forward(cells: Mapping[str, str], order: str, today: date) -> bool:
+    """Whether a line's delivery can be read in this order, and then ends no sooner than it begins."""
+    texts = [cells[name] for name in ("delivery", "first", "last") if name in cells and _dates_in(cells[name])]
+    windows = [window for text in texts if (window := window_in(text, order, today))]
+    return len(windows) == len(texts) and all(window[0] <= windows[-1][1] for window in windows)
 
 
 def month_window(first: date, months: int = 1) -> Window:
@@ -84,6 +98,11 @@ def _dates_in(text: str) -> list[str]:
     if parse_date(text, True):
         return [text]
     return next((list(pair) for pair in _halves(text) if all(parse_date(half) for half in pair)), [])
+
+
+def _in_a_row(names: list[str]) -> bool:
+    months = [month_number(name) or 0 for name in names]
+    return all(months) and all(later == month % 12 + 1 for month, later in itertools.pairwise(months))
 
 
 def _halves(text: str) -> list[tuple[str, str]]:

@@ -23,15 +23,22 @@ _SMALL = {
     "QM": ("crude_oil", 0.5),
     "MCL": ("crude_oil", 0.1),
 }
-_ALL_ROOTS = {**{root: (key, 1.0) for root, key in ROOTS.items()}, **_SMALL}
+# CQG adds an E to the grains' electronic contracts.
+_FULL = ROOTS | {f"{root}E": key for root, key in ROOTS.items() if root[0] == "Z"}
+_ALL_ROOTS = {**{root: (key, 1.0) for root, key in _FULL.items()}, **_SMALL}
 _OPTION = re.compile(
     r"\b(?:calls?|puts?|options?|opt|fop|oof)\b|\bO(?:Z[SMLCW]|SD|CD)|(?<=[\d ])[CP] ?\d{2,}(?:\.\d+)?\b"
-    r"|(?<![A-Z])\d{2,}(?:\.\d+)? ?[CP]\b",
+    r"|(?<![A-Z])\d{2,}(?:\.\d+)? ?[CP]\b|^[CP]\.US\.|^\./",
     re.IGNORECASE,
 )
 _TICKER = rf"[A-Z]{{1,3}}[{MONTH_CODES}]\d\d?"
 _SPREAD = re.compile(rf"\b(?:spread|crush|swap)s?\b|{_TICKER} ?[-/:] ?/?[A-Z]{{0,3}}[{MONTH_CODES}]\d", re.IGNORECASE)
 _EXCHANGES = re.compile(r"\b(?:x?cbt|e?cbot|cme|nymex|nym|ice|globex|futures?|fut|e-?mini|mini|micro|sized)\b", re.I)
+# Words of grade and packing, which leave oil and meal what they are.
+_GRADES = re.compile(
+    r"[\d#%.]+|\b(?:degummed|refined|once|rbd|bulk|bagged|hi(?:gh)?.?pro(?:tein)?|dehulled|pellets?|yellow|no)\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ def instrument_in(text: str) -> Instrument:
     roots = [contract.root.upper()] if contract else []
     roots += [word for word in re.findall(r"[A-Z]+", plain) if len(word) > 1 or word == plain]
     key, share = next((_ALL_ROOTS[root] for root in roots if root in _ALL_ROOTS), (None, 1.0))
-    key = key or commodity_in(re.sub(r"\d+", " ", contract.root if contract else plain))[0]
+    key = key or commodity_in(_GRADES.sub(" ", contract.root if contract else plain).strip())[0]
     if share == 1 and (size := re.search(r"\b(?:e-?)?(mini|micro)", text, re.IGNORECASE)):
         shares = [part for each, part in _SMALL.values() if each == key and (part == 0.1) == (size[1][2] in "cC")]
         share, other = (shares[0], other) if shares else (1.0, other or "a small contract of unknown size")
@@ -85,4 +92,6 @@ def contract_in(text: str) -> ContractName | None:
     ticker = find_contract(text, _ALL_ROOTS)
     if ticker and ticker.root in _ALL_ROOTS and not month_number(re.sub(r"[\W\d]", "", text)):
         return ticker
+    if match := re.fullmatch(rf"(\D{{4,}}) ([{MONTH_CODES}])(\d)", text):
+        return parse_contract(text) or ContractName(MONTH_CODES.index(match[2]) + 1, int(match[3]), 1, match[1])
     return parse_contract(text) or ticker

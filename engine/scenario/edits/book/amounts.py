@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 from ....base.errors import InputError
 from ....quotes import measures
@@ -10,9 +11,20 @@ from ...schema.declarations import tidy
 from ...schema.tables import Input, Output
 
 # A booked price lies within this factor of today's, and a basis within this share of it.
-_NEAR, _WIDEST_BASIS = 1.9, 0.3
+_NEAR, WIDEST_BASIS = 1.9, 0.3
 # Under this share of the price, a whole column of basis that has fractions is in dollars, not cents.
 _FAINTEST_BASIS = 0.0015
+# Only a price under this, such as oil's in cents or beans' in dollars, has its basis quoted in hundredths.
+_SMALL_PRICE = 200
+AS_DOLLARS = "as whole currency, not cents"
+
+
+class Sizes(NamedTuple):
+    """What a price may be for, in the commodity's own unit: one lot, the whole row, or one of what the row counts."""
+
+    lot: float
+    whole: float
+    unit: float = 1.0
 
 
 def market_level(commodity: Input | Output) -> float:
@@ -54,21 +66,15 @@ def stated_factor(commodity: Input | Output, stated: str, currency: str | None) 
     return factor / money_factor(commodity)
 
 
-def mended_price(
-    commodity: Input | Output, price: float, stated: float | None, lot: float, whole: float
-) -> tuple[float, str]:
-    """The price as the plant quotes it, and how it was read if not as written.
-
-    `lot` and `whole` are the sizes of one lot and of the row, by which a cost may have been multiplied.
-    """
+def mended_price(commodity: Input | Output, price: float, stated: float | None, sizes: Sizes) -> tuple[float, str]:
+    """The price as the plant quotes it, and how it was read if not as written."""
     level, price, major = market_level(commodity), abs(price), 1 / money_factor(commodity)
-    if 1 / _NEAR < price * (stated or 1) / level < _NEAR:
+    if sizes.unit == 1 and 1 / _NEAR < price * (stated or 1) / level < _NEAR:
         return tidy(price * (stated or 1)), ""
-    readings = {"as the plant quotes them, against the unit stated": 1.0}
-    if commodity.price_unit:
-        in_cents = measures.price_unit(commodity.price_unit).in_cents
-        readings |= {"as whole currency, not cents": 100.0} if in_cents else {}
-    for name, size in (("one lot", lot), ("the whole row", whole)):
+    readings = {f"as the plant quotes them, {'not as stated' if sizes.unit == 1 else 'not per unit counted'}": 1.0}
+    readings |= {"per unit counted": major / sizes.unit} if sizes.unit != 1 else {}
+    readings |= {AS_DOLLARS: 100.0} if _in_cents(commodity) else {}
+    for name, size in (("one lot", sizes.lot), ("the whole row", sizes.whole)):
         if size:
             readings[f"as the cost of {name}"] = major / size
             readings[f"as the price times the size of {name}"] = 1 / size
@@ -79,21 +85,33 @@ def mended_price(
     return tidy(price * readings[how]), how
 
 
-def basis_factor(commodity: Input | Output, column: list[float], prices_factor: float | None) -> tuple[float, str]:
-    """For a column of basis that states no unit. `prices_factor` is what the prices beside it were multiplied by."""
+def basis_factor(commodity: Input | Output, column: list[float], prices_in_dollars: bool | None) -> tuple[float, str]:
+    """For a column of basis that states no unit, and how it was read if not as written."""
     level, widest = market_level(commodity), max(map(abs, column), default=0.0)
-    if widest > _WIDEST_BASIS * level:
+    too_wide = sum(abs(each) > WIDEST_BASIS * level for each in column)
+    if level < _SMALL_PRICE and too_wide and 3 * too_wide >= sum(map(bool, column)):
         return 0.01, "as hundredths of the plant's unit"
-    in_cents = commodity.price_unit and measures.price_unit(commodity.price_unit).in_cents
     fractions = any(not each.is_integer() for each in column)
-    faint = widest < _FAINTEST_BASIS * level and prices_factor != 1
-    follows = prices_factor == 100 and 100 * widest < _WIDEST_BASIS * level / 2
-    return (100.0, "as whole currency, not cents") if in_cents and fractions and (faint or follows) else (1.0, "")
+    faint = widest < _FAINTEST_BASIS * level and (prices_in_dollars is not False or level > _SMALL_PRICE)
+    follows = prices_in_dollars and 100 * widest < WIDEST_BASIS * level / 2
+    return (100.0, AS_DOLLARS) if _in_cents(commodity) and fractions and (faint or follows) else (1.0, "")
+
+
+def is_faint(commodity: Input | Output, basis: float) -> bool:
+    """Whether one basis among others in cents is in dollars: it is tiny, and no whole number of quarter cents."""
+    return _in_cents(commodity) and abs(basis) < 1e-3 * market_level(commodity) and not (4 * basis).is_integer()
+
+
+def points_factor(commodity: Input | Output) -> float:
+    """A point is a hundredth of a cent on oil, and a cent on beans."""
+    return 0.01 if market_level(commodity) < _SMALL_PRICE else 1.0
 
 
 def checked_basis(commodity: Input | Output, basis: float) -> float:
-    if abs(basis) > _WIDEST_BASIS * market_level(commodity):
-        raise InputError(
-            f"A basis of {basis:,.10g} is too wide for a price of {market_level(commodity):,.10g}. Check it."
-        )
+    if abs(basis) > WIDEST_BASIS * (level := market_level(commodity)):
+        raise InputError(f"A basis of {basis:,.10g} is too wide for a price of {level:,.10g}. Check it.")
     return tidy(basis)
+
+
+def _in_cents(commodity: Input | Output) -> bool:
+    return commodity.price_unit is not None and measures.price_unit(commodity.price_unit).in_cents

@@ -4,16 +4,15 @@ import functools
 import re
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal
+from typing import Any
 
 from ....base.errors import InputError
 from ....quotes.calendar import date_label, month_label
 from ....quotes.cells.naming import commodity_in, split_unit
-from ....quotes.cells.numbers import currency_sign
 from ....quotes.contracts import ContractName
 from ....quotes.history import AmbiguityError
-from ....quotes.statements.deliveries import date_order_of, month_window, window_in
-from ....quotes.statements.fields import PRICE_FIELDS, QUANTITY_FIELDS, counted_in, scale_of
+from ....quotes.statements.deliveries import ORDER_WORDS, date_order_of, month_window, runs_forward, window_in
+from ....quotes.statements.fields import PRICE_FIELDS, QUANTITY_FIELDS, counted_in, pace_in, scale_of
 from ....quotes.statements.instruments import Instrument, contract_in, instrument_in
 from ....quotes.statements.listings import Line, Listing, SetAside
 from ...schema.book_rows import BookedFutures, BookedPurchase, BookedSale, BookRow
@@ -23,20 +22,14 @@ from ...schema.model import Scenario, build_table
 from ...schema.tables import has_futures
 from ...schema.values import MAX_NAME_LENGTH
 from . import amounts
+from .kinds import ListingKind, kind_of
+from .terms import TermsReader
 
-ListingKind = Literal["positions", "trades", "deals"]
-
-_DEAL_FIELDS = {"seller", "buyer", "basis", "first", "last", "first_period"}
 _SIDES = {1: r"\b(?:buy|bot|bought|long|purchases?)\b", -1: r"\b(?:sell|sld|sold|short|sales?)\b"}
 _LETTERS = {"b": 1, "l": 1, "p": 1, "+": 1, "s": -1, "-": -1}
-_PRICING = {
-    "hedge to arrive": r"\bhta\b|to.arrive|futures.(?:only|fixed|first)",
-    "basis": r"\bbasis\b",
-    "delayed price": r"\b(?:dp|npe|unpriced|delayed|deferred|price later)\b",
-    "flat": r"\b(?:flat|fixed|cash|priced)\b",
-}
 _OPTION = re.compile(r"\b(?:options?|opt|fop|calls?|puts?|[cp])$|option")
-_TERMS_NEEDED = {"hedge to arrive": "futures_price", "basis": "basis"}
+_LOADS = re.compile(r"truck|load|\bcars?\b|railcar|barge|tote|bag", re.IGNORECASE)
+_MOST_LOTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -56,19 +49,19 @@ class ListingReader:
     ) -> None:
         self.scenario, self.listing, self.today = scenario, listing, scenario.horizon.start_date
         self.titles = " ".join(listing.titles).casefold()
-        self.kind = kind or self._kind(file.casefold())
+        self.kind = kind or kind_of(listing, file, scenario)
         self.rows: list[ReadRow] = []
         self.aside: list[SetAside] = []
         self.remarks: dict[str, list[int]] = {}
+        self.unnamed: set[Line] = set()
         self._file, self._named = file, functools.cache(self._identify)
         self._contract = functools.cache(self._contract_name)
-        self._stated = functools.cache(self._stated_factor)
-        self._price_factors: dict[int, float] = {}
         self._lots = [commodity.lot for commodity in scenario.commodities]
         lines = [line for line in listing.lines if not line.is_total]
         self._order, self._dates_known = self._date_order(lines, order)
         self._placed = self._place(lines)
-        self._in_lots, self._basis = functools.cache(self._futures_in_lots), functools.cache(self._basis_factor)
+        self._terms = TermsReader(scenario, listing, [each[:2] for each in self._placed], self._remark)
+        self._in_lots = functools.cache(self._futures_in_lots)
         self._signs = functools.cache(self._signs_of)
         for line, index, named in self._placed:
             try:
@@ -76,35 +69,6 @@ class ListingReader:
                 self.rows.append(ReadRow(line, index, row))
             except InputError as error:
                 self.aside.append(listing.set_aside(line, str(error)))
-
-    def _kind(self, file: str) -> ListingKind:
-        headings, lines = self.listing.headings, self.listing.lines[:200]
-        cash = re.search(r"purchases|sales|deals|physical|cash", self.titles) and "futures" not in self.titles
-        delivers = "delivery" in headings
-        if _DEAL_FIELDS & headings.keys() or (
-            delivers and {"contract", "counterparty", "futures_price"} & headings.keys()
-        ):
-            return "deals"
-        if re.search(r"\b(?:trades|fills|executions|confirmations?|activity|purchase (?:&|and) sale)\b", self.titles):
-            return "positions" if "position" in self.listing.titles[-1].casefold() else "trades"
-        if cash or ("counterparty" in headings and not {"long", "short"} & headings.keys()):
-            return "deals"
-        in_lots = counted_in(headings.get("quantity", "")) == "lots" or {"long", "short"} & headings.keys()
-        if not delivers or in_lots or re.search(r"futures|position", self.titles):
-            return "deals" if re.search(r"purchases|sales", file) and not in_lots else "positions"
-        if (
-            re.search(r"purchase|sale", file)
-            or counted_in(headings.get("quantity", ""))
-            or any(
-                re.search(
-                    "|".join(("purchase|sale", *_PRICING.values())), f"{line.kinds} {line.cells.get('side', '')}", re.I
-                )
-                for line in lines
-            )
-        ):
-            return "deals"
-        choices = {"deals": "cash purchases and sales", "positions": "futures held"}
-        raise AmbiguityError("Nothing says whether these rows are cash deals or futures.", "kind", choices)
 
     def _is_futures(self, line: Line) -> bool:
         said = re.search(r"\b(?:futures?|fut|hedge)\b(?!.(?:only|fixed|first|to))", line.kinds)
@@ -122,9 +86,28 @@ class ListingReader:
                 [*deliveries, *(line.cells.get("trade_date", "") for line in lines)], self.today
             )
         except AmbiguityError:
-            return date_order_of(deliveries if self.kind == "deals" else [], self.today)[0], False
+            return self._order_of_deliveries(lines, deliveries if self.kind == "deals" else [], self.today), False
         self.listing.notes += [proof] * bool(proof)
         return order, True
+
+    def _order_of_deliveries(self, lines: list[Line], deliveries: list[str], today: date) -> str:
+        try:
+            return date_order_of(deliveries, today)[0]
+        except AmbiguityError as doubt:
+            # Only the US counts in bushels and pays in its dollars, and it writes the month first.
+            american = self.scenario.currency_code == "USD" and self.scenario.input.unit == "bu"
+            fits = [order for order in doubt.choices if all(runs_forward(line.cells, order, today) for line in lines)]
+            if len(fits) == 1:
+                self.listing.warnings.append(
+                    f"Dates are read {ORDER_WORDS[fits[0]]}: only so do deliveries run forward."
+                )
+                return fits[0]
+            if american and "mdy" in fits and not any(re.search(r"\d[.-]\d\d?[.-]\d", text) for text in deliveries):
+                self.listing.warnings.append(
+                    f"{doubt.cause} It is read {doubt.choices['mdy']}, as in the US. If not, give the date order."
+                )
+                return "mdy"
+            raise
 
     def _place(self, lines: list[Line]) -> list[tuple[Line, int, Instrument]]:
         """Each line that is a quantity of one of the plant's commodities."""
@@ -134,11 +117,16 @@ class ListingReader:
             texts = (*line.instruments, *filter(None, [line.cells.get("contract")]))
             if self.kind != "deals":
                 # A position's lots may stand under it with no symbol of their own.
-                is_lot = "trade_date" in line.cells or "price" in line.numbers
-                texts = above = (*texts, *filter(None, [line.cells.get("delivery")])) or (above if is_lot else ())
+                is_lot = "lot" in line.kinds or "trade_date" in line.cells or "price" in line.numbers
+                texts = (*texts, *filter(None, [line.cells.get("delivery")]))
+                if is_lot and above and not texts:
+                    self.unnamed.add(line)
+                texts = above = texts or (above if is_lot else ())
             try:
-                if line.unreadable:
-                    raise InputError(line.unreadable[-1])
+                # What futures were traded at is only for the record.
+                idle = PRICE_FIELDS if self._is_futures(line) else ()
+                if fault := next((text for name, text in line.unreadable.items() if name not in idle), None):
+                    raise InputError(fault)
                 if re.search(r"\b(?:cancell?ed|void|closed|completed?|rejected)\b", line.kinds) or line.amount == 0:
                     self.aside.append(self.listing.set_aside(line, "Nothing of it is open.", fault=False))
                     continue
@@ -146,6 +134,8 @@ class ListingReader:
                     raise InputError("It has no quantity.")
                 if (line.numbers.get("strike") or _OPTION.search(line.kinds)) and self._is_futures(line):
                     raise InputError("It is an option, and the plan holds only futures.")
+                if texts and (size := re.search(r"\b(?:mini|micro)\b", line.kinds)):
+                    texts = (*(f"{size[0]} {text}" if instrument_in(text).commodity else text for text in texts),)
                 placed.append((line, *self._named(texts, bool(line.instruments), line.caption)))
             except InputError as error:
                 self.aside.append(self.listing.set_aside(line, str(error)))
@@ -205,29 +195,38 @@ class ListingReader:
             raise InputError(f'"{said[:40]}" is neither bought nor sold.')
         return 0
 
-    def _counted(self, line: Line) -> tuple[float, str]:
+    def _counted(self, line: Line) -> tuple[float, str, str]:
+        """The signed amount, what it is counted in, and "week" or the like if it is due that often."""
         name = next(name for name in QUANTITY_FIELDS if name in line.numbers)
-        headings = [self.listing.headings[name], self.listing.headings.get("quantity", "")]
-        unit = line.cells.get("unit", "")
-        units = (counted_in(text) for text in (line.beside.get(name, ""), "" if "/" in unit else unit, *headings))
-        return (line.amount or 0.0) * scale_of(headings[0]), next(filter(None, units), "")
+        unit, headings = line.cells.get("unit", ""), self.listing.headings
+        unit = "" if split_unit(unit)[1] else unit
+        texts = (line.beside.get(name, ""), unit, headings[name], headings.get("quantity", ""))
+        counted = next(filter(None, map(counted_in, texts)), "")
+        foreign = not counted_in(unit) and unit.casefold() not in ("", "unit", "units") and not self._is_futures(line)
+        if foreign or (not counted and _LOADS.search(texts[2])):
+            raise InputError(f'The size of "{(unit or texts[2])[:40]}" is not known. Give a weight or bushels.')
+        pace = line.cells.get("pace", "")
+        paces = map(pace_in, (*texts, pace, f"per {pace}"))
+        return (line.amount or 0.0) * max(scale_of(unit), scale_of(texts[2])), counted, next(filter(None, paces), "")
 
     def _futures_in_lots(self) -> bool:
-        """Whether a column with no unit counts lots. It does not if all are whole lots of thousands of units."""
-        sizes = [
+        """Whether a column with no unit counts lots. It does not if all are round thousands of units."""
+        lines = [
             (abs(line.amount or 0), self._lots[index]) for line, index, _ in self._placed if self._is_futures(line)
         ]
-        whole = all(not lot or amount % lot == 0 for amount, lot in sizes)
-        return not (whole and max(amount for amount, _ in sizes) >= 5000) and any(lot for _, lot in sizes)
+        whole = all(not lot or 10 * amount % lot == 0 for amount, lot in lines)
+        return not (whole and max(amount for amount, _ in lines) >= 5000) and any(lot for _, lot in lines)
 
     def _futures(self, line: Line, index: int, named: Instrument) -> BookRow:
         commodity, lot = self.scenario.commodities[index], self._lots[index] or 0.0
         if not (commodity.contracts and has_futures(commodity)):
             raise InputError(f"{commodity.name} has no futures in this plan.")
         contract = self._contract(index, named.contract, line.cells.get("contract", ""), self.today)
-        (amount, unit), side, share = self._counted(line), self._side(line), named.share
+        (amount, unit, _), side, share = self._counted(line), self._side(line), named.share
         if side > 0 > amount:
             raise InputError("It is marked as bought, but its quantity is negative.")
+        if share != 1 and not unit and not self._in_lots() and amount % (lot * share):
+            unit = "lots"
         if not unit and not self._in_lots() and lot:
             self._remark(f"Quantities are read as {commodity.unit or 'units'}, not lots, as they are so large", line)
         elif unit in ("", "lots") and (lot or unit):
@@ -239,13 +238,19 @@ class ListingReader:
                 if not fits:
                     raise InputError(f"Its lot of {size:,.10g} is not that of {commodity.name}. Give a quantity.")
                 share = fits[0]
+            if abs(amount) > _MOST_LOTS:
+                raise InputError(f"{abs(amount):,.10g} lots cannot be right. Put the unit in the column's heading.")
+            if not amount.is_integer():
+                self._remark("It is not a whole number of lots. Check that it is a quantity", line)
             if share != 1:
                 self._remark(f"A small contract of {commodity.name} counts as {share:g} of a lot", line)
         quantity = (
             (side * abs(amount) or amount) * amounts.quantity_factor(commodity, unit) * (share if unit == "lots" else 1)
         )
         try:
-            price = self._price(line, "price", index, lot * share, quantity)
+            if "price" in line.unreadable:
+                raise InputError(line.unreadable["price"])
+            price = self._terms.price(line, "price", index, amounts.Sizes(lot * share, abs(quantity)))
         except InputError as error:
             price = None
             self._remark(f"The position is kept without its price. {str(error).rstrip('.')}", line)
@@ -258,7 +263,11 @@ class ListingReader:
         }
 
     def _deal(self, line: Line, index: int, named: Instrument) -> BookRow:
-        commodity, (amount, unit), usual = self.scenario.commodities[index], self._counted(line), -1 if index else 1
+        commodity, (amount, unit, pace), usual = (
+            self.scenario.commodities[index],
+            self._counted(line),
+            -1 if index else 1,
+        )
         above = [side for side, pattern in _SIDES.items() if re.search(pattern, line.caption.casefold() or self.titles)]
         parties = [side for side, name in ((1, "seller"), (-1, "buyer")) if name in line.cells]
         columns = (1 if amount > 0 else -1) if "long" in line.numbers or "short" in line.numbers else 0
@@ -275,8 +284,13 @@ class ListingReader:
             raise InputError(
                 f"{commodity.name} is sold forward, which takes no booked sales. Sell it promptly, from a tank."
             )
-        quantity = tidy(abs(amount) * amounts.quantity_factor(commodity, unit))
-        row = {"quantity": quantity, **self._delivery(line), **self._terms(line, index, quantity)}
+        when, lot = self._delivery(line), self._lots[index] or 0.0
+        size = amounts.quantity_factor(commodity, unit)
+        quantity = tidy(abs(amount) * size * self._times(when, pace))
+        if not unit and quantity < lot / 50:
+            self._remark(f"A very small quantity is read as {commodity.unit}. If it is lots, head it Lots", line)
+        sizes = amounts.Sizes(lot, quantity, 1.0 if unit == "lots" else size)
+        row = {"quantity": quantity, **when, **self._terms.of_deal(line, index, sizes)}
         beside = line.beside.get("basis") or line.beside.get("price") or ""
         text = line.cells.get("contract", beside) if not self._month_is_delivery else beside
         month = contract_in(beside) if beside else None if self._month_is_delivery else named.contract
@@ -299,13 +313,7 @@ class ListingReader:
     def _delivery(self, line: Line) -> dict[str, Any]:
         if "first_period" in line.numbers:
             return {name: line.numbers.get(name) for name in ("first_period", "last_period")}
-        names = (
-            ("contract",)
-            if self._month_is_delivery
-            else ("first", "last")
-            if "first" in line.cells
-            else ("delivery", "last")
-        )
+        names = ("first" if "first" in line.cells else "contract" if self._month_is_delivery else "delivery", "last")
         texts = [line.cells[name] for name in names if name in line.cells]
         if not texts:
             raise InputError("It has no delivery date or month.")
@@ -318,12 +326,8 @@ class ListingReader:
         if start is None or end is None:
             raise InputError(f'The delivery "{" to ".join(texts)[:60]}" is no date, month or range of them.')
         first, last = start[0], end[1]
-        if (
-            len(texts) == 1
-            and first == last
-            and first.day == 1
-            and "date" not in self.listing.headings[names[0]].casefold()
-        ):
+        heading = self.listing.headings.get(names[0], "").casefold()
+        if len(texts) == 1 and first == last and first.day == 1 and not re.search("date|day|week", heading):
             self._remark("A delivery on the first of a month is read as that whole month", line)
             first, last = month_window(first)
         if last < first or last.year > self.today.year + 10:
@@ -336,80 +340,16 @@ class ListingReader:
             )
         return {"first_date": first, "last_date": last}
 
-    def _terms(self, line: Line, index: int, quantity: float) -> dict[str, float | None]:
-        commodity, numbers = self.scenario.commodities[index], line.numbers
-        pricing = next((name for name, pattern in _PRICING.items() if re.search(pattern, line.kinds)), "")
-        # One column may hold a price, a futures price or a basis, as the row's type says.
-        small = abs(numbers.get("price", 0)) < 0.3 * amounts.market_level(commodity)
-        in_price = (
-            "price" in numbers and "basis" not in numbers and small and (pricing == "basis" or "price" in line.beside)
-        )
-        lot, basis, name = self._lots[index] or 0.0, None, "price" if in_price else "basis"
-        price = None if in_price else self._price(line, "price", index, lot, quantity)
-        fixed = self._price(line, "futures_price", index, lot, quantity)
-        if name in numbers and (numbers[name] or pricing not in ("hedge to arrive", "delayed price")):
-            factor = self._stated_for(line, name, index)
-            if factor is None:
-                factor, how = self._basis(index, name)
-                self._remark(how and f"{commodity.name} basis is read {how}", line)
-            basis = amounts.checked_basis(commodity, numbers[name] * factor)
-        if pricing == "hedge to arrive" and fixed is None:
-            price, fixed = None, price
-        if price is not None and fixed is not None and basis is not None:
-            if abs(fixed + basis - price) > 1e-3 * price:
-                raise InputError("Its futures price and basis do not add up to its price. Correct one of them.")
-            price = None
-        elif price is not None and pricing in ("basis", "hedge to arrive", "delayed price"):
-            self._remark(f"The price of a {pricing} deal is not fixed yet, so it is left out", line)
-            price = None
-        elif price is not None:
-            fixed = basis = None
-        terms = {"price": price, "futures_price": fixed, "basis": basis}
-        if pricing in _TERMS_NEEDED and terms[_TERMS_NEEDED[pricing]] is None:
-            raise InputError(f"It is marked as {pricing}, but has no {_TERMS_NEEDED[pricing].replace('_', ' ')}.")
-        if pricing == "flat" and price is None and None in (fixed, basis):
-            raise InputError("It is marked as priced, but has no whole price.")
-        if pricing in _TERMS_NEEDED and None not in (fixed, basis):
-            self._remark(f"A {pricing} deal with both a futures price and a basis is read as fully priced", line)
-        if not pricing and all(term is None for term in terms.values()):
-            self._remark("A deal with no price is taken at the cash price on delivery", line)
-        return terms
-
-    def _basis_factor(self, index: int, name: str) -> tuple[float, str]:
-        lines = [line for line, owner, _ in self._placed if owner == index]
-        level = amounts.market_level(self.scenario.commodities[index])
-        prices = [
-            line.numbers[each] for line in lines for each in PRICE_FIELDS[:2] if each != name and line.numbers.get(each)
-        ]
-        column = [line.numbers[name] for line in lines if name in line.numbers]
-        column = [each for each in column if name == "basis" or abs(each) < 0.3 * level]
-        factor = (100.0 if prices[0] < level / 10 else 1.0) if prices else None
-        return amounts.basis_factor(self.scenario.commodities[index], column, factor)
-
-    def _stated_factor(self, index: int, texts: tuple[str, ...]) -> float | None:
-        units = [unit for text in texts if (unit := split_unit(text)[1])]
-        stated = max(units, key=lambda unit: "/" in unit, default="")
-        return amounts.stated_factor(self.scenario.commodities[index], stated, self.scenario.currency_code)
-
-    def _stated_for(self, line: Line, name: str, index: int) -> float | None:
-        currency = line.cells.get("currency", "").upper()
-        if len(currency) == 3 and self.scenario.currency_code not in (None, currency) and currency != "USX":
-            raise InputError(f"It is priced in {currency}, and the plant in {self.scenario.currency_code}. Convert it.")
-        cell = line.cells[name]
-        sign = "" if cell[0].isdigit() and cell[-1].isdigit() else currency_sign(cell)
-        texts = (sign, line.cells.get("price_unit", ""), self.listing.headings[name], line.cells.get("unit", ""))
-        return self._stated(index, texts)
-
-    def _price(self, line: Line, name: str, index: int, lot: float, quantity: float) -> float | None:
-        """Systems write a price that is not set as 0."""
-        if not line.numbers.get(name):
-            return None
-        commodity = self.scenario.commodities[index]
-        price, how = amounts.mended_price(
-            commodity, line.numbers[name], self._stated_for(line, name, index), lot, abs(quantity)
-        )
-        self._remark(how and f"{commodity.name} prices under {self.listing.headings[name]} are read {how}", line)
-        return price
+    def _times(self, when: dict[str, Any], pace: str) -> int:
+        """How often a quantity that is due each week or month is still to come."""
+        if not pace:
+            return 1
+        if pace == "day" or self.today is None or "first_date" not in when:
+            raise InputError(f"It is due each {pace}. Give its whole quantity.")
+        first, last = max(when["first_date"], self.today), when["last_date"]
+        if pace == "month":
+            return 12 * (last.year - first.year) + last.month - first.month + 1
+        return max((last - self.today).days // 7 - ((first - self.today).days - 1) // 7, 1)
 
     def _with_labels(self, row: dict[str, Any], line: Line) -> dict[str, Any]:
         cells = line.cells

@@ -13,13 +13,14 @@ from datetime import date, timedelta
 from ....base.errors import InputError
 from ....quotes.calendar import date_label
 from ....quotes.cells.dates import as_date, find_date, parse_date
-from ....quotes.history import PriceFile, naming_errors
+from ....quotes.history import PriceFile, failures_as_messages, naming_errors
 from ....quotes.statements.listings import SetAside, read_listings
 from ...schema.book_rows import BookedFutures, BookedPurchase, BookRow
 from ...schema.booked import booked, delivery_days
 from ...schema.model import Scenario
 from . import repeats
-from .entries import ListingKind, ListingReader
+from .entries import ListingReader
+from .kinds import ListingKind
 from .trading import rows_of, with_book
 
 _OLD_STATEMENT = timedelta(7)
@@ -42,7 +43,7 @@ def import_book(scenario: Scenario, files: Sequence[PriceFile], kind: ListingKin
     """Read the files, in order. `kind` says what their rows are, where they do not."""
     result, readers = BookImport(scenario), []
     for file in {file.content: file for file in files}.values():
-        with naming_errors(file.name):
+        with naming_errors(file.name), failures_as_messages(file.name):
             readers.append(_read(scenario, file, kind, result))
     statements = [reader for each in readers for reader in each if reader.kind != "trades" and _futures(reader)]
     _drop_superseded(statements, result)
@@ -75,15 +76,20 @@ def _read(scenario: Scenario, file: PriceFile, kind: ListingKind | None, result:
         readers.append(reader := ListingReader(scenario, listing, name, kind, file.options.date_order))
         result.set_aside += reader.aside
         result.notes += [note for each in listing.notes if (note := f"{listing.place}: {each}") not in result.notes]
+        result.warnings += [
+            text for each in listing.warnings if (text := f"{listing.place}: {each}") not in result.warnings
+        ]
         repeated = []
         for rows in repeats.by_contract(reader.rows if reader.kind != "trades" else []).values():
             lots, doubtful = repeats.lots_of_a_whole(rows)
             repeated += lots
+            if unnamed := [each.line.row for each in rows if each.line in reader.unnamed and not lots]:
+                reader.remarks.setdefault("A row with no symbol is taken for the one above", []).extend(unnamed)
             if doubtful:
                 doubt = "One row is the sum of the others. All are counted: delete it if it only repeats them"
                 reader.remarks.setdefault(doubt, []).extend(each.line.row for each in rows)
         _set_aside(reader, repeated, "It is a lot of a position that is also listed whole.", result)
-        for total, agrees in repeats.totals_of(listing, {each.line.row for each in repeated}):
+        for total, agrees in repeats.totals_of(listing, {each.line for each in repeated}):
             result.set_aside.append(total)
             if not agrees:
                 reader.remarks.setdefault(
@@ -100,9 +106,9 @@ def _futures(reader: ListingReader) -> list[repeats.ReadRow]:
 
 
 def _set_aside(reader: ListingReader, rows: list[repeats.ReadRow], reason: str, result: BookImport) -> None:
-    gone = {each.line.row for each in rows}
+    gone = {each.line for each in rows}
     result.set_aside += [reader.listing.set_aside(each.line, reason, fault=False) for each in rows]
-    reader.rows = [each for each in reader.rows if each.line.row not in gone]
+    reader.rows = [each for each in reader.rows if each.line not in gone]
 
 
 def _as_of(reader: ListingReader, today: date) -> date | None:
@@ -176,15 +182,19 @@ def _merged(scenario: Scenario, rows: list[BookRow], new: list[BookRow], result:
         return (*common, terms, days, row.first_period, row.last_period, size)
 
     def label(row: BookRow) -> Hashable:
-        return type(row), row.commodity_name, row.reference
+        # A sheet may number its rows from 1, as another does.
+        counted = row.reference and row.reference.isdecimal() and len(row.reference) < 4
+        return type(row), row.commodity_name, row.reference, counted and row.counterparty
 
     places: dict[Hashable, list[int]] = {}
     for position, row in enumerate(rows):
         places.setdefault(identity(row), []).append(position)
-    kept, gone, added = set(), set(), []
+    kept, gone, added, carried = set(), set(), [], []
     for row in new:
         same = places.get(identity(row))
         if same and abs(row.quantity or 0) >= abs(rows[same[-1]].quantity or 0):
+            if isinstance(row, BookedPurchase) and rows[same[-1]].quantity not in (None, row.quantity):
+                carried.append(row.reference or row.counterparty or "a deal with no reference")
             kept.add(same.pop())
             result.known.append(row)
         else:
@@ -192,6 +202,12 @@ def _merged(scenario: Scenario, rows: list[BookRow], new: list[BookRow], result:
             added.append(row)
     references = {label(row) for row in new if row.reference}
     gone |= {position for position, row in enumerate(rows) if position not in kept and label(row) in references}
+    if carried:
+        names = ", ".join(carried[:5]) + " and more" * (len(carried) > 5)
+        result.warnings.append(
+            f"The book has less left to deliver than the sheet shows, and keeps its own figure: {names}. "
+            "If the sheet is right, edit the row."
+        )
     result.added += added
     result.removed += [rows[position] for position in sorted(gone)]
     return [*(row for position, row in enumerate(rows) if position not in gone), *added]

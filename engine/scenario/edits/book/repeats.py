@@ -18,19 +18,19 @@ def mark_bare_totals(listing: Listing) -> None:
     for line in listing.lines:
         bare = not line.instruments and line.cells.keys() <= line.numbers.keys() and "price" not in line.numbers
         if bare and line.amount and any(math.isclose(line.amount, each) for each in (since, whole)):
-            line.cells["other"] = "Total"
+            line.is_total = True
         if line.is_total:
             since = 0.0
         else:
             since, whole = since + (line.amount or 0), whole + (line.amount or 0)
 
 
-def totals_of(listing: Listing, repeated: set[int]) -> Iterable[tuple[SetAside, bool]]:
+def totals_of(listing: Listing, repeated: set[Line]) -> Iterable[tuple[SetAside, bool]]:
     """Each totals row, and whether it is the sum of some run of rows just above it. `repeated` rows do not count."""
     above: list[Line] = []
     for line in listing.lines:
         if not line.is_total:
-            above += [line] * (line.row not in repeated)
+            above += [line] * (line not in repeated)
             continue
         agrees = not line.amount or not above or any(each.unreadable for each in above)
         name = next((name for name in QUANTITY_FIELDS if name in line.numbers), "")
