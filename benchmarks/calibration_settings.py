@@ -39,7 +39,7 @@ CANDIDATES = {
 
 
 def outcomes(plant: Scenario, past: Past, days: Sequence[date]) -> Iterator[tuple[object, ...]]:
-    """Setting, spread, year, the spread net of its cost before and after, and its predicted deviation, in ¢/bu."""
+    """Setting, spread, year, weeks; then in ¢/bu the spread net of its cost before and after, and its deviation."""
     futures = [Day.of(plant, Settings(), past, days, week).futures() for week in range(len(days))]
     for week in range(0, len(days) - WEEKS[-1], 4):
         now = futures[week]
@@ -58,7 +58,7 @@ def outcomes(plant: Scenario, past: Past, days: Sequence[date]) -> Iterator[tupl
                             sum(held[row] * each[row] for row in held) - cost for each in (now, futures[week + weeks])
                         )
                         figures = np.array([*values, model.deviation(position, weeks / 52)])
-                        yield name, SPREADS[spread], days[week].year, *(100 * figures)
+                        yield name, SPREADS[spread], days[week].year, weeks, *(100 * figures)
 
 
 def scores(rows: pd.DataFrame) -> pd.Series:
@@ -84,11 +84,16 @@ def main(first: str, last: str, *files: str) -> None:
     series = match_series(plant, usable_series(read_prices(list(files))), {})
     days = period_dates(start, 52, (date.fromisoformat(last) - start).days // 7 + 1)
     rows = pd.DataFrame(
-        outcomes(plant, Past(series, {}), days), columns=["setting", "spread", "year", "before", "after", "deviation"]
+        outcomes(plant, Past(series, {}), days),
+        columns=["setting", "spread", "year", "weeks", "before", "after", "deviation"],
     )
     table = rows.groupby(["setting", "spread"], sort=False).apply(scores)
     for figure in table:
         print(f"\n{figure}\n{table[figure].unstack(sort=False).to_string()}")
+    beans = rows[(rows["spread"] == "Beans") & rows["setting"].isin(["Default", "--no-carry"])]
+    for split in (beans["weeks"], pd.cut(beans["before"], [-np.inf, -20, -5, np.inf]).rename("¢/bu over the cost")):
+        ratios = beans.groupby(["setting", split]).apply(scores)["Move ÷ real"]
+        print(f"\nBeans, move ÷ real\n{ratios.unstack().to_string()}")
 
 
 if __name__ == "__main__":
