@@ -35,6 +35,11 @@ def test_a_tank_is_filled_for_a_better_basis_even_by_running_at_a_loss():
     assert plan.shadow_prices.tanks[0] == pytest.approx([0, 0, 15])
 
 
+def test_a_tank_is_not_filled_at_a_loss_for_a_worse_margin_at_the_end():
+    problem = cash_plant(4, volatility=0.0, tank=4.0, cost=110.0, storage_capacity=0.0, input_basis=(0, 0, 0, 30.0))
+    assert_optimum(problem, 0, PLANNERS)
+
+
 @pytest.mark.parametrize(("buy_in", "run"), [(4.0, 0), (30.0, 2)])
 def test_a_booked_sale_is_made_or_bought_in_whichever_loses_less(buy_in, run):
     problem = replace(cash_plant(4, volatility=0.0, buy_in=buy_in, cost=110.0), deliveries=(Delivery(1, 2.0, 1, 1),))

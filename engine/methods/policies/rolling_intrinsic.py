@@ -97,9 +97,12 @@ class RollingIntrinsic:
         case, tank = self.case, self.case.tanks[output]
 
         def terms(start: int) -> tuple[Outlook, Outlook]:
-            cost, net = silo_terms(start)
-            cash = tank.cash.expected(t, self._periods_from(start), prices)
-            return Outlook.of(cash + case.filling_cost(output, net.amounts() - cost.amounts())), Outlook.of(cash)
+            (cost, net), later = silo_terms(start), self._periods_from(start)
+            cash = tank.cash.expected(t, later, prices)
+            filling = case.filling_cost(output, net.amounts() - cost.amounts())
+            # What is left at the end sells at the inflow price, and nothing is made then.
+            filling[later == case.steps] = 0
+            return Outlook.of(cash + filling), Outlook.of(cash)
 
         premiums = [0.0, *[case.sales[output].buy_in_premium] * bool(case.book.quantities[output + 1, t])]
         edges = np.array(np.broadcast_arrays(*premiums, case.filling_cost(output, margin))) + 2 * tank.least_edge
