@@ -8,7 +8,8 @@ import numbers
 import numpy as np
 import pandas as pd
 
-FORMULA_STARTS = ("=", "+", "-", "@")
+from ..base.excel_text import FORMULA_STARTS
+
 # Beyond any price or quantity, and short of the noise in a float's last digits.
 _SIGNIFICANT_FIGURES = 12
 

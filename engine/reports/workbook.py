@@ -15,14 +15,13 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from ..base.excel_text import put_text
 from ..base.formatting import decimals_for, number
-from .csv_file import FORMULA_STARTS, flat_table
+from .csv_file import flat_table
 from .stamp import STAMP_HEADERS
 
 _LONGEST_SHEET_NAME = 31
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-# The format writes what XML cannot hold as _xHHHH_, and so also an underscore that would begin such a code.
-_NEEDS_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 # A cell holds 32,767 characters, and a coded one takes seven.
 _LONGEST_CELL = 32_767 // 7
 _NARROWEST, _WIDEST = 13, 70
@@ -57,7 +56,7 @@ def _write_text(sheet: Worksheet, text: str) -> None:
     sheet.column_dimensions["A"].width = 120
     for row, line in enumerate(text.split("\n"), start=1):
         for column, start in enumerate(range(0, len(line), _LONGEST_CELL), start=1):
-            _put_text(sheet.cell(row, column), line[start : start + _LONGEST_CELL])
+            put_text(sheet.cell(row, column), line[start : start + _LONGEST_CELL])
 
 
 def _write_table(sheet: Worksheet, table: pd.DataFrame) -> None:
@@ -65,7 +64,7 @@ def _write_table(sheet: Worksheet, table: pd.DataFrame) -> None:
     wrapped = Alignment(wrap_text=True, vertical="top")
     for column, (header, values) in enumerate(table.items(), start=1):
         top = sheet.cell(1, column)
-        _put_text(top, str(header))
+        put_text(top, str(header))
         top.font, top.alignment = Font(bold=True), wrapped
         places = decimals_for(value for value in values if isinstance(value, float))
         width = max((len(number(v, places) if isinstance(v, float) else str(v)) for v in values), default=0) + 2
@@ -81,18 +80,10 @@ def _put(cell: Cell, value: object, places: int) -> None:
     if pd.isna(value) is True:
         return
     if isinstance(value, bool | np.bool_):
-        _put_text(cell, "yes" if value else "no")
+        put_text(cell, "yes" if value else "no")
     elif isinstance(value, numbers.Real) and math.isfinite(value):
         cell.value, cell.number_format = float(value) + 0.0, f"#,##0.{'0' * places}".rstrip(".")
     elif isinstance(value, datetime.date):
         cell.value, cell.number_format = value, "d mmm yyyy"
     else:
-        _put_text(cell, number(value) if isinstance(value, float) else str(value))
-
-
-def _put_text(cell: Cell, text: str) -> None:
-    cell.value = _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-    cell.data_type = "s"
-    if text.lstrip().startswith(FORMULA_STARTS):
-        # Excel's own mark for typed text, which keeps it text even when the cell is edited.
-        cell.quotePrefix = True
+        put_text(cell, number(value) if isinstance(value, float) else str(value))

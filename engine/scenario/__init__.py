@@ -63,6 +63,7 @@ from .io.files import (
     load_scenario,
     parse_scenario,
     save_scenario,
+    scenario_workbook,
 )
 from .io.store import ConflictError, SavedScenario, ScenarioStore
 from .review.assumptions import ASSUMED_KEY, Assumption, assumptions, with_assumptions_confirmed
@@ -138,5 +139,5 @@ __all__ = [  # noqa: RUF022
     "ASSUMED_KEY", "Assumption", "assumptions", "with_assumptions_confirmed",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
-    "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder",
+    "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder", "scenario_workbook",
 ]

@@ -19,6 +19,7 @@ KEY, usual = "input.quality_premium", load_scenario("plant.toml")
 flat, rising = edit(usual, {KEY: 6}), edit(usual, {KEY: list(range(52))})
 assert to_problem(flat).plant.input_basis[0] == pytest.approx(-0.21 + 0.06)
 assert parse_scenario(dump_scenario(rising)) == rising
+assert [parse_scenario(scenario_workbook(each)) for each in (flat, rising)] == [flat, rising]
 with pytest.raises(ScenarioError, match="needs 52"):
     edit(usual, {KEY: [1, 2]})
 assert value_at(edit(flat, {KEY + "[1]": 9}), KEY)[:3] == (6, 9, 6)

@@ -26,6 +26,9 @@ _TEXT_OR_COMMENT = re.compile(
 _MOST_KEY_PARTS = 4
 _KEY_OR_HEADER = re.compile(r"^[ \t]*(?:\[.*|[^=\n{#]*=)", re.MULTILINE)
 _LARGE = 200_000
+# Those of .xlsx, and of .xls or any workbook with a password.
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods")
 _FOLDER = Path(__file__).resolve().parents[3] / "data" / "examples"
 DEFAULT_EXAMPLE = "soybean-plant"
 _KEYS = (DEFAULT_EXAMPLE, "paper-2010", "corn-ethanol", "canola")
@@ -43,13 +46,19 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise ScenarioError("There is no such file. Check its name and folder.", source=str(path)) from None
     except OSError as error:
+        held = "Close it if it is open in Excel, or choose" if isinstance(error, PermissionError) else "Choose"
         raise ScenarioError(
-            f"Cannot be read: {error.strerror}. Choose a scenario file (.toml) that you may open.", source=str(path)
+            f"Cannot be read: {error.strerror}. {held} a scenario file (.toml or .xlsx) that you may open.",
+            source=str(path),
         ) from None
 
 
 def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     """The scenario in a file's content. `source` names the file in errors."""
+    if isinstance(content, bytes) and (content.startswith(_WORKBOOK_STARTS) or _is_workbook(source)):
+        from .workbook_reading import read_workbook_scenario
+
+        return read_workbook_scenario(content, source)
     has_book = "[book" in (content if isinstance(content, str) else content.replace(b"\0", b"").decode("latin-1"))
     if len(content) > (MAX_FILE_BYTES if has_book else MAX_BYTES_WITHOUT_BOOK):
         raise ScenarioError(
@@ -72,6 +81,17 @@ def parse_scenario(content: str | bytes, source: str = "") -> Scenario:
     if not data:
         raise ScenarioError("Is empty. Start from one of the examples.", source=source)
     return build_scenario(data, source)
+
+
+def _is_workbook(name: str | os.PathLike[str]) -> bool:
+    return Path(name).suffix.lower() == ".xlsx"
+
+
+def scenario_workbook(scenario: Scenario) -> bytes:
+    """An .xlsx file that parses back to an equal scenario. Excel's library is loaded only when it is needed."""
+    from .workbook_writing import workbook_of
+
+    return workbook_of(scenario)
 
 
 def _refuse_long_keys(text: str, source: str) -> None:
@@ -167,9 +187,17 @@ def _inline(value: Any) -> str:
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write the file whole or not at all."""
+    """Write the file whole or not at all: a workbook if its name ends in .xlsx, and otherwise TOML."""
+    target = Path(path).expanduser()
+    if target.suffix.lower() in _OTHER_SPREADSHEETS:
+        raise ScenarioError("Cannot be saved in that format. End its name with .xlsx or .toml.", source=str(path))
     try:
-        write_whole({Path(path).expanduser(): dump_scenario(scenario).encode()})
+        if _is_workbook(target):
+            from .workbook_saving import files_to_write
+
+            write_whole(files_to_write(scenario, target))
+        else:
+            write_whole({target: dump_scenario(scenario).encode()})
     except OSError as error:
         reason = f"Cannot be saved: {why_unwritten(error)}. Mend that, or save it elsewhere."
         raise ScenarioError(reason, source=str(path)) from None
