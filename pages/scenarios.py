@@ -33,10 +33,10 @@ def show_files() -> None:
     offer_download(state.scenario(), "download-scenario")
     key = f"upload-{st.session_state.setdefault('uploads', 0)}"
     st.file_uploader(
-        "Open a scenario file",
-        type=["toml", "txt"],
+        "Open a scenario file or workbook",
+        type=["toml", "xlsx", "txt"],
         key=key,
-        max_upload_size=1,
+        max_upload_size=5,
         on_change=open_upload,
         args=(key,),
         help="Replaces the scenario on screen. Undo brings yours back.",

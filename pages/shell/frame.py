@@ -10,10 +10,11 @@ import streamlit as st
 
 from engine.base.errors import InputError, StoppedError
 from engine.base.file_names import file_name
-from engine.scenario import Scenario, dump_scenario, examples, load_example
+from engine.scenario import Scenario, dump_scenario, examples, load_example, scenario_workbook
 from pages.session import state
 from pages.shell.base_case import drop_idle_pin
 from pages.widgets import fields
+from pages.widgets.exports import XLSX
 from pages.widgets.text import md
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -105,6 +106,21 @@ def caught() -> Iterator[None]:
 
 
 def offer_download(scenario: Scenario, key: str) -> None:
+    with st.container(horizontal=True):
+        _offer_text_file(scenario, key)
+        st.download_button(
+            "Download it for Excel",
+            lambda: scenario_workbook(scenario),
+            file_name(f"{scenario.name} inputs", "xlsx"),
+            XLSX,
+            key=f"{key}-workbook",
+            icon=":material/table:",
+            on_click="ignore",
+            help="Every input as a workbook. Edit it in Excel or LibreOffice, and open it here again.",
+        )
+
+
+def _offer_text_file(scenario: Scenario, key: str) -> None:
     st.download_button(
         "Download this scenario",
         dump_scenario(scenario),

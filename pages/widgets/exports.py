@@ -10,7 +10,7 @@ from engine.reports.plan import Plan
 from engine.reports.record import plan_workbook
 from pages.session.pin import pinned
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
@@ -26,7 +26,7 @@ def show_exports(plan: Plan, comparison: Comparison | None = None) -> None:
     also = ", the comparison with the base case" if comparison else ""
     downloads = (
         ("report", report, "html", "text/html", "print", f"Today's plan with charts{also} and the inputs, to print."),
-        ("workbook", workbook, "xlsx", _XLSX, "table", f"Every table{also} and the inputs, for Excel."),
+        ("workbook", workbook, "xlsx", XLSX, "table", f"Every table{also} and the inputs, for Excel."),
     )
     with st.container(horizontal=True):
         for name, build, extension, mime, icon, about in downloads:
