@@ -17,6 +17,7 @@ from pages.session import state
 from pages.session.pin import pinned
 from pages.widgets.text import distinct
 
+_WIDEST = 480
 _stamp: ContextVar[Callable[[], stamp.Stamp] | None] = ContextVar("stamp", default=None)
 
 
@@ -27,9 +28,13 @@ def show_table(
     decimals: Mapping[str, int] | None = None,
     column_help: Mapping[str, str] | None = None,
     key: str | None = None,
+    exported: pd.DataFrame | None = None,
     **options: Any,
 ) -> None:
-    """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`."""
+    """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`.
+
+    The file holds `exported`, where the screen shows only a part of it.
+    """
     table = flat_table(frame)
     shown = table.set_axis(distinct(list(table.columns)), axis="columns")
     decimals, about = decimals or frame.attrs.get("decimals", {}), column_help or frame.attrs.get("about", {})
@@ -39,7 +44,7 @@ def show_table(
             shown[header] = shown[header].map(_as_text)
         columns[header] = _column(shown[header], decimals.get(header), about.get(header), labels.get(header))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
-    download_csv(frame, name, key=key)
+    download_csv(frame if exported is None else exported, name, key=key)
 
 
 @contextlib.contextmanager
@@ -74,10 +79,20 @@ def _column(values: pd.Series, decimals: int | None, help_text: str | None, labe
     kind = pd.api.types.infer_dtype(values)
     if kind in ("integer", "floating", "mixed-integer-float"):
         places = decimals_for(values.dropna()) if decimals is None else decimals
-        return st.column_config.NumberColumn(label, format=f"%,.{places}f", help=help_text)
+        width = _width(values.dropna().map(f"{{:,.{places}f}}".format), len(values), label)
+        return st.column_config.NumberColumn(label, format=f"%,.{places}f", help=help_text, width=width)
     if kind in ("date", "datetime", "datetime64"):
         return st.column_config.DateColumn(label, format="D MMM YYYY", help=help_text)
-    return st.column_config.Column(label, help=help_text)
+    return st.column_config.Column(label, help=help_text, width=_width(values.dropna().map(str), len(values), label))
+
+
+def _width(texts: pd.Series, rows: int, label: str | None) -> int | None:
+    """In pixels, where the grid would cut a cell short: it sizes a column without those far longer than the rest."""
+    lengths = [len(text) for text in texts]
+    longest = max(lengths, default=0)
+    if rows <= 5 or longest <= len(label or str(texts.name)) or longest < 1.5 * sum(lengths) / rows:
+        return None
+    return min(7 * longest + 24, _WIDEST)
 
 
 def _as_text(value: object) -> str:
