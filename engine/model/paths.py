@@ -17,6 +17,8 @@ from .prices import PriceModel
 from .problem import Market
 
 BLOCK = 512
+# Passing a stream to a kernel holds the interpreter lock for long.
+_DRAWS_AT_ONCE = 12
 _LEAST_CHUNK_BLOCKS, _MOST_CHUNK_BLOCKS = 2, 8
 _MOST_CHUNK_NUMBERS = 64_000_000
 # The chunks of one standard solve are kept, if they are small: 48 MB each at most.
@@ -51,11 +53,10 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
     factor = model.factor.astype(np.float32)
     drift = -np.diag(model.covariance) / 2
 
+    normals = _normals(streams, [len(drift)] * bool(spread) + model.live.tolist())
+
     def draw(live: int) -> Singles:
-        normals = np.empty((live, len(blocks) * BLOCK), dtype=np.float32)
-        for index, stream in enumerate(streams):
-            _fill_antithetic(stream, normals, index * BLOCK)
-        return factor[:live, :live] @ normals
+        return factor[:live, :live] @ next(normals)
 
     logs = np.zeros((len(drift), len(blocks) * BLOCK))
     if spread:
@@ -77,6 +78,16 @@ def walk(model: PriceModel, seed: int, purpose: Purpose, blocks: range, spread: 
         logs += shocks
         if model.basis and t + 1 < model.periods:
             basis = np.array([each.next_mean(t, prices) for each in model.basis.values()]) + shocks[basis_rows]
+
+
+def _normals(streams: list[np.random.Generator], counts: list[int]) -> Iterator[Singles]:
+    """Standard normals (count, paths), for each count in turn."""
+    for first in range(0, len(counts), _DRAWS_AT_ONCE):
+        ends = np.cumsum(counts[first : first + _DRAWS_AT_ONCE])
+        normals = np.empty((ends[-1], len(streams) * BLOCK), dtype=np.float32)
+        for index, stream in enumerate(streams):
+            _fill_antithetic(stream, normals, index * BLOCK)
+        yield from np.split(normals, ends[:-1])
 
 
 def chunks_of(paths: int, rows: int) -> list[range]:

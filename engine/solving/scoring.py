@@ -111,7 +111,11 @@ def score_chunk(
 ) -> Scores:
     """One chunk's scores. The other policies are asked for only when needed, so they can be built meanwhile."""
     chunk = _ScoringChunk(optimized.case, seed, blocks)
-    run, own = chunk.follow_optimized(optimized, "optimized" in hedged, part_of(progress, 0, _OPTIMIZED_SHARE))
+    followed: Iterable[tuple[str, Run, Penalties | None]] = chunk.follow_others(others, bool(pathwise), progress)
+    if 0 < blocks.start <= len(blocks):
+        # The others hold the interpreter lock most, so the second chunk takes them first, out of step with its peer.
+        followed = list(followed)
+    run, own = chunk.follow_optimized(optimized, "optimized" in hedged, progress)
     exposures = {"optimized": chunk.exposures(own)} if own else {}
     outcomes, bounds, book = {"optimized": chunk.outcome(run)}, {}, chunk.case.book.expected_gain
     if pathwise:
@@ -120,15 +124,7 @@ def score_chunk(
         )
         bounds["perfect_foresight"] = pathwise.solve(chunk.known, None, run.transfer) + book
 
-    for index, (name, build) in enumerate(others.items()):
-        done = _OPTIMIZED_SHARE + (1 - _OPTIMIZED_SHARE) * index / len(others)
-        report = part_of(progress, done, done)
-        policy, published = build(report), None
-        rules: Iterable[Rule] = map(policy.rule, range(chunk.case.steps), chunk.prices)
-        if pathwise and isinstance(policy, Heuristic) and policy.is_published_model:
-            published = Penalties(chunk.case, chunk.paths)
-            rules = policy.penalised_rules(chunk.prices, published)
-        run = chunk.follow(rules, report)
+    for name, run, published in followed:
         outcomes[name] = chunk.outcome(run)
         if name in hedged:
             exposures[name] = chunk.exposures([chunk.step_exposures(run, *each) for each in chunk.stages(optimized)])
@@ -144,6 +140,7 @@ class _ScoringChunk:
 
     def __init__(self, case: Case, seed: int, blocks: range) -> None:
         self.case, self.paths = case, len(blocks) * BLOCK
+        self._done = 0.0
         self._traced = slice(max(TRACED_PATHS - blocks.start * BLOCK, 0))
         self._hedged = slice(max(_hedged_blocks(case) - blocks.start, 0) * BLOCK)
         self._snapshots = list(remembered_walk(case.market, seed, Purpose.SCORING, blocks))
@@ -162,7 +159,8 @@ class _ScoringChunk:
         """The run and, if `hedged`, each step's exposures."""
         run, steps = Run(self.case, self.paths, self.case.steps), []
         for t, (stage, view, regressors) in enumerate(self.stages(optimized)):
-            progress(t / self.case.steps, "")
+            self._done += _OPTIMIZED_SHARE / self.case.steps
+            progress(self._done, "")
             values = stage.values(self.prices[t], view, regressors)[0]
             run.follow(rule_from_values(self.case, t, self.prices[t], values))
             if hedged:
@@ -188,12 +186,22 @@ class _ScoringChunk:
             np.vstack([step.open for step in steps]),
         )
 
-    def follow(self, rules: Iterable[Rule], progress: Progress) -> Run:
-        run = Run(self.case, self.paths, self.case.steps)
-        for t, rule in enumerate(rules):
-            progress(t / self.case.steps, "")
-            run.follow(rule)
-        return run
+    def follow_others(
+        self, others: Mapping[str, Callable[[Progress], Policy]], bounded: bool, progress: Progress
+    ) -> Iterator[tuple[str, Run, Penalties | None]]:
+        """Each policy's run and, if `bounded` and it has them, the paper's penalties."""
+        for name, build in others.items():
+            policy, published = build(part_of(progress, self._done, self._done)), None
+            rules: Iterable[Rule] = map(policy.rule, range(self.case.steps), self.prices)
+            if bounded and isinstance(policy, Heuristic) and policy.is_published_model:
+                published = Penalties(self.case, self.paths)
+                rules = policy.penalised_rules(self.prices, published)
+            run = Run(self.case, self.paths, self.case.steps)
+            for rule in rules:
+                progress(self._done, "")
+                run.follow(rule)
+            self._done += (1 - _OPTIMIZED_SHARE) / len(others)
+            yield name, run, published
 
     def outcome(self, run: Run) -> Outcome:
         profit = run.profit(self.known)
