@@ -183,7 +183,7 @@ def test_moving_several_periods_at_once_is_moving_them_one_by_one(scenario):
     at_once = next_week(scenario, *stocks, periods=6).scenario
     assert at_once.model_copy(update={"correlation": stepped.correlation}) == stepped
     # A new contract's correlations are fitted to those that are left, which differ a little week by week.
-    np.testing.assert_allclose(correlation_matrix(at_once), correlation_matrix(stepped), atol=0.01)
+    np.testing.assert_array_equal(correlation_matrix(at_once)[:4, :4], correlation_matrix(stepped)[:4, :4])
 
 
 @pytest.mark.parametrize("year", [2001, 2012, 2045])
