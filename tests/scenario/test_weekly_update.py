@@ -148,6 +148,13 @@ def test_one_paste_holds_every_commoditys_quotes_and_bids(bids, layout):
     ]
 
 
+@pytest.mark.parametrize("bids", ["Soybeans\tJan\t-20\tH", "Soybean bids\nJan -20 H"])
+def test_quotes_are_not_lost_beside_one_commoditys_bids(bids):
+    scenario = update_quotes(PROMPT, f"{BOARD[0]}\n{bids}").scenario
+    assert (nearest(scenario), scenario.input.bids[0].basis) == ([1060, 305, 46], -20)
+    assert update_quotes(PROMPT, f"Decatur, 21 Dec 2026 9:30\n{bids}").scenario.input.bids == scenario.input.bids
+
+
 def test_bids_that_name_nobody_are_not_given_to_the_curve_above_them():
     with pytest.raises(InputError, match="Say whose"):
         update_quotes(PROMPT, "Meal\nJan 27\t305\nJan -20 H")

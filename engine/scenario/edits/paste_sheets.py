@@ -10,6 +10,9 @@ from .paste_bids import is_bid_heading, is_bid_sheet
 _FILLER = re.compile(r"\b(?:bids?|basis|sheet|offers?|cash)\b|[\W\d_]", re.IGNORECASE)
 _CELL = re.compile(r"[^\t;,]+")
 _TICKER_LAST = re.compile(r"\b([A-Z]{1,2})[FGHJKMNQUVXZ]\d{0,4}\W*$")
+_DAY_OR_TIME = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{2,4}|\b\d\d? [^\W\d]+ 20\d\d\b(?![.,]\d)|\d\d?, 20\d\d\b(?![.,]\d)|\d\d?:\d\d"
+)
 _LONGEST_NAME_WORDS = 3
 
 
@@ -49,10 +52,13 @@ def split_bids(text: str, scenario: Scenario) -> tuple[str, list[BidSheet]]:
     def spaced(rows: dict[int, str]) -> str:
         return "\n".join(rows.get(number, "") for number in range(len(lines)))
 
-    if is_bid_sheet(text) and len(sheets) == 1:  # with its title and remarks, which may hold a date
-        return "", [BidSheet(next(iter(sheets))[0], text)]
-    left = spaced(rest) if re.search(r"\d", "".join(rest.values())) else ""
+    left = spaced(rest) if any(map(_has_figure, rest.values())) else ""
     return left, [BidSheet(commodity, spaced(rows)) for (commodity, _), rows in sheets.items()]
+
+
+def _has_figure(line: str) -> bool:
+    """Other than in a bid sheet's title, such as "Decatur, 21 Dec 2026"."""
+    return bool(re.search(r"\d", _DAY_OR_TIME.sub("", line)))
 
 
 def commodity_named(text: str, scenario: Scenario) -> int | None:
