@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterable
 
-from . import lattice, pathwise, solves, start_up, tightness
+from . import lattice, pathwise, rough_ticket, solves, start_up, tightness
 
 BENCHMARKS: dict[str, Callable[[], Iterable[object]]] = {
     "pathwise": lambda: [pathwise.measure()],
@@ -12,6 +12,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[object]]] = {
     "growth": solves.growth,
     "solves": solves.whole,
     "start-up": start_up.report,
+    "rough-ticket": rough_ticket.report,
     "tightness": tightness.random_plants,
     "cash-tightness": tightness.random_cash_plants,
 }

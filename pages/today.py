@@ -10,7 +10,7 @@ from engine.reports.plan.profit import headline
 from engine.scenario import examples, load_example, units_of
 from pages.sections.today.details import show_details
 from pages.sections.today.next_week import show_next_week
-from pages.sections.today.ticket import show_ticket
+from pages.sections.today.ticket import show_orders, show_ticket
 from pages.session import state
 from pages.shell import solving
 from pages.shell.frame import start_page
@@ -57,7 +57,7 @@ def lead() -> str:
 start_page("Today", lead(), shows_results=True)
 solving.show_cautions()
 with solving.fresh_figures():
-    plan = solving.advised()
+    plan = solving.advised(meanwhile=show_orders)
     caution = st.container()
     show_ticket(plan)
     solving.scored(plan)

@@ -16,6 +16,7 @@ def main() -> None:
 
     import engine.reports.plan
     import engine.solving.warm_up  # noqa: F401
+    import pages.shell.saved_tickets
     import pages.shell.solvers  # noqa: F401
 
     gc.freeze()
@@ -29,12 +30,15 @@ def work_out_opening_advice() -> None:
     from engine.scenario import to_problem
     from engine.solving.warm_up import warm_up
     from pages.session.workspace import opening_scenario
-    from pages.shell.solvers import shared_solver
+    from pages.shell.saved_tickets import saved_orders
+    from pages.shell.solvers import fitted_solver
 
     with contextlib.suppress(Exception):
-        problem = to_problem(opening_scenario())
-        warm_up(advice_only=True)
-        shared_solver(problem).today()
+        scenario = opening_scenario()
+        # Saved orders need no solve, which would only take the cores from the browser.
+        if not saved_orders(scenario, "standard", 0):
+            warm_up(advice_only=True)
+            fitted_solver(to_problem(scenario), "standard", 0)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The solvers that every tab and page share. Each depends on the numbers alone, never on names."""
 
 import threading
+import weakref
 
+from engine.base.parallel import Progress, no_progress
 from engine.model.problem import Problem
 from engine.solving.solver import Solver
 
@@ -13,6 +15,7 @@ _SIZE_BUDGET = 10 * 52 * 8192
 # In order of last use.
 _solvers: dict[tuple[Problem, str, int], Solver] = {}
 _looking_up = threading.Lock()
+_fitted: weakref.WeakSet[Solver] = weakref.WeakSet()
 
 
 def shared_solver(problem: Problem, accuracy: str = "standard", seed: int = 0) -> Solver:
@@ -22,6 +25,19 @@ def shared_solver(problem: Problem, accuracy: str = "standard", seed: int = 0) -
         while len(_solvers) > FEWEST_KEPT and (len(_solvers) > MOST_KEPT or _size_kept() > _SIZE_BUDGET):
             del _solvers[next(iter(_solvers))]
     return solver
+
+
+def fitted_solver(problem: Problem, accuracy: str, seed: int, progress: Progress = no_progress) -> Solver:
+    """The shared solver, once it has today's advice."""
+    solver = shared_solver(problem, accuracy, seed)
+    solver.policy("optimized", progress)
+    _fitted.add(solver)
+    return solver
+
+
+def is_fitted(problem: Problem, accuracy: str, seed: int) -> bool:
+    """Whether `fitted_solver` would return at once."""
+    return _solvers.get((problem, accuracy, seed)) in _fitted
 
 
 def _size_kept() -> int:

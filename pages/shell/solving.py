@@ -9,6 +9,7 @@ import streamlit as st
 from engine.base.parallel import Progress
 from engine.reports.plan import Plan
 from engine.reports.plan.profit import gap_warning
+from engine.reports.plan.ticket import Order, orders
 from engine.reports.record import plan_stamp
 from engine.reports.stamp import Stamp
 from engine.scenario import Scenario, to_problem
@@ -18,25 +19,53 @@ from pages.session import state
 from pages.session.pin import pinned
 from pages.shell.base_case import warn_of_what_if
 from pages.shell.frame import caught
-from pages.shell.solvers import shared_solver
+from pages.shell.rough_ticket import is_slow, rough_orders
+from pages.shell.saved_tickets import save_orders, saved_orders
+from pages.shell.solvers import fitted_solver, is_fitted, shared_solver
 from pages.widgets.tables import stamping
 from pages.widgets.text import md
 from pages.widgets.warnings import show_warnings
 
+ShowOrders = Callable[[list[Order]], None]
+
 _REDRAW_SECONDS = 0.1
+_REFINING = (
+    ":orange-badge[:material/hourglass_top: Rough first answer] Refining. Wait for the final orders before you trade."
+)
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
 _HIDE_STALE = '[data-testid="stMain"] [data-stale="true"] { visibility: hidden; }'
 
 
-def advised(scenario: Scenario | None = None) -> Plan:
-    """The plan of this scenario, or of the one on screen, with today's advice worked out."""
+def advised(scenario: Scenario | None = None, *, meanwhile: ShowOrders | None = None) -> Plan:
+    """The plan of this scenario, or of the one on screen, with today's advice worked out.
+
+    Until it is, `meanwhile` draws the orders that were saved for the same inputs, or else rough ones. It must draw no
+    widget, and what it draws is taken away again.
+    """
     scenario = state.scenario() if scenario is None else scenario
-    with progress_bar() as progress:
-        warm_up(progress, advice_only=True)
-        solver = shared_solver(to_problem(scenario), state.accuracy(), state.seed())
-        solver.policy("optimized", progress)
-    return Plan(scenario, solver)
+    problem, accuracy, seed = to_problem(scenario), state.accuracy(), state.seed()
+    place = st.empty()
+    early = None if is_fitted(problem, accuracy, seed) else meanwhile
+    try:
+        if early and (saved := saved_orders(scenario, accuracy, seed)):
+            with place.container(key="saved-ticket"):
+                early(saved)
+            early = None
+        with progress_bar() as progress:
+            warm_up(progress, advice_only=True)
+            if early and is_slow(problem, accuracy) and (rough := rough_orders(scenario, seed)):
+                with place.container(key="rough-ticket"):
+                    st.markdown(_REFINING)
+                    early(rough)
+            plan = Plan(scenario, fitted_solver(problem, accuracy, seed, progress))
+        if meanwhile:
+            save_orders(scenario, accuracy, seed, orders(plan))
+    except Exception:
+        place.empty()
+        raise
+    place.empty()
+    return plan
 
 
 def scored(plan: Plan) -> Scores:

@@ -12,7 +12,8 @@ from pages.widgets.text import md
 
 
 def show_ticket(plan: Plan) -> None:
-    show_orders(orders(plan))
+    with st.container(key="ticket"):
+        show_orders(orders(plan))
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown(f":material/event: {md(next_commitment(plan))}", width="content")
         download_csv(today_table(plan), "Today", label="Download ticket")
@@ -24,11 +25,10 @@ def show_orders(today: list[Order]) -> None:
     # What needs no decision comes last and small.
     sales = [order for order in others if order not in intake]
     sales.sort(key=lambda order: (order.action != "Commit", math.isnan(order.limit)))
-    with st.container(key="ticket"):
-        for column, group in zip(st.columns(3, border=True), (intake, [process], sales), strict=True):
-            with column:
-                for order in group:
-                    _show_order(order, small=order.action != "Commit" and order is not group[0])
+    for column, group in zip(st.columns(3, border=True), (intake, [process], sales), strict=True):
+        with column:
+            for order in group:
+                _show_order(order, small=order.action != "Commit" and order is not group[0])
 
 
 def _show_order(order: Order, *, small: bool) -> None:
