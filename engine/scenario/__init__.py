@@ -106,6 +106,9 @@ from .schema.tables import (
     is_by_product,
 )
 from .schema.values import MAX_NAME_LENGTH, MAX_NOTES_LENGTH, MAX_VOLATILITY, Allowed
+from .starting.blank import blank_plant
+from .starting.building import NewPlant, PlantAnswers, new_plant
+from .starting.kinds import MOST_OTHER_OUTPUTS, OTHER_KIND, PLANT_KINDS, PlantKind, other_kind
 
 # fmt: off
 __all__ = [  # noqa: RUF022
@@ -136,6 +139,8 @@ __all__ = [  # noqa: RUF022
     "expected_basis", "cash_curve", "bid_contract", "with_bids", "parse_bids", "is_bid_sheet", "delivery_months",
     "named_contract", "starting_basis_risk", "with_forward_sale",
     # A new plant
+    "PlantKind", "PLANT_KINDS", "OTHER_KIND", "MOST_OTHER_OUTPUTS", "other_kind", "blank_plant", "PlantAnswers",
+    "NewPlant", "new_plant",
     "ASSUMED_KEY", "Assumption", "assumptions", "with_assumptions_confirmed",
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",

@@ -9,13 +9,15 @@ from ...base.errors import InputError, ScenarioError, shown
 from ...quotes.calendar import date_label, month_label
 from ...quotes.commodities import COMMODITIES, find_commodity
 from ...quotes.history import DayQuote, PriceFile, ReadOptions, Remarks
+from ..review.assumptions import ASSUMED_KEY
+from ..review.freshness import is_blank
 from ..review.plausibility import scenario_warnings
 from ..schema.model import Scenario
 from ..schema.tables import Contract, Input, Output
 from .paste_bids import is_bid_sheet, parse_bids
 from .paste_curve import FRESH_DAYS, merged_curve
 from .paste_sheets import BidSheet, commodity_named, split_bids
-from .paste_units import ExchangeRates, in_own_unit, price_level, with_exchange_marked
+from .paste_units import ExchangeRates, in_own_unit, price_levels, with_exchange_marked
 from .structure import with_contracts
 from .timeline import with_start_date
 
@@ -81,7 +83,7 @@ def update_quotes(
     parts, exchange = [_parted(file, moved) for file in files], ExchangeRates(rates or {})
     shares = {}
     if curves := [curve for curve, _ in parts if curve]:
-        read = read_day(curves, today, names, [price_level(owner) for owner in owners], remarks)
+        read = read_day(curves, today, names, price_levels(moved, owners), remarks)
         shares = with_exchange_marked(moved, _shared_out(moved, _futures_among(read, remarks), chosen, remarks))
         _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
     tickers: dict[str, str] = {}
@@ -105,7 +107,12 @@ def update_quotes(
         for code in exchange.given
         if code not in exchange.asked
     ]
-    remarks.warnings += [warning.message for warning in scenario_warnings(updated) if warning not in standing]
+    if not is_blank(scenario.input):
+        remarks.warnings += [
+            warning.message
+            for warning in scenario_warnings(updated)
+            if warning not in standing and warning.key != ASSUMED_KEY
+        ]
     notes, warnings = (
         tuple(dict.fromkeys(text.removeprefix(f"{PASTE}: ") for text in texts))
         for texts in (remarks.notes, remarks.warnings)

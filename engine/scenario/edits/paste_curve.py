@@ -5,6 +5,7 @@ from dataclasses import replace
 from ...base.errors import ScenarioError, shown
 from ...quotes.contracts import parse_contract
 from ...quotes.history import DayQuote, Remarks
+from ..review.freshness import is_blank
 from ..schema.model import Data, Scenario, build_table, plain
 from ..schema.tables import Contract, Input, Output, confirmed, delivery_period
 from .timeline import offered_contracts
@@ -39,7 +40,7 @@ def merged_curve(scenario: Scenario, commodity: int, quotes: list[DayQuote], rem
         if start and (start - row.day).days > FRESH_DAYS:
             contract = contract.model_copy(update={"quoted": row.day})
         contracts[position], pasted[position] = contract, row
-    for position in offered_contracts(scenario, commodity):
+    for position in [] if is_blank(owner) else offered_contracts(scenario, commodity):
         # Left at last week's level, it would show a spread that the market does not.
         if position not in pasted and contracts[position - 1].price != contracts[position].price:
             before, own = contracts[position - 1], contracts[position]
@@ -128,10 +129,10 @@ def _in_reach(
         (expired, "Left out, as past their commitment date: {}."),
         (distant, "Left out, as far beyond the horizon: {}."),
         (
-            [p for p in kept if p >= known],
+            [p for p in kept if p >= known and not is_blank(owner)],
             "Added, with any volatility or basis not pasted copied from the nearest: {}.",
         ),
-        ([p for p in kept if p not in pasted], "Not quoted, so still at their old prices: {}."),
+        ([p for p in kept if not (p in pasted or is_blank(owner))], "Not quoted, so still at their old prices: {}."),
     ):
         if positions:
             notes.append(f"{owner.name}: " + sentence.format(", ".join(contracts[p].name for p in positions)))

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from ...base.errors import ScenarioError
 from ...quotes import measures
 from ...quotes.commodities import COMMODITIES
 from ...quotes.history import DayQuote, Remarks
+from ..review.freshness import is_blank
+from ..review.plausibility import usual_range
 from ..schema.model import Scenario
 from ..schema.tables import Input, Output, currency_code
 
@@ -65,6 +67,13 @@ def price_level(owner: Input | Output) -> float:
     return statistics.median(contract.price for contract in owner.contracts)
 
 
+def price_levels(scenario: Scenario, owners: Sequence[Input | Output]) -> list[float]:
+    """As `price_level`. A blank plant has only the middles of the usual ranges to go by, where those are known."""
+    if not is_blank(scenario.input):
+        return [price_level(owner) for owner in owners]
+    return [statistics.geometric_mean(usual) for owner in owners if (usual := usual_range(scenario, owner))]
+
+
 def with_exchange_marked(scenario: Scenario, shares: dict[int, list[DayQuote]]) -> dict[int, list[DayQuote]]:
     """Bare quotes that suit only their exchange's unit are the exchange's, and so are the others in their file.
 
@@ -76,9 +85,9 @@ def with_exchange_marked(scenario: Scenario, shares: dict[int, list[DayQuote]]) 
         known, level = COMMODITIES.get(owner.commodity or ""), statistics.median(q.figures["price"] for q in quotes)
         if not (known and known.exchange and owner.price_unit) or _is_exchange_unit(scenario, owner):
             continue
-        if not _is_near(level, owner) and known.price_range[0] <= level <= known.price_range[1]:
+        if not _is_near(scenario, level, owner) and known.price_range[0] <= level <= known.price_range[1]:
             foreign = known.currency != currency_code(scenario)
-            if foreign or _is_near(level * _factor(known.price_unit, owner), owner):
+            if foreign or _is_near(scenario, level * _factor(known.price_unit, owner), owner):
                 listed |= {quote.file for quote in quotes if not quote.about.unit}
     return {
         position: [replace(quote, exchange=True) if quote.file in listed else quote for quote in quotes]
@@ -100,8 +109,10 @@ def in_own_unit(
     factor = _stated_factor(scenario, owner, first, level, rates, remarks) or _likely_factor(
         scenario, owner, first, level, rates, remarks
     )
-    if level and not _is_near(level * factor, owner):
-        others = [other.name for other in scenario.commodities if other is not owner and _is_near(level, other)]
+    if level and not is_blank(owner) and not _is_near(scenario, level * factor, owner):
+        others = [
+            other.name for other in scenario.commodities if other is not owner and _is_near(scenario, level, other)
+        ]
         known = COMMODITIES.get(owner.commodity or "")
         on_exchange = known and known.exchange and known.price_range[0] <= level <= known.price_range[1]
         like = f" They would suit {' or '.join(others)}." if others else ""
@@ -123,7 +134,7 @@ def _stated_factor(
     money, _, per = unit.partition("/")
     code = _foreign_currency(scenario, owner, quote, money, per)
     known = COMMODITIES.get(quote.about.commodity or owner.commodity or "")
-    if not (per or code) and _is_near(level, owner):
+    if not (per or code) and _is_near(scenario, level, owner):
         return None  # A spreadsheet's currency format puts a sign before cents too.
     if not per and known and code == known.currency:
         per = measures.price_unit(known.price_unit).per.key
@@ -174,7 +185,7 @@ def _exchanged(
         f"{owner.name}: Converted from {foreign.unit} to {owner.price_unit} at 1 {foreign.currency} = {rate:g} {own}, "
         f"so {factor:.6g} for 1."
     )
-    if foreign.level:
+    if foreign.level and not is_blank(owner):
         off, inverted = (
             abs(math.log(foreign.level * foreign.factor * r / price_level(owner))) for r in (rate, 1 / rate)
         )
@@ -204,16 +215,17 @@ def _likely_factor(
         if known.currency != currency_code(scenario):
             foreign = _Foreign(said, known.price_unit, known.currency, converted, level)
             return _exchanged(scenario, owner, foreign, rates, remarks)
-        if _is_near(level * converted, owner) or not _is_near(level, owner):
+        if _is_near(scenario, level * converted, owner) or not _is_near(scenario, level, owner):
             remarks.warnings.append(
                 f"{said}, and are converted to {owner.price_unit}, at {converted:.6g} for 1. If not, set the unit "
                 "(--unit)."
             )
             factor = converted
     for times, unit in ((100, "dollars"), (0.01, "cents")):
-        if _is_near(level * factor * times, owner):
+        if _is_near(scenario, level * factor * times, owner):
+            known_level = "the usual range" if is_blank(owner) else f"the plan's {price_level(owner):,g}"
             remarks.warnings.append(
-                f"The {owner.name} quotes, near {level:,g}, are far from the plan's {price_level(owner):,g}. "
+                f"The {owner.name} quotes, near {level:,g}, are far from {known_level}. "
                 f"They are taken to be in {unit}, and multiplied by {times:g}. If not, set the unit (--unit)."
             )
             return factor * times
@@ -240,7 +252,10 @@ def _spoken_unit(scenario: Scenario, owner: Input | Output) -> str:
     return f"{owner.price_unit}" + ("" if code in (owner.price_unit or "") else f" ({code})")
 
 
-def _is_near(level: float, owner: Input | Output) -> bool:
+def _is_near(scenario: Scenario, level: float, owner: Input | Output) -> bool:
+    if is_blank(owner):
+        usual = usual_range(scenario, owner)
+        return usual is not None and usual[0] <= level <= usual[1]
     return 1 / _FAR < level / price_level(owner) < _FAR
 
 

@@ -14,7 +14,7 @@ from ...quotes.commodities import COMMODITIES
 from ..schema.declarations import KeyPath, per_period, rewritten
 from ..schema.display import plain_number, units_of
 from ..schema.model import Scenario, build_scenario, editable
-from ..schema.tables import OTHER_COMMODITY, commodity_path
+from ..schema.tables import OTHER_COMMODITY, commodity_path, has_futures
 
 ASSUMED_KEY = "assumed"
 
@@ -102,11 +102,11 @@ def _contracts(scenario: Scenario, index: int, assumed: str) -> str | None:
     owner = scenario.commodities[index]
     if (owner.commodity or OTHER_COMMODITY) != assumed or owner.lot_size or not owner.contracts:
         return None
-    if owner.commodity is None:
-        return "has futures for every month, which flatters the hedge if it has none"
+    if not has_futures(owner):
+        return "has no futures, and is not hedged until it is given a lot size"
+    if not (owner.commodity and owner.lot):
+        return None
     known = COMMODITIES[owner.commodity]
-    if not owner.lot:
-        return "has no futures"
     months = "every month" if len(known.months) == 12 else ", ".join(MONTH_NAMES[month - 1] for month in known.months)
     lot = units_of(scenario).commodities[index].quantity_text(owner.lot)
     return f"on {known.exchange}, in lots of {lot}, for {months}"

@@ -6,10 +6,17 @@ from datetime import date
 from ...quotes import calendar
 from ..schema.declarations import KeyPath, dotted
 from ..schema.display import units_of
-from ..schema.tables import Bid, Contract, Input, ScenarioTables, commit_deadline, commodity_key, commodity_path
+from ..schema.tables import Bid, Contract, Input, Output, ScenarioTables, commit_deadline, commodity_key, commodity_path
 
 # Longer than the widest step between two listed months, which is canola's from July to November.
 _LONGEST_WAIT_DAYS = 135
+# The date of a stand-in price, which only a blank plant has.
+NEVER_QUOTED = date(calendar.FIRST_YEAR, 1, 1)
+
+
+def is_blank(commodity: Input | Output) -> bool:
+    """Whether it has stand-in prices, which say nothing of where the market is."""
+    return any(contract.quoted == NEVER_QUOTED for contract in commodity.contracts)
 
 
 def quoted_prices(scenario: ScenarioTables, index: int) -> list[tuple[KeyPath, Contract | Input]]:

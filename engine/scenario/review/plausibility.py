@@ -110,7 +110,7 @@ def _quoted(scenario: Scenario, index: int, amount: float) -> str:
     return f"{plain_number(amount, 4)} {units_of(scenario).commodities[index].price}"
 
 
-def _usual_range(scenario: Scenario, commodity: Input | Output) -> tuple[float, float] | None:
+def usual_range(scenario: Scenario, commodity: Input | Output) -> tuple[float, float] | None:
     """In the commodity's own price unit. Currencies of about the dollar's size share a range, as it is wide."""
     if not (commodity.commodity and commodity.unit) or scenario.currency_code not in _DOLLAR_SIZED:
         return None
@@ -127,7 +127,7 @@ def _usual_range(scenario: Scenario, commodity: Input | Output) -> tuple[float, 
 
 def _price_level(scenario: Scenario, index: int) -> Iterator[ScenarioWarning]:
     commodity = scenario.commodities[index]
-    usual, price = _usual_range(scenario, commodity), _typical(scenario, index)
+    usual, price = usual_range(scenario, commodity), _typical(scenario, index)
     if usual is None or usual[0] / 1.5 <= price <= usual[1] * 1.5:
         return
     low, high = usual

@@ -190,6 +190,8 @@ class Traded(Table):
     """Needed only to convert between bushels and weights."""
     lot_size: Annotated[float | None, Key("futures lot", POSITIVE, kind.QUANTITY, swept=False, in_force="lot")] = None
     """The size of one futures lot, for the hedge. Zero takes the exchange's, if it has one."""
+    cash_only: Annotated[bool, Key("has no futures", values.flag, compared=False)] = False
+    """For a commodity that is not known: its curve is of cash prices, and is not hedged. A lot size overrides it."""
     inventory: Annotated[float, Key("opening stock", NON_NEGATIVE, kind.QUANTITY)] = 0.0
     """On hand today, before buying, and not yet committed to a sale."""
     holding_cost: Annotated[float, Key("holding cost", NON_NEGATIVE, kind.HOLDING)] = 0.0
@@ -352,9 +354,9 @@ def is_by_product(commodity: Traded) -> bool:
 
 
 def has_futures(commodity: Traded) -> bool:
-    """False for a by-product, and for a known commodity with no exchange contract unless it is given a lot size."""
-    listed = commodity.lot_size or commodity.commodity is None or COMMODITIES[commodity.commodity].lot_size
-    return bool(listed) and not is_by_product(commodity)
+    """False for a by-product. Without a lot size, also for one that no exchange lists or that is `cash_only`."""
+    listed = COMMODITIES[commodity.commodity].lot_size if commodity.commodity else not commodity.cash_only
+    return bool(commodity.lot_size or listed) and not is_by_product(commodity)
 
 
 def commodity_path(index: int) -> KeyPath:

@@ -1,0 +1,1 @@
+"""A new plant, from a few answers and a day's quotes."""
