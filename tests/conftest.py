@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from pages.session import last_used
 from tests.browser.harness import Dashboard, NoBrowserError, chromium, running_server
 
 # The numbers that a planner acts on, and the file that holds their plant.
@@ -75,6 +76,13 @@ def server(browser, tmp_path_factory):
     """Asks for the browser so that no server starts where the tests will skip."""
     with running_server(tmp_path_factory.mktemp("home")) as started:
         yield started
+
+
+@pytest.fixture(autouse=True)
+def first_start(request):
+    """The shared server would otherwise reopen the plant of the test before."""
+    if "server" in request.fixturenames:
+        (request.getfixturevalue("server").home / last_used.path().name).unlink(missing_ok=True)
 
 
 @pytest.fixture

@@ -82,8 +82,11 @@ def write(token: str, draft: dict[str, Any], uploads: Iterable[Upload] = ()) -> 
         raise faults[0]
 
 
-def prune() -> None:
-    """Delete what is too old, the oldest of too many drafts or of too much uploaded, and what a crash left."""
+def prune(spared: str = "") -> None:
+    """Delete what is too old, the oldest of too many drafts or of too much uploaded, and what a crash left.
+
+    The draft with the `spared` token stays.
+    """
     found = []
     with contextlib.suppress(OSError):
         for path in folder().iterdir():
@@ -94,7 +97,7 @@ def prune() -> None:
     for age, size, path in sorted(found):
         if path.suffix == ".json" and _TOKEN.fullmatch(path.stem):
             drafts += 1
-            unwanted = drafts > MOST_DRAFTS or age > KEPT_SECONDS
+            unwanted = path.stem != spared and (drafts > MOST_DRAFTS or age > KEPT_SECONDS)
         elif path.suffix == ".upload":
             uploaded += size
             unwanted = uploaded > MOST_UPLOADED_BYTES or age > KEPT_SECONDS

@@ -7,18 +7,19 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.folders import why_unwritten
 from engine.scenario import Scenario, dump_scenario, load_example, parse_scenario
-from pages.session import drafts
-from pages.session.workspace import Edit, Workspace, opening_scenario
+from pages.session import drafts, last_used
+from pages.session.workspace import Edit, Workspace, named_scenario
 
 ACCURACIES = ("quick", "standard", "precise")
 LARGEST_SEED = 2**31 - 1
 _SETTINGS: dict[str, Any] = {"accuracy": "standard", "seed": 0, "decimal_comma": False}
+_OWN_MACHINE = {"localhost", "127.0.0.1", "::1", "[::1]"}
 
 
 def workspace() -> Workspace:
-    """Begun from the draft in the address, else the file named on the command line, else the example."""
+    """Begun from the draft in the address, else the file on the command line, the plant last used or the example."""
     if "workspace" not in st.session_state:
-        drafts.prune()
+        drafts.prune(spared=last_used.token())
         st.session_state["workspace"] = _restored() or _opened()
     return st.session_state["workspace"]
 
@@ -77,13 +78,24 @@ def kept_files() -> dict[str, tuple[bytes, dict[str, Any]]]:
     return {name: (upload.content, upload.settings) for name, upload in _uploads().items()}
 
 
+def is_shared() -> bool:
+    """Whether the server answers to other machines. The plant last used may then be somebody else's."""
+    hosts = st.get_option("server.allowedHosts")
+    return not hosts or not _OWN_MACHINE.issuperset(hosts)
+
+
 def draft_fault() -> str | None:
     """Why the latest work is not on disk, if it is not."""
     return st.session_state.get("draft_fault")
 
 
+def warn(text: str) -> None:
+    """Say what went wrong, at the top of the next page."""
+    st.session_state["notice"] = text
+
+
 def take_notice() -> str | None:
-    """Anything that went wrong at the start, to be shown once."""
+    """Anything that went wrong, to be shown once."""
     return st.session_state.pop("notice", None)
 
 
@@ -105,6 +117,9 @@ def keep_draft() -> None:
             drafts.write(token, texts | {"notes": work.notes, "settings": settings, "files": files}, uploads.values())
         except OSError as error:
             st.session_state["draft_fault"] = f"Cannot write to {drafts.folder()}: {why_unwritten(error)}."
+        else:
+            if not is_shared():
+                last_used.record(token)
     if "draft_token" in st.session_state and st.query_params.get("draft") != st.session_state["draft_token"]:
         st.query_params["draft"] = st.session_state["draft_token"]
 
@@ -121,7 +136,15 @@ def _setting(name: str) -> Any:
 def _restored() -> Workspace | None:
     if "draft" not in st.query_params:
         return None
-    draft = drafts.read(st.query_params["draft"]) or {}
+    if work := _from_draft(drafts.read(st.query_params["draft"]) or {}):
+        return work
+    warn("The unsaved work in this link is no longer here, so Crushplan has started afresh.")
+    del st.query_params["draft"]
+    return None
+
+
+def _from_draft(draft: dict[str, Any]) -> Workspace | None:
+    """With its settings and uploads put into the session. None if it is damaged."""
     try:
         work = Workspace(parse_scenario(draft["scenario"]), parse_scenario(draft["origin"]), dict(draft["notes"]))
         settings = {name: type(default)(draft["settings"][name]) for name, default in _SETTINGS.items()}
@@ -129,22 +152,25 @@ def _restored() -> Workspace | None:
             raise ValueError(settings)
         files = {name: (drafts.read_upload(file[0]), dict(file[1])) for name, file in draft.get("files", {}).items()}
     except (LookupError, TypeError, ValueError, AttributeError):
-        st.session_state["notice"] = "The unsaved work in this link is no longer here, so Crushplan has started afresh."
-        del st.query_params["draft"]
         return None
     uploads = {
         name: drafts.Upload(content, read_as) for name, (content, read_as) in files.items() if content is not None
     }
     if lost := [name for name in files if name not in uploads]:
-        st.session_state["notice"] = f"These uploads are no longer here, so upload them again: {', '.join(lost)}."
+        warn(f"These uploads are no longer here, so upload them again: {', '.join(lost)}.")
     st.session_state.update(settings, drafted=None, kept_files=uploads)
     return work
 
 
 def _opened() -> Workspace:
     try:
-        first = opening_scenario()
+        first = named_scenario()
     except InputError as error:
         first = load_example()
-        st.session_state["notice"] = f"This is the example, because your file could not be opened. {error}"
+        warn(f"This is the example, because your file could not be opened. {error}")
+    if first is None and not is_shared() and last_used.token():
+        if work := _from_draft(last_used.draft() or {}):
+            return work
+        warn("This is the example, because the plant last used is no longer here. Open a saved one on Scenarios.")
+    first = first or load_example()
     return Workspace(first, first)

@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.base.errors import InputError
 from engine.scenario import Scenario, ScenarioError, differences, load_example, load_scenario, parse_scenario
+from pages.session import last_used
 
 UNDO_DEPTH = 50
 # The note with the scenario that a shock started from. It goes when that what-if does, and Undo brings both back.
@@ -102,7 +103,13 @@ class Workspace:
         self.scenario, self.origin = scenario, origin
 
 
-def opening_scenario() -> Scenario:
-    """The file named on the command line, else the example."""
+def named_scenario() -> Scenario | None:
+    """The file named on the command line."""
     path = os.environ.get("CRUSHPLAN_SCENARIO")
-    return load_scenario(path) if path else load_example()
+    return load_scenario(path) if path else None
+
+
+def opening_scenario() -> Scenario:
+    """The file named on the command line, else the plant last used, else the example."""
+    draft = last_used.draft()
+    return named_scenario() or (parse_scenario(draft["scenario"]) if draft else load_example())

@@ -19,20 +19,24 @@ from pages.widgets.text import md
 
 _FOLDER = Path(__file__).resolve().parents[1]
 _HOME = "today"
+_WEEKLY, _SET_UP = "Each week", "Set up"
 _SECTIONS = {
-    "This week": (
-        ("prices", "Prices", "sell"),
-        ("plant", "Plant", "factory"),
-        ("book", "Book", "menu_book"),
+    _WEEKLY: (
         ("today", "Today", "checklist"),
+        ("book", "Book", "menu_book"),
+    ),
+    _SET_UP: (
+        ("new_plant", "New plant", "add_business"),
+        ("plant", "Plant", "factory"),
+        ("prices", "Prices", "sell"),
+        ("scenarios", "Scenarios", "folder_open"),
     ),
     "Look deeper": (
         ("results", "Results", "bar_chart"),
-        ("policy", "Policy", "map"),
         ("what_if", "What-if", "compare_arrows"),
+        ("policy", "Policy", "map"),
         ("history", "History", "history"),
         ("study", "Study", "science"),
-        ("scenarios", "Scenarios", "folder_open"),
     ),
 }
 _FILES = {title: _FOLDER / f"{name}.py" for section in _SECTIONS.values() for name, title, _ in section}
@@ -45,7 +49,7 @@ def run_dashboard() -> None:
     """Draw the navigation and the sidebar, and run the chosen page."""
     # The tab's icon comes first, or the browser would fetch the page's own from Google.
     st.set_page_config(page_icon="🌱", layout="wide")
-    page = st.navigation(_pages(), expanded=True)
+    page = st.navigation(_pages(), expanded=len(_SECTIONS[_WEEKLY] + _SECTIONS[_SET_UP]))
     st.set_page_config(page_title=f"{page.title} · Crushplan")
     st.html(_FOLDER / "shell" / "style.css")
     inside = _framed.set(True)
@@ -74,8 +78,11 @@ def start_page(title: str, lead: str = "", *, shows_results: bool = False) -> No
         run_dashboard()
         st.stop()
     st.title(title, anchor=False)
-    if lead:
-        st.caption(lead)
+    with st.container(gap=None):
+        if title == "Today" and _example_open():
+            _invite_new_plant(lead)
+        elif lead:
+            st.caption(lead)
     # Always one container, so that a notice coming or going does not rebuild the page below it.
     notices = st.session_state["notices"] = st.container()
     if notice := state.take_notice():
@@ -133,6 +140,13 @@ def _offer_text_file(scenario: Scenario, key: str) -> None:
     )
 
 
+def _invite_new_plant(lead: str) -> None:
+    left, right = st.columns([4, 1], vertical_alignment="center")
+    left.caption(lead)
+    if right.button("Set up your own plant", type="primary", width="stretch"):
+        st.switch_page(_FILES["New plant"])
+
+
 def _show_draft_fault() -> None:
     if fault := state.draft_fault():
         with st.session_state["notices"]:
@@ -171,18 +185,21 @@ def _pages() -> dict[str, list[st.Page]]:
         for heading, section in _SECTIONS.items()
     }
     # The default page lives at /, and a link to /today would otherwise find nothing.
-    pages["This week"].append(st.Page(_go_home, title="Today", url_path=_HOME, visibility="hidden"))
+    pages[_WEEKLY].append(st.Page(go_home, title="Today", url_path=_HOME, visibility="hidden"))
     return pages
 
 
-def _go_home() -> None:
+def go_home() -> None:
     st.switch_page(_FILES["Today"])
 
 
+def _example_open() -> str | None:
+    """The key of the example that this tab's scenario began as."""
+    return next((each.key for each in examples() if load_example(each.key) == state.workspace().origin), None)
+
+
 def _show_sidebar() -> None:
-    work = state.workspace()
-    titles = {example.key: example.title for example in examples()}
-    example = next((key for key in titles if load_example(key) == work.origin), None)
+    work, example = state.workspace(), _example_open()
     with st.sidebar:
         with st.container(gap="xxsmall", key="scenario-name"):
             st.caption("Scenario" if work.scenario == work.origin else "Scenario (edited)")
@@ -208,19 +225,25 @@ def _show_sidebar() -> None:
                 on_click=work.replace,
                 args=(work.origin,),
             )
-        st.session_state["example"] = example
-        st.selectbox(
-            "Example",
-            titles,
-            index=list(titles).index(example) if example else None,
-            format_func=titles.__getitem__,
-            key="example",
-            placeholder="Open an example",
-            help="Replaces the scenario. Undo brings yours back.",
-            on_change=_open_example,
-        )
+        # Beside a planner's own plant they would be clutter. The Scenarios page always has them.
+        if example:
+            _offer_examples(example)
         with st.expander("Settings"):
             _show_settings()
+
+
+def _offer_examples(current: str) -> None:
+    titles = {example.key: example.title for example in examples()}
+    st.session_state["example"] = current
+    st.selectbox(
+        "Example",
+        titles,
+        index=list(titles).index(current),
+        format_func=titles.__getitem__,
+        key="example",
+        help="Replaces the scenario. Undo brings yours back.",
+        on_change=_open_example,
+    )
 
 
 def _open_example() -> None:

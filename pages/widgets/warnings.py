@@ -4,9 +4,10 @@ import json
 
 import streamlit as st
 
-from engine.scenario import NextWeek, edit, scenario_warnings, with_prices_confirmed
+from engine.scenario import ASSUMED_KEY, NextWeek, edit, scenario_warnings, with_prices_confirmed
 from pages.session import state
 from pages.widgets import fields
+from pages.widgets.assumed import show_assumed
 from pages.widgets.text import md
 
 _MOVE_NOTES = "notes on the move"
@@ -14,8 +15,8 @@ _MOST_SHOWN = 3
 
 
 def show_warnings() -> None:
-    """Old prices and expired contracts, each with its remedy, and then the likely slips."""
-    warnings = scenario_warnings(state.scenario())
+    """Old prices and expired contracts, each with its remedy, then the likely slips, and what is only assumed."""
+    warnings = [warning for warning in scenario_warnings(state.scenario()) if warning.key != ASSUMED_KEY]
     with st.container():
         for warning in warnings[:_MOST_SHOWN]:
             is_stale = warning.key.endswith(".quoted")
@@ -30,6 +31,7 @@ def show_warnings() -> None:
                 _offer_to_remove(warning.key)
         if more := warnings[_MOST_SHOWN:]:
             st.expander(f"{len(more)} more to check").markdown("\n".join(f"- {md(each.message)}" for each in more))
+        show_assumed(state.scenario())
 
 
 def note_move(moved: NextWeek) -> None:

@@ -129,6 +129,8 @@ class Dashboard:
     def go(self, title):
         """Click a page in the navigation, which keeps the session."""
         link = self.page.get_by_test_id("stSidebarNavLink").filter(has=self.page.get_by_text(title, exact=True))
+        if not link.count():
+            self.page.get_by_test_id("stSidebarNavViewButton").click(delay=_CLICK_MS)
         link.click(delay=_CLICK_MS)
         self.main.get_by_role("heading", level=1).filter(has_text=title).wait_for(timeout=PATIENCE_SECONDS * 1000)
         return self.wait()

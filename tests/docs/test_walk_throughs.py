@@ -3,8 +3,8 @@
 import re
 
 from engine.scenario import ScenarioStore, edit, load_example, units_of
-from tests.browser.harness import ROOT
-from tests.docs.markdown import prose
+from tests.browser.harness import ROOT, Dashboard
+from tests.docs.markdown import blocks, prose
 
 
 class Reader:
@@ -29,27 +29,38 @@ def amount(text):
     return float(re.sub(r"[^\d.]", "", text))
 
 
-def test_the_tutorial(dashboard, server):
-    reader = Reader("tutorial/first-plan.md")
+def test_the_tutorial(dashboard, browser, server):
+    page = ROOT / "docs" / "tutorial" / "first-plan.md"
+    reader, entries = Reader("tutorial/first-plan.md"), re.findall(r"In \*\*(.+?)\*\*, type `(.+?)`", prose(page))
     assert "made up" in reader.sees(dashboard.open()).text()
-    assert figure(dashboard, "ticket", 1) == "800,000 bu"
-    profit = figure(dashboard, "profit")
-    assert "The most to bid" in dashboard.click("Bids and margin").text()
+    # The browser does the counting: every click, and every field that is changed.
+    dashboard.page.evaluate(
+        """window.actions = new Set();
+        document.addEventListener('pointerdown', click => actions.add(click), true);
+        document.addEventListener('input', entry => actions.add(entry.target), true)"""
+    )
+    dashboard.click("Set up your own plant")
+    for label, value in [*entries, ("Paste quotes", *blocks(page, "text"))]:
+        dashboard.fill(label, value)
+    reader.sees(dashboard).click("Create the plant").keyed("profit").wait_for()
+    assert figure(dashboard.wait(), "ticket", 1) == "630,000 bu"
+    assert len(entries) + 3 == dashboard.page.evaluate("actions.size") <= 15
+    saved = ScenarioStore(server.home / "scenarios").named("Riverside").scenario
+    assert saved.input.bids[0].basis == -25 and "example" not in dashboard.text()
 
+    reader.sees(dashboard).keyed("assumed").locator("summary").click()
+    assert "Meal 44 lb/bu" in reader.sees(dashboard.wait()).text()
+    assert "Meal 44 lb/bu" not in dashboard.click("Confirm").text()
+    assert b"Assumed until you confirm or change them: procurement capacity" in dashboard.download("export-report")
+
+    profit = figure(dashboard, "profit")
     reader.sees(dashboard.go("Plant").click("Shut the plant").choose("Up to and including", "Week 2,"))
     assert figure(dashboard.click("Shut for 2 weeks").go("Today"), "ticket", 1) == "0 bu"
     assert amount(figure(dashboard, "profit")) < amount(profit)
     assert figure(dashboard.click("Undo"), "profit") == profit
-
-    assert "Expected profit rises" in reader.sees(dashboard.go("What-if").click("Oil +5%")).text()
-    assert "Expected profit rises" not in dashboard.click("Back to base").text()
-    reader.sees(dashboard.go("Results"))
-
-    dashboard.go("Plant").choose("Example", "Canola").fill("Processing capacity", 18_000)
-    reader.sees(dashboard.go("Scenarios").fill("Name", "My plant").click("Save"))
-    saved = ScenarioStore(server.home / "scenarios").named("My plant").scenario
-    assert saved.input == load_example("canola").input and max(saved.plant.processing_capacity) == 18_000
     assert not reader.unseen
+    with Dashboard.in_new_window(browser, server.url) as next_time:
+        assert figure(next_time.open(), "profit") == profit
 
 
 def test_the_weekly_routine(dashboard, server):

@@ -4,13 +4,16 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from pages.session import last_used
 from pages.session.workspace import Workspace
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
 
-def open_page(name, scenario=None, *, query=None, **session_state):
+def open_page(name, scenario=None, *, query=None, first_start=True, **session_state):
     """The page, run once as by a deep link. `session_state` may choose a tab or a setting."""
+    if first_start and last_used.token():
+        last_used.path().unlink()
     app = AppTest.from_file(str(APP), default_timeout=180)
     if scenario is not None:
         app.session_state["workspace"] = Workspace(scenario, scenario)

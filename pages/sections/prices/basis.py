@@ -9,6 +9,7 @@ from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.quotes.calendar import month_label
 from engine.scenario import (
+    ASSUMED_KEY,
     Scenario,
     bid_contract,
     cash_curve,
@@ -129,7 +130,7 @@ def _show_paste(scenario: Scenario, commodity: int) -> None:
         st.caption(md(note))
     standing = scenario_warnings(scenario)
     for warning in scenario_warnings(pasted.scenario):
-        if warning not in standing and not warning.key.endswith(".quoted"):
+        if warning not in standing and not warning.key.endswith((".quoted", ASSUMED_KEY)):
             st.warning(md(warning.message), icon=":material/warning:")
 
     def use() -> None:

@@ -48,7 +48,7 @@ def finish_quotes(key: str, update: QuoteUpdate) -> None:
     """In a button's callback: empty the box, and remember what the user said of unknown tickers."""
     st.session_state[key] = ""
     st.session_state[f"{key}-uses"] = st.session_state.get(f"{key}-uses", 0) + 1
-    _forget_corrections(key)
+    forget_corrections(key)
     try:
         remember_tickers(update.tickers)
     except InputError as error:
@@ -94,7 +94,7 @@ def _read(scenario: Scenario, key: str, commodity: int | None, preview: bool) ->
 
 
 def _text_area(key: str, label: str, **options: Any) -> str:
-    return st.text_area(label, key=key, persist_state="session", on_change=_forget_corrections, args=(key,), **options)
+    return st.text_area(label, key=key, persist_state="session", on_change=forget_corrections, args=(key,), **options)
 
 
 def _ask_for_one(key: str) -> str:
@@ -122,7 +122,7 @@ def _ask_for_all(key: str) -> tuple[str, list[Any]]:
         "Or upload them",
         accept_multiple_files=True,
         key=f"{key}-files-{st.session_state.get(f'{key}-uses', 0)}",
-        on_change=_forget_corrections,
+        on_change=forget_corrections,
         args=(key,),
         help="CSV, text or Excel files. Of a history, the prices of the plan's day are taken.",
     )
@@ -239,7 +239,7 @@ def _correct(key: str, **changes: Any) -> None:
     st.session_state[f"{key}-corrections"] = replace(_corrections(key), **changes)
 
 
-def _forget_corrections(key: str) -> None:
+def forget_corrections(key: str) -> None:
     """Those of the last quotes, and their exchange rates, which must not be taken for today's."""
     rates = (f"rate-{code}" for code in st.session_state.get(f"{key}-currencies", []))
     for name in (*rates, "corrections", "currencies", "commodity"):
