@@ -39,7 +39,7 @@ def report() -> Iterator[str]:
 
 def _edits(tab: Dashboard) -> Iterator[str]:
     """Each Undo on Today brings a plant that has never been solved, with no change of page to time."""
-    tab.wait().go("Plant")
+    tab.wait().go("Plant").click("Costs")
     for edit in range(_EDITS + 1):
         tab.fill("Processing cost", 70 + edit)
     tab.go("Today")

@@ -25,6 +25,19 @@ VALUE, UNIT, KEY, DATE, ROW_UNITS = "Value", "Unit", "Key", "Date", "Units"
 FORM_HEADINGS = ("Input", VALUE, UNIT, KEY, "Meaning")
 NO_LIMIT = "no limit"
 _ASSUMED = "Starting figures that Crushplan assumed"
+# The keys' own help tells what the dashboard does to other values when these change.
+_UNLIKE_THE_DASHBOARD = {
+    "periods": "How many periods the plan covers, today included. Each curve must reach the last.",
+    "start_date": "The day of period 1. Changing it here shifts no schedule and no deal: move on in the dashboard.",
+    "currency": "The money that every price and cost is in. Changing it here converts nothing.",
+    "unit": "The unit of its stocks and quantities. Changing it here converts nothing.",
+    "price_unit": "The unit of its prices, basis and costs. Changing it here converts nothing.",
+    "yield_unit": "Such as lb/bu, or % by weight. Changing it here converts nothing.",
+    "lot_size": "The size of one futures lot, for the hedge. Blank takes the exchange's, if it has one.",
+    "discount_factor": "What money one period from now is worth today. Give this or the interest rate.",
+    "annual_interest_rate": "What money tied up in stock costs you. Give this or the discount factor.",
+    "sale": "prompt: at the cash price, as it is made or from its tank. forward: only on the contracts' last days.",
+}
 _SPOT_KEYS = ("price", "volatility", "mean_reversion", "long_run_price", "seasonality", "expected_prices", *QUOTED_KEYS)
 
 
@@ -185,8 +198,9 @@ def _meaning(slot: Slot) -> str:
     varies = "It can also be set by period." if slot.declared.schedule else ""
     if isinstance(slot.value, tuple):
         varies = "It is set by period." if _single(slot) is None else "Some periods have their own value."
-    # A cell that shows a percentage takes one as it is typed, but the file's advice on typing would mislead.
-    return " ".join(filter(None, (re.sub(r": type .*", ".", slot.help), blank, varies)))
+    # The dashboard's advice on typing a percentage does not hold in every cell.
+    about = _UNLIKE_THE_DASHBOARD.get(str(slot.path[-1])) or re.sub(r": type .*", ".", slot.help)
+    return " ".join(filter(None, (about, blank, varies)))
 
 
 def _unit(scenario: Scenario, slot: Slot) -> str:
