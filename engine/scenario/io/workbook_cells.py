@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 from typing import Any, NamedTuple
 
 from openpyxl import load_workbook
@@ -15,6 +15,8 @@ from openpyxl.utils import get_column_letter
 from ...base.errors import ScenarioError, shown
 from ...base.excel_text import stored_text
 from ...quotes.calendar import month_label
+from ...quotes.cells.dates import as_date, parse_date
+from ...quotes.cells.numbers import currency_sign, parse_number
 from ..schema import values
 from ..schema.declarations import Key
 from .workbook_layout import NO_LIMIT
@@ -164,18 +166,19 @@ def _text(value: Any, declared: Key) -> Any:
 
 
 def _day(cell: Filled) -> Any:
-    if isinstance(cell.value, str):
-        try:
-            return datetime.fromisoformat(cell.words).date()
-        except ValueError:
-            raise ValueError(f"Is the text {shown(cell.value)}, not a date. Type it again, as 2027-01-29.") from None
-    return cell.value
+    """A date that was stored as text, or has lost its format, if it can be read in only one way."""
+    if isinstance(cell.value, date):
+        return cell.value
+    written = parse_date(cell.words, numeric=True)
+    days = [day for day in set(written.days) if day is not None] if written and not written.monthly else []
+    if len(days) != 1:
+        cause = "can be read as more than one date" if days else "is not a date"
+        raise ValueError(f"{shown(cell.words)} {cause}. Type it again, as 2027-01-29.")
+    return as_date(days[0])
 
 
 def _number(text: str) -> float:
     """A number that was stored as text, if it can be read in only one way."""
-    from ...quotes.cells.numbers import currency_sign, parse_number
-
     if text.lower() in (NO_LIMIT, "inf"):
         return float("inf")
     bare = text.removesuffix("%").strip()

@@ -22,6 +22,7 @@ from ..schema.tables import QUOTED_KEYS
 SHEETS = ("Plant", "Periods", "Curves", "Basis", "Correlations", "Book")
 FORM, BY_PERIOD, LIST = "values", "by period", "list"
 VALUE, UNIT, KEY, DATE, ROW_UNITS = "Value", "Unit", "Key", "Date", "Units"
+PERIOD, NUMBER, WITH = "Period", "Number", "With"
 FORM_HEADINGS = ("Input", VALUE, UNIT, KEY, "Meaning")
 NO_LIMIT = "no limit"
 _ASSUMED = "Starting figures that Crushplan assumed"
@@ -254,7 +255,7 @@ def _matrix(scenario: Scenario, slot: Slot) -> Block:
     # A label may stand alone in its row, and must not then pass for a title.
     names = [name.replace("[", "(").replace("]", ")") for name in names]
     entries: Sequence[Sequence[Any]] = slot.value or [[None] * len(names)] * len(names)
-    block = Block(_sheet(slot), slot.label, slot.key, ["With", *names])
+    block = Block(_sheet(slot), slot.label, slot.key, [WITH, *names])
     for row, name in enumerate(names):
         shown = (
             column for column in range(len(names)) if column <= row or entries[row][column] != entries[column][row]
@@ -275,10 +276,10 @@ def _series(scenario: Scenario, sheet: str, title: str, columns: list[Slot]) -> 
     units, periods = units_of(scenario), scenario.horizon.periods
     given = [_listed(slot) for slot in columns]
     if title:
-        block = Block(sheet, title, LIST, ["Number"], note=columns[0].help)
+        block = Block(sheet, title, LIST, [NUMBER], note=columns[0].help)
         lengths = [max(len(values), 12) for values in given]
     else:
-        block = Block(sheet, f"{units.period_word.title()} by {units.period_word}", BY_PERIOD, ["Period", DATE])
+        block = Block(sheet, f"{units.period_word.title()} by {units.period_word}", BY_PERIOD, [PERIOD, DATE])
         block.note = "Fill in only the periods that differ: a blank takes the key's single value, if it has one."
         lengths = [slot.declared.schedule.length(periods) if slot.declared.schedule else 0 for slot in columns]
     kinds = [shape_of(type(slot.table), str(slot.path[-1])).kind for slot in columns]

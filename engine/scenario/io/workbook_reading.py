@@ -4,7 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from typing import Any, NamedTuple
 
 from ...base.errors import ScenarioError, shown, suggestion
@@ -38,6 +38,11 @@ class _FoundBlock(NamedTuple):
     headings: Row
     rows: list[Row]
 
+    def column_headed(self, *headings: str) -> int:
+        """0 if there is none."""
+        wanted = [heading.casefold() for heading in headings]
+        return next((column for column, cell in self.headings.items() if cell.words.casefold() in wanted), 0)
+
     def place(self, row: Row, column: int) -> CellPlace:
         return next(iter(row.values())).place._replace(column=column)
 
@@ -57,10 +62,11 @@ class _WorkbookReader:
         # By key: the cell of every value, given or blank, and the cells that state a unit.
         self.places: dict[str, CellPlace] = {}
         self.stated_units: list[tuple[str, CellPlace, str]] = []
+        self.matrix_labels: dict[str, list[Filled]] = {}
         self.lists: dict[KeyPath, tuple[_Named, CellPlace, dict[int, Any]]] = {}
 
     def scenario(self) -> Scenario:
-        if not any(_tag_of(*row.values()) for rows in self.sheets.values() for row in rows if len(row) == 1):
+        if not any(_tag_of(row) for rows in self.sheets.values() for row in rows):
             raise ScenarioError(_NOT_A_SCENARIO)
         blocks = [block for name, rows in self.sheets.items() for block in _blocks(name, rows)]
         for block in sorted(blocks, key=lambda block: block.tag != layout.FORM):
@@ -78,7 +84,9 @@ class _WorkbookReader:
             scenario = build_scenario(_nested(self.given))
         except ScenarioError as error:
             raise self._located(error) from None
-        self._check_units(scenario)
+        laid_out = layout.blocks_of(scenario)
+        self._check_units(laid_out)
+        self._check_matrix_order(laid_out)
         return scenario
 
     def _claim(self, path: KeyPath, place: CellPlace) -> None:
@@ -86,10 +94,7 @@ class _WorkbookReader:
             raise place.refuse(f"Is given twice. Keep this one, or that in {earlier}.", dotted(path))
 
     def _read_form(self, block: _FoundBlock) -> None:
-        columns = {cell.words.casefold(): column for column, cell in reversed(block.headings.items())}
-        key_at, value_at, unit_at = (
-            columns.get(name.casefold(), 0) for name in (layout.KEY, layout.VALUE, layout.UNIT)
-        )
+        key_at, value_at, unit_at = map(block.column_headed, (layout.KEY, layout.VALUE, layout.UNIT))
         if not key_at or not value_at:
             raise block.title.place.refuse(
                 f"Needs the headings {layout.VALUE} and {layout.KEY} below it. Put them back."
@@ -119,7 +124,7 @@ class _WorkbookReader:
                 raise self._located(error) from None
 
     def _read_series(self, block: _FoundBlock) -> None:
-        first = min(block.headings, default=0)
+        first = block.column_headed(layout.PERIOD, layout.NUMBER) or min(block.headings, default=0)
         columns = {}
         for column, heading in block.headings.items():
             if tag := _TAG.search(heading.words):
@@ -130,11 +135,10 @@ class _WorkbookReader:
                     raise heading.place.refuse(f"Is given twice. Keep this or {self.lists[named.path][1]}.", tag[1])
                 self.lists[named.path] = (named, heading.place, {})
                 self._note_unit(tag[1], heading, heading.words[: tag.start()].strip())
-        dates = [
-            column for column, heading in block.headings.items() if heading.words.casefold() == layout.DATE.casefold()
-        ]
         _refuse_strays(
-            block, {first, *dates, *columns}, "Has lost the key in square brackets that ends it. Put it back."
+            block,
+            {first, block.column_headed(layout.DATE), *columns},
+            "Has lost the key in square brackets that ends it. Put it back.",
         )
         seen = set()
         for row in block.rows:
@@ -211,10 +215,13 @@ class _WorkbookReader:
         """A blank entry is its mirror's."""
         if named.shape.depth != 2:
             raise block.title.place.refuse("Is no table. Give it among the single values.", block.tag)
-        first, *columns = block.headings or [0]
+        first = block.column_headed(layout.WITH) or min(block.headings, default=0)
+        step = 1 if first + 1 in block.headings else -1
+        columns = list(takewhile(block.headings.__contains__, count(first + step, step)))
         rows = [row for row in block.rows if row.keys() & columns]
         if not rows:
             return
+        self.matrix_labels[block.tag] = [block.headings[column] for column in columns]
         if len(rows) != len(columns) or len(rows) > values.MAX_PERIODS:
             reason = f"Has {len(rows)} rows and {len(columns)} columns. It needs a row for each column."
             raise block.title.place.refuse(reason, block.tag)
@@ -237,9 +244,9 @@ class _WorkbookReader:
         if unit := _UNIT.search(words):
             self.stated_units.append((key, heading.place, unit[1]))
 
-    def _check_units(self, scenario: Scenario) -> None:
+    def _check_units(self, laid_out: list[layout.Block]) -> None:
         """Retyping a unit beside a number converts nothing. Labels that are all alike are merely out of date."""
-        true = {key: unit for block in layout.blocks_of(scenario) for key, unit in block.units.items()}
+        true = {key: unit for block in laid_out for key, unit in block.units.items()}
         stated = defaultdict(list)
         for key, place, unit in self.stated_units:
             if true.get(key):
@@ -254,6 +261,19 @@ class _WorkbookReader:
                         "unit and correct this label, or change the commodity's units on the Plant sheet."
                     )
                     raise place.refuse(reason, key)
+
+    def _check_matrix_order(self, laid_out: list[layout.Block]) -> None:
+        """Entries go by position. A label that names nothing is merely out of date, as after a renaming."""
+        for block in laid_out:
+            labels, names = self.matrix_labels.get(block.tag, []), block.headings[1:]
+            if len(labels) != len(names):
+                continue
+            for label, name in zip(labels, names, strict=True):
+                if _squeezed(label.words) != _squeezed(name) and _squeezed(label.words) in map(_squeezed, names):
+                    reason = (
+                        f"Is where {shown(name)} belongs. Put the rows and columns in the order of the other sheets."
+                    )
+                    raise label.place.refuse(reason, block.tag)
 
     def _located(self, error: ScenarioError) -> ScenarioError:
         """At the cell of the key, or of the nearest thing that holds it or that it holds."""
@@ -270,8 +290,8 @@ class _WorkbookReader:
 
 
 def _blocks(sheet: str, rows: list[Row]) -> Iterator[_FoundBlock]:
-    """A title stands alone in its row. Notes may follow it, each alone too, and then come the headings."""
-    tags = {index: tag[1] for index, row in enumerate(rows) if len(row) == 1 and (tag := _tag_of(*row.values()))}
+    """Notes may follow a title, and then come the headings, which are the first cells side by side."""
+    tags = {index: tag for index, row in enumerate(rows) if (tag := _tag_of(row))}
     starts = list(tags)
     if starts or sheet in layout.SHEETS:
         for row in rows[: starts[0] if starts else None]:
@@ -279,18 +299,24 @@ def _blocks(sheet: str, rows: list[Row]) -> Iterator[_FoundBlock]:
                 reason = "Is under no title. Put the title back, alone in its row, with the key in square brackets."
                 raise next(iter(row.values())).place.refuse(reason)
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
-        top = next((index for index in range(start + 1, end) if len(rows[index]) > 1), end)
-        (title,) = rows[start].values()
+        top = next((index for index in range(start + 1, end) if _has_neighbours(rows[index])), end)
+        title = next(iter(rows[start].values()))
         yield _FoundBlock(title, tags[start], rows[top] if top < end else {}, rows[top + 1 : end])
 
 
-def _tag_of(cell: Filled) -> re.Match[str] | None:
-    """Other text in square brackets, such as [draft], is the user's own."""
-    tag = _TAG.search(cell.words[-300:])
-    is_ours = tag and (
-        tag[1] in (layout.FORM, layout.BY_PERIOD, layout.LIST) or re.match(r"[a-z]+[.\[][a-z\d]", tag[1])
-    )
-    return tag if is_ours else None
+def _has_neighbours(row: Row) -> bool:
+    return any(column + 1 in row for column in row)
+
+
+def _tag_of(row: Row) -> str:
+    """That of a title, which has at most a remark beside it. Other text in brackets, such as [draft], is the user's."""
+    first, *others = row.values()
+    if len(others) > 1 or not (tag := _TAG.search(first.words[-300:])):
+        return ""
+    if tag[1] in (layout.FORM, layout.BY_PERIOD, layout.LIST):
+        return tag[1]
+    is_heading = others and others[0].words == layout.NUMBER
+    return tag[1] if re.match(r"[a-z]+[.\[][a-z\d]", tag[1]) and not is_heading else ""
 
 
 def _refuse_strays(block: _FoundBlock, used: set[int], reason: str, headings: list[str] | None = None) -> None:

@@ -63,6 +63,7 @@ def test_the_owner_s_own_sheets_columns_and_order_change_nothing(opened):
         sheet.insert_cols(1)
     opened.find("Quoted in (week number)").offset(column=2).value = "Mine"
     opened.find("Mine").offset(1).value = "=NA()"
+    opened.find("[book.sales]").offset(column=1).value = "checked on Monday"
     assert opened.read() == PLANT
 
 
@@ -75,6 +76,9 @@ def test_the_owner_s_own_sheets_columns_and_order_change_nothing(opened):
         ("plant.storage_capacity", "No limit", None),
         ("horizon.annual_interest_rate", "5%", 0.05),
         ("horizon.start_date", "2026-12-22", date(2026, 12, 22)),
+        ("horizon.start_date", "22/12/2026", date(2026, 12, 22)),
+        ("horizon.start_date", "22 Dec 2026", date(2026, 12, 22)),
+        ("horizon.start_date", "46378", date(2026, 12, 22)),
     ],
 )
 def test_text_that_has_one_meaning_is_read(opened, key, typed, meant):
@@ -95,7 +99,8 @@ def test_text_that_has_one_meaning_is_read(opened, key, typed, meant):
         (lambda book: book.value(COST), datetime(2027, 1, 2), "Must be a number"),
         (lambda book: book.value(COST).offset(column=1), "$/bu", "takes this in"),
         (lambda book: book.find(COST), "plant.procesing_cost", 'Did you mean "processing_cost"'),
-        (lambda book: book.value("horizon.start_date"), "01/02/2027", "not a date"),
+        (lambda book: book.value("horizon.start_date"), "01/02/2027", "more than one date"),
+        (lambda book: book.value("horizon.start_date"), "Dec 2026", "not a date"),
         (lambda book: book.value("format"), 2, "newer Crushplan"),
         (lambda book: book.value("outputs[1].basis"), 3, "every period has its own"),
         (lambda book: book.period("outputs[1].basis", 4), None, "no value for number 4"),
@@ -130,6 +135,14 @@ def test_a_block_that_has_lost_its_title_is_not_passed_over(opened, title):
     opened.find(title).value = None
     with pytest.raises(ScenarioError, match=r'Sheet "\w+", cell'):
         opened.read()
+
+
+def test_correlations_in_another_order_are_refused(opened):
+    across = [opened.cell("correlation.commodities", -1, name) for name in ("Beans", "Meal")]
+    down = [opened.cell("correlation.commodities", row, "With") for row in (0, 1)]
+    for first, second in (across, down):
+        first.value, second.value = second.value, first.value
+    assert '"Beans" belongs' in opened.refusal_at(across[0])
 
 
 def test_a_copied_sheet_is_refused(opened):
