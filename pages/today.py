@@ -9,8 +9,8 @@ from engine.reports.plan.hedge import hedge_caveat
 from engine.reports.plan.profit import headline
 from engine.scenario import examples, load_example, units_of
 from pages.sections.today.details import show_details
-from pages.sections.today.next_week import show_next_week
 from pages.sections.today.ticket import show_orders, show_ticket
+from pages.sections.week.moving import keep_advised, offer_this_week
 from pages.session import state
 from pages.shell import solving
 from pages.shell.frame import start_page
@@ -55,11 +55,14 @@ def lead() -> str:
 
 
 start_page("Today", lead(), shows_results=True)
+with st.container():
+    offer_this_week()
 solving.show_cautions()
 with solving.fresh_figures():
     plan = solving.advised(meanwhile=show_orders)
     caution = st.container()
     show_ticket(plan)
+    keep_advised()
     solving.scored(plan)
     with caution:
         solving.warn_of_wide_gap(plan)
@@ -67,5 +70,4 @@ with solving.fresh_figures():
     show_details(plan)
     st.divider()
     show_exports(plan)
-    decision = plan.solver.today()
-    show_next_week(decision.closing_stock, decision.closing_outputs)
+st.page_link("pages/week.py", label="New week, prices or stocks? Go to This week", icon=":material/event_upcoming:")

@@ -31,7 +31,7 @@ def update(
             "--date",
             formats=["%Y-%m-%d"],
             metavar="YYYY-MM-DD",
-            help="The day of the quotes. A later one moves the plan on.",
+            help="The day of the quotes. A later one moves the plan on, with any newly listed contracts.",
         ),
     ] = None,
     commodity: Annotated[
@@ -50,7 +50,7 @@ def update(
     """Put a day's quotes into a scenario's curves, and print what changes."""
     from ..quotes.cells.workbooks import MOST_BYTES
     from ..quotes.reading.reader import load_price_file
-    from ..scenario import differences, load_scenario, save_scenario, update_quotes
+    from ..scenario import differences, keep_plan, load_scenario, save_scenario, update_quotes
 
     plan = load_scenario(scenario)
     quotes = [
@@ -60,14 +60,20 @@ def update(
         for path in files
     ]
     updated = update_quotes(plan, quotes, commodity, day.date() if day else None, dict(map(_rate, rate or [])))
+    warnings = list(updated.warnings)
     if save:
         save_scenario(updated.scenario, save)
+        try:
+            if updated.scenario.horizon.start_date != plan.horizon.start_date:
+                keep_plan(plan)
+        except InputError as error:
+            warnings.append(str(error))
     print(_table(updated))
     for row in differences(plan, updated.scenario):
         if ".bids[" in row.key:
             print(f"{row.label}: was {row.before}, now {row.after}")
     outcome = f"Saved as {save}." if save else "Nothing is saved without --save."
-    print_remarks([*updated.notes, outcome], updated.warnings, updated.tickers if save else {})
+    print_remarks([*updated.notes, outcome], warnings, updated.tickers if save else {})
 
 
 def _rate(text: str) -> tuple[str, float]:

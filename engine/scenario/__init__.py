@@ -66,6 +66,7 @@ from .io.files import (
     scenario_workbook,
 )
 from .io.store import ConflictError, SavedScenario, ScenarioStore
+from .io.weeks import earlier_plan, is_priced, keep_plan
 from .review.assumptions import ASSUMED_KEY, Assumption, assumptions, with_assumptions_confirmed
 from .review.plausibility import ScenarioWarning, scenario_warnings
 from .review.settings import Difference, Setting, differences, numeric_keys, value_text
@@ -145,4 +146,5 @@ __all__ = [  # noqa: RUF022
     # Files
     "load_scenario", "save_scenario", "parse_scenario", "dump_scenario", "Example", "DEFAULT_EXAMPLE", "examples",
     "load_example", "ScenarioStore", "SavedScenario", "ConflictError", "data_folder", "scenario_workbook",
+    "keep_plan", "earlier_plan", "is_priced",
 ]

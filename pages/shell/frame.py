@@ -23,6 +23,7 @@ _WEEKLY, _SET_UP = "Each week", "Set up"
 _SECTIONS = {
     _WEEKLY: (
         ("today", "Today", "checklist"),
+        ("week", "This week", "event_upcoming"),
         ("book", "Book", "menu_book"),
     ),
     _SET_UP: (

@@ -1,7 +1,5 @@
 """From the inputs to the advice, as a planner goes, in Chromium."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -51,9 +49,14 @@ def test_shut_the_plant_change_the_oil_curve_and_move_on_a_week(dashboard):
     # A cent on 11 lb a bushel, over 47.5 weeks of 800,000 bu, less about 3% for interest.
     assert optimized_profit(dashboard) - shut == pytest.approx(0.11 * 47.5 * 800_000 * 0.97, rel=0.06)
 
-    bought = float(re.sub(r"\D", "", figures(dashboard.go("Today"), "ticket")[0]))
-    dashboard.click("Next week").click("Move to next week")
-    assert "Enter new prices for Soybeans, Meal, Oil" in dashboard.text()
-    assert float(dashboard.go("Plant").click("Stocks").input("Soybeans").input_value()) == 1_200_000 + bought
+    ticket = dashboard.go("Today").download_table("csv-today", index_col="Action")["Quantity"]
+    if dashboard.go("This week").main.get_by_text("Move to a later day").count():
+        dashboard.click("Move to a later day")
+    dashboard.main.get_by_test_id("stDateInput").get_by_role("spinbutton").first.press_sequentially("2026")
+    dashboard.page.keyboard.type("1228")
+    dashboard.main.get_by_role("heading", level=1).click()
+    assert "Enter new prices for Soybeans, Meal, Oil" in dashboard.wait().click("Move the plan").text()
+    stock = 1_200_000 + ticket["Buy"] + ticket["Receive"] - ticket.get("Resell", 0)
+    assert float(dashboard.input("Soybeans in stock").input_value()) == round(stock)
     assert "28 Dec 2026" in dashboard.go("Today").text()
     assert figures(dashboard, "ticket")[1] == "0 bu"

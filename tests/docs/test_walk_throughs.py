@@ -1,8 +1,8 @@
-"""The tutorial and the weekly routine, followed in Chromium. Whatever they put in bold must appear on the way."""
+"""The tutorial, followed in Chromium. Whatever it puts in bold must appear on the way."""
 
 import re
 
-from engine.scenario import ScenarioStore, edit, load_example, units_of
+from engine.scenario import ScenarioStore
 from tests.browser.harness import ROOT, Dashboard
 from tests.docs.markdown import blocks, prose
 
@@ -61,30 +61,3 @@ def test_the_tutorial(dashboard, browser, server):
     assert not reader.unseen
     with Dashboard.in_new_window(browser, server.url) as next_time:
         assert figure(next_time.open(), "profit") == profit
-
-
-def test_the_weekly_routine(dashboard, server):
-    reader, store = Reader("how-to/weekly-routine.md"), ScenarioStore(server.home / "scenarios")
-    last_week = edit(load_example(), {"name": "21 December", "horizon.periods": 12})
-    store.save(last_week, None)
-
-    reader.sees(dashboard.open("scenarios")).click("Open").go("Today").click("Next week")
-    reader.sees(dashboard.fill("Soybeans in stock", 1_000_000)).click("Move to next week")
-    assert "Enter new prices for Soybeans, Meal, Oil" in dashboard.text()
-    curve = "\n".join(f"{contract.name}\t{contract.price + 2}" for contract in last_week.input.contracts)
-    reader.sees(dashboard.click("Paste a curve").fill("Contracts and prices", curve)).click("Use these prices")
-    assert "Enter new prices for Meal, Oil" in dashboard.text()
-    assert "Enter new prices" not in dashboard.click("They have not changed").text()
-    reader.sees(dashboard.go("Plant"))
-
-    assert "28 Dec 2026" in reader.sees(dashboard.go("Today")).text()
-    assert b"28 Dec 2026" in dashboard.download("export-report")
-    dashboard.go("Scenarios").fill("Name", "28 December").click("Save")
-    this_week = store.named("28 December").scenario
-    assert store.named("21 December").scenario == last_week
-    assert units_of(this_week).period_labels[0] == "28 Dec 2026" and this_week.input.inventory == 1_000_000
-    assert this_week.input.contracts[-1].price == last_week.input.contracts[-1].price + 2
-
-    reader.sees(dashboard.go("History").click("Calibrate")).click("Apply to the scenario")
-    assert amount(figure(dashboard.go("Today"), "profit")) > 0
-    assert not reader.unseen

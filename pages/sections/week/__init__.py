@@ -1,0 +1,1 @@
+"""The parts of This week, in their order on the page."""
