@@ -3,6 +3,7 @@
 import bisect
 import calendar
 import functools
+import math
 from datetime import date, timedelta
 from typing import Any, Literal
 
@@ -132,3 +133,8 @@ def period_on(start: date, periods_per_year: float, day: date) -> int:
     """The last period that begins on or before `day`; 0 for a day before the start."""
     periods = range(1, int((day - start).days * periods_per_year / 250) + 3)  # more than can have begun
     return bisect.bisect_right(periods, day, key=lambda period: period_date(start, periods_per_year, period))
+
+
+def last_to_roll(period_years: float) -> int:
+    """The latest delivery period of a contract that is due to be rolled: its last day is within two weeks."""
+    return 1 + math.ceil(2 / (52.2 * period_years))

@@ -1,5 +1,6 @@
 """A hedging rule, applied today and then followed along the scoring paths."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..methods.hedging import Hedger, firm_deltas
 from ..model.case import Case
 from ..model.paths import BLOCK, Purpose, walk
 from ..model.problem import HedgeRule
+from ..quotes.calendar import last_to_roll
 from .scoring import Outcome, Scores
 from .solver import Decision, Solver
 
@@ -62,8 +64,20 @@ def todays_hedge(
     firm = firm_deltas(case, 0, np.array([decision.closing_stock, *decision.closing_outputs])[:, None])
     targets = hedger.targets(0, firm, deltas - firm, sizes)
     held = case.book.held if held is None else held
-    orders = hedger.orders(0, targets.mean(axis=1, keepdims=True), held[:, None])[:, 0]
+    orders = hedger.orders(0, _after_rolls(case, targets.mean(axis=1), held)[:, None], held[:, None])[:, 0]
     return TodaysHedge(deltas * follows, targets, held, orders)
+
+
+def _after_rolls(case: Case, targets: Floats, held: Floats) -> Floats:
+    """A roll made in good time is not undone: the next contract's surplus stands in for the one that was left."""
+    market, wanted = case.market, targets.copy()
+    for contracts in filter(None, [market.input, *market.outputs]):
+        due = np.count_nonzero(contracts.delivery < last_to_roll(market.period_years))
+        for old, new in itertools.pairwise(contracts.rows[: due + 1]):
+            if not held[old] and held[new] * wanted[old] > 0:
+                rolled = np.clip(held[new] - wanted[new], min(wanted[old], 0), max(wanted[old], 0))
+                wanted[old], wanted[new] = wanted[old] - rolled, wanted[new] + rolled
+    return wanted
 
 
 def follow_hedge(solver: Solver, scores: Scores, rule: HedgeRule, policy: str = "optimized") -> HedgeRun:

@@ -106,3 +106,18 @@ def test_a_change_that_moves_no_price_has_no_shock_and_a_sweep_holds_the_futures
     assert not any(THROUGH_SHOCK in label for label in other.changes)
     moves = [(LeverMove(prices_key(1), 0.9, scaled=True),), (LeverMove("plant.processing_cost", 11),)]
     assert [point.futures_gain for point in points_of(BOOKED, moves, "quick", 0)] == pytest.approx([8 * 6, 0])
+
+
+@pytest.mark.parametrize("rule", [None, {"cover": [1]}], ids=["complete", "rule"])
+def test_a_roll_made_a_week_early_is_not_undone(rule):
+    plant = edit(RUNNING, {"outputs[0].contracts[0].delivery_period": 3, "hedging": rule})
+    near, far = (round(rows_of(plant)["Oil", name].target / 2) * 2 for name in ("Near", "Far"))
+    assert near < -2
+
+    def trades(held):
+        table = hedge_table(plan_of(edit(plant, {"book.futures": [SHORT_OIL["book.futures"][0] | {"quantity": held}]})))
+        return list(table[table["Commodity"] == "Oil"]["Order"])
+
+    assert trades(far + near) == [0, 0]
+    assert trades(far - 2) == [near + 2, 0]
+    assert trades(far) == [near, 0]

@@ -42,7 +42,8 @@ def hedge_table(plan: Plan) -> pd.DataFrame:
     units = [plan.units.commodities[each.commodity] for each in rows]
     figures = [(each.hedge.mean, each.hedge.stderr, each.held, each.order) for each in rows]
     targets, errors, held, orders = np.reshape(figures, (-1, 4)).T
-    trades = orders if plan.rule else targets - held
+    unrounded = {(each.commodity, each.contract): each.order for each in positions_of(plan.solver)}
+    trades = orders if plan.rule else np.array([unrounded[each.commodity, each.contract] for each in rows])
     lots, places = np.array([each.lot_size or math.nan for each in units]), decimals_for(targets)
     in_lots, lot_places = np.isfinite(lots).any(), int(not (np.abs(targets) / lots >= 20).any())
     positions = {"Target": targets, "Held": held, "Order": orders}

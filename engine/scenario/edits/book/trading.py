@@ -1,11 +1,11 @@
 """Trades put into the book: a deal, today's orders once they are filled, and the rolls that the calendar asks for."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from ....base.errors import InputError
+from ....quotes.calendar import last_to_roll
 from ...schema.book_rows import Book, BookedFutures, BookedPurchase, BookedSale, BookRow
 from ...schema.booked import Booked, booked
 from ...schema.declarations import tidy
@@ -13,7 +13,6 @@ from ...schema.model import Scenario, build_scenario, build_table, editable
 from ...schema.tables import commit_deadline, delivery_period
 
 TODAYS_ORDERS = "Today's orders"
-_NOTICE_WEEKS = 2
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def with_fills(scenario: Scenario, fills: Sequence[Fill]) -> Scenario:
 def rolls_due(scenario: Scenario) -> list[Roll]:
     """What follows a contract that has gone, or whose last day comes within two weeks or in this period."""
     horizon, found = scenario.horizon, []
-    soon = 1 + math.ceil(_NOTICE_WEEKS * horizon.periods_per_year / 52.2)
+    soon = last_to_roll(1 / horizon.periods_per_year)
     deals = [[each] for each in booked(scenario) if each.periods and (each.contract is not None or each.lapsed)]
     for rows in (*filter(_net, _futures_held(scenario)), *deals):
         first = rows[0]
