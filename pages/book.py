@@ -29,7 +29,7 @@ solving.show_cautions()
 scenario = state.scenario()
 with st.container():
     show_left_out()
-    show_rolls()
+    show_rolls(folded=True)
     if not scenario.book:
         st.markdown("The book is empty, so the plan starts from the stocks alone.")
 

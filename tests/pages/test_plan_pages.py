@@ -30,7 +30,7 @@ SCENARIOS = {example.key: load_example(example.key) for example in examples()} |
     ),
 }
 TABS = {
-    "today": ("Hedge", "Bids and margin", "When to commit", "Board crush", "Value", "Schedule"),
+    "today": ("Hedge", "Offer sheet", "Bids and margin", "When to commit", "Board crush", "Value", "Schedule"),
     "results": ("Policies", "Profit distribution", "Price paths", "Stock and decisions", "Intrinsic plan"),
 }
 each_scenario = pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)

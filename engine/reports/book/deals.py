@@ -15,7 +15,7 @@ from ..table import Column, table_of
 from .position import month_name
 
 OFFERS_MEANING = (
-    f"The break-even for a deal of {OFFER_SHARE:.0%} of capacity, spread over the month: bid no more for the input, "
+    f"The break-even for a deal of {OFFER_SHARE:.0%} of capacity, delivered over the month: bid no more for the input, "
     "and offer outputs at no less. It comes from the plan's fitted values, and includes no margin for you. "
     "Price a larger deal by itself, on the Book page."
 )

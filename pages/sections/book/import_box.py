@@ -22,7 +22,6 @@ from pages.widgets.text import md
 
 _PANEL = "Say how to read it"
 _LEFT_OUT = "rows left out of the book"
-_MOST_REMARKS = 4
 _READINGS: dict[str, tuple[str, dict[str, str]]] = {
     "kind": (
         "The rows are",
@@ -77,8 +76,8 @@ def show_import() -> None:
 def show_left_out() -> None:
     """The rows that imports could not read, until the planner has dealt with them."""
     if rows := _left_out():
-        with st.container(key="left-out"):
-            _warn_of_left_out(rows, "Enter any that belong in it.", "kept")
+        with st.expander(f"**{_left_out_text(rows)}**", expanded=True, icon=":material/warning:", key="left-out"):
+            _show_left_out(rows, "kept")
             st.button("I have dealt with these", on_click=state.remember, args=(_LEFT_OUT, None))
 
 
@@ -117,11 +116,11 @@ def _show_preview(read: BookImport) -> None:
         st.markdown("These leave the book, as the new rows replace or close them:")
         _show_rows(read.removed, "Rows replaced or closed")
     if faults:
-        _warn_of_left_out(faults, "Correct them and read again, or go on: they stay listed on the Book page.", "read")
-    for warning in read.warnings[:_MOST_REMARKS]:
-        st.warning(on_screen(warning, _PANEL), icon=":material/warning:")
-    if more := read.warnings[_MOST_REMARKS:]:
-        st.warning("\n".join(f"- {on_screen(each, _PANEL)}" for each in more), icon=":material/warning:")
+        remedy = "Correct the sheet, or go on: what is left out stays listed on the Book page."
+        st.warning(f"{_left_out_text(faults)}. {remedy}", icon=":material/warning:")
+        _show_left_out(faults, "read")
+    if read.warnings:
+        st.warning("\n\n".join(map(md, read.warnings)), icon=":material/warning:")
     if read.notes:
         st.caption(md(" ".join(read.notes)))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -144,9 +143,12 @@ def _show_rows(rows: list[BookRow], name: str) -> None:
         show_table(table, name, height="content" if len(rows) <= 6 else 250)
 
 
-def _warn_of_left_out(rows: list[SetAside], remedy: str, key: str) -> None:
+def _left_out_text(rows: list[SetAside]) -> str:
     count = "1 row could not be read, and is" if len(rows) == 1 else f"{len(rows):,} rows could not be read, and are"
-    st.warning(f"{count} not in the book. {remedy}", icon=":material/warning:")
+    return f"{count} left out of the book"
+
+
+def _show_left_out(rows: list[SetAside], key: str) -> None:
     height: Any = "content" if len(rows) <= 5 else 215
     show_table(set_aside_table(rows), "Rows left out", key=f"left-out-{key}", height=height)
 

@@ -8,9 +8,11 @@ import streamlit as st
 from engine.base.errors import InputError
 from engine.base.formatting import number
 from engine.reports.book.deals import fills_table, todays_fills
+from engine.reports.book.rows import rows_table
 from engine.reports.plan import Plan
 from engine.reports.stamp import what_if_warning
-from engine.scenario import Fill, Scenario, orders_recorded, with_fills
+from engine.scenario import Fill, Scenario, orders_recorded, rows_of, with_fills
+from engine.scenario.edits.book.trading import TODAYS_ORDERS
 from pages.sections.book.changing import change_book
 from pages.session.pin import pinned
 from pages.widgets.tables import download_csv
@@ -23,7 +25,7 @@ def show_record_orders(plan: Plan) -> None:
     """The plan must have been scored."""
     scenario, fills = plan.scenario, todays_fills(plan)
     if orders_recorded(scenario):
-        st.markdown(":material/check: Today's cash orders are in the book." + " These futures are left:" * bool(fills))
+        _show_recorded(scenario, futures_left=bool(fills))
     elif not fills:
         st.markdown("There is no order to record today.")
     if not fills:
@@ -33,7 +35,7 @@ def show_record_orders(plan: Plan) -> None:
         "filled, and untick what was not done."
     )
     table = fills_table(scenario, fills)
-    figures = st.column_config.NumberColumn(min_value=0, format="localized", step=0.0001, required=True)
+    figures = st.column_config.NumberColumn(min_value=0, format="%,.10g", required=True)
     typed = st.data_editor(
         orders_frame(table),
         # A correction belongs to these orders, and must not outlive them.
@@ -41,7 +43,7 @@ def show_record_orders(plan: Plan) -> None:
         hide_index=True,
         disabled=("Order", "Commodity", "Market", "Unit", "Price unit"),
         column_config={"Amount": figures, "Price": figures},
-        height="content" if len(fills) <= 8 else 320,
+        height="content",
         alt="Today's orders",
     )
     is_what_if = bool(what_if_warning(scenario, pinned()))
@@ -52,6 +54,19 @@ def show_record_orders(plan: Plan) -> None:
         st.caption("These are the orders of a what-if. Go back to the base, or unpin it, to record any.")
     if clicked and change_book(lambda now: with_orders_frame(now, fills, typed), "The orders are in the book."):
         st.rerun()
+
+
+def _show_recorded(scenario: Scenario, *, futures_left: bool) -> None:
+    today = scenario.horizon.start_date
+    trades = [row for row in rows_of(scenario) if row.reference == TODAYS_ORDERS or (today and row.trade_date == today)]
+    done = (
+        "cash orders are in the book, and these futures are still to trade"
+        if futures_left
+        else "orders are in the book"
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/check: Today's {done}. The Book page corrects them, or adds any that was done later.")
+        download_csv(rows_table(scenario, trades), "Trades", label="Download today's trades")
 
 
 def orders_frame(table: pd.DataFrame) -> pd.DataFrame:

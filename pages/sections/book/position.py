@@ -5,14 +5,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.analysis.position import profit_split
+from engine.analysis.risk import policy_risk
 from engine.base.formatting import money, with_unit
 from engine.reports.book import position
 from engine.reports.plan import Plan
-from engine.scenario import Scenario
+from engine.scenario import CommodityUnits, Scenario
 from pages.sections.book.picking import pick_commodity
 from pages.shell import solving
 from pages.widgets.charts import GAIN_COLOR, LOSS_COLOR, POLICY_COLORS, new_chart, show_chart, translucent
-from pages.widgets.tables import download_csv, show_table
+from pages.widgets.tables import show_table
 from pages.widgets.text import md
 
 _GREY = POLICY_COLORS["certified"]
@@ -21,10 +22,10 @@ _BARS = {
     "Stock": ("#B8A800", "."),
     "Bought": ("#56B4E9", ""),
     "Sold": ("#56B4E9", ""),
-    "Futures": ("#8F7AD6", "/"),
+    "Futures": (translucent("#8F7AD6", 0.55), "/"),
     "Planned": (translucent(_GREY, 0.45), ""),
 }
-_MARKS = {"Net flat price": (LOSS_COLOR, "diamond"), "Basis position": (GAIN_COLOR, "circle-open")}
+_MARKS = {"Net flat price": (LOSS_COLOR, "diamond", 9), "Basis position": (GAIN_COLOR, "circle-open", 17)}
 
 
 def show_position(scenario: Scenario) -> None:
@@ -39,21 +40,35 @@ def show_position(scenario: Scenario) -> None:
             index = pick_commodity(scenario, range(len(scenario.commodities)), "position")
         count = len(table) // len(scenario.commodities)
         own, units = table.iloc[index * count : (index + 1) * count], plan.units.commodities[index]
+        st.markdown(md(_totals_text(own.iloc[-1], units)))
         show_chart(position_chart(own, units.quantity), "The position by month", key="position-chart")
         st.caption(
             md(
-                f"In {units.quantity}, and long is positive. The net flat price is what a move in futures acts on: "
-                "stock, futures, and deals whose futures price is fixed. The basis position is what a move in basis "
-                "acts on. Both leave out what is only planned."
+                f"In {units.quantity}, and long is positive. A move in futures acts on the net flat price: stock, "
+                "futures, and deals whose futures price is fixed. A move in basis acts on the basis position: stock, "
+                "and deals whose basis is fixed. The download has every commodity."
             )
         )
-        unused = ["Commodity", "Unit", "Bought" if index else "Sold"]
-        show_table(own.drop(columns=unused), f"Position {units.name}", key="position-shown", height="content")
-        download_csv(table, "Position", label="Download the position in every commodity")
+        shown = own.drop(columns=["Commodity", "Unit", "Bought" if index else "Sold"])
+        shown.attrs["shown"] = {"Planned, standard error": "± planned"}
+        show_table(shown, "Position", exported=table, height="content")
+
+
+def _totals_text(total: pd.Series, units: CommodityUnits) -> str:
+    def side(column: str) -> str:
+        amount = total[column]
+        return (
+            f"{'long' if amount > 0 else 'short'} {units.quantity_text(abs(amount))}" if round(amount, 2) else "square"
+        )
+
+    return (
+        f"On flat price you are {side('Net flat price')}, and {side('Flat price with plan')} once the plan is counted. "
+        f"On basis you are {side('Basis position')}, and {side('Basis with plan')} with the plan."
+    )
 
 
 def _show_profit(plan: Plan) -> None:
-    split = profit_split(plan.solver)
+    split, worst = profit_split(plan.solver), policy_risk(plan.solver, "optimized", True, plan.rule).cvar
 
     def text(amount: float) -> str:
         return md(money(amount, plan.currency, compact=True))
@@ -70,7 +85,8 @@ def _show_profit(plan: Plan) -> None:
         st.metric("Still open", text(split.open.mean), help="Expected, and no more than that: it moves with prices.")
         st.caption(
             f"Its standard error is {text(split.open.stderr)}. The two add up to the expected profit, "
-            f"{text(split.locked_in + split.open.mean)}."
+            f"{text(split.locked_in + split.open.mean)}. Neither is a floor: even hedged, the worst 5% of price paths "
+            f"come to {text(worst.mean)} on average."
         )
 
 
@@ -82,8 +98,8 @@ def position_chart(table: pd.DataFrame, unit: str) -> go.Figure:
         if months[name].any():
             marker = {"color": color, "pattern": {"shape": pattern, "fillmode": "overlay"}}
             figure.add_bar(x=months["Month"], y=months[name], name=name, marker=marker)
-    for name, (color, symbol) in _MARKS.items():
-        point = {"color": color, "symbol": symbol, "size": 12, "line": {"width": 2, "color": color}}
+    for name, (color, symbol, size) in _MARKS.items():
+        point = {"color": color, "symbol": symbol, "size": size, "line": {"width": 2, "color": color}}
         figure.add_scatter(x=months["Month"], y=months[name], name=name, mode="markers", marker=point)
     figure.update_yaxes(hoverformat=",.6~r", zeroline=True, zerolinecolor=_GREY)
     return figure.update_xaxes(type="category")

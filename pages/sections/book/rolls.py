@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.base.formatting import with_unit
+from engine.quotes.calendar import date_label
 from engine.reports.book.position import roll_sentence
 from engine.scenario import BookedFutures, Roll, Scenario, rolls_due, units_of, with_rolls
 from pages.sections.book.changing import change_book
@@ -12,18 +13,26 @@ from pages.widgets.text import md
 _MOST_NAMED = 3
 
 
-def show_rolls() -> None:
+def show_rolls(*, folded: bool = False) -> None:
     """One line for each contract's futures, and one for its deals. It draws nothing if no roll is due."""
     scenario = state.scenario()
     groups: dict[tuple[int, str, bool], list[Roll]] = {}
     for roll in rolls_due(scenario):
         first = roll.rows[0]
         groups.setdefault((first.commodity, roll.contract, isinstance(first.row, BookedFutures)), []).append(roll)
-    if groups:
-        with st.container(border=True, key="rolls"):
-            st.markdown(":orange[:material/event_repeat:] **Rolls due**")
-            for rolls in groups.values():
-                _show_roll(scenario, rolls)
+    if not groups:
+        return
+    deadline = min(filter(None, (rolls[0].deadline for rolls in groups.values())), default=None)
+    if any(rolls[0].rows[0].lapsed for rolls in groups.values()):
+        when = ", and a contract has already expired"
+    else:
+        when = f" by {date_label(deadline)}" if deadline else ""
+    title = f"**{len(groups)} roll{'s are' if len(groups) > 1 else ' is'} due**{when}"
+    with st.expander(title, icon=":material/event_repeat:") if folded else st.container(border=True):
+        if not folded:
+            st.markdown(title)
+        for rolls in groups.values():
+            _show_roll(scenario, rolls)
 
 
 def _show_roll(scenario: Scenario, rolls: list[Roll]) -> None:

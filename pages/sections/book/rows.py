@@ -59,7 +59,7 @@ def _show_grid(scenario: Scenario, table: RowTable, label: str) -> None:
         elif key == "trade_date":
             columns[header] = st.column_config.DateColumn(format="D MMM YYYY")
         elif frame[header].dtype == float:
-            columns[header] = st.column_config.NumberColumn(format="localized", step=0.0001, help=about.get(key))
+            columns[header] = st.column_config.NumberColumn(format="%,.10g", help=about.get(key))
         else:
             columns[header] = st.column_config.TextColumn(help=about.get(key))
     key = f"{GRID_KEY}-{table.commodity}-{'futures' if table.futures else 'deals'}"

@@ -6,7 +6,7 @@ from engine.analysis.offers import dealt_commodities
 from engine.reports.book.deals import OFFERS_MEANING, offers_table, price_places
 from engine.reports.plan import Plan
 from pages.sections.book.picking import pick_commodity
-from pages.widgets.tables import download_csv, show_table
+from pages.widgets.tables import show_table
 from pages.widgets.text import md
 
 
@@ -26,5 +26,4 @@ def show_offers(plan: Plan) -> None:
         header: places + (header == "Standard error") if header != "Quantity" else usual
         for header, usual in table.attrs["decimals"].items()
     }
-    show_table(own, f"Offer sheet {units.name}", key="offers-shown", decimals=decimals, height="content")
-    download_csv(table, "Offer and bid sheet", label="Download the sheet for every commodity")
+    show_table(own, "Offer and bid sheet", decimals=decimals, exported=table, height="content")

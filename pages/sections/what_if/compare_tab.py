@@ -14,6 +14,7 @@ from engine.reports.plan.ticket import orders
 from engine.scenario import Scenario, differences, units_of
 from engine.whatif.compare import Verdict
 from engine.whatif.levers import CORRELATIONS, VOLATILITIES, LeverMove, more_storage, moved, prices_key, shut_from_today
+from pages.sections.what_if.through_move import show_through_move
 from pages.session import state
 from pages.session.pin import pin, pinned, shock
 from pages.session.workspace import Edit, reason
@@ -118,6 +119,7 @@ def _show_outcome(comparison: Comparison) -> None:
     for name, plan in (("Base", comparison.base), ("Now", comparison.now)):
         if warning := gap_warning(plan):
             st.warning(f"{name}: {md(warning)}")
+    show_through_move(comparison)
     _show_metrics(comparison)
     st.markdown(md(" ".join(comparison.sentences())))
 
