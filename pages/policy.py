@@ -10,7 +10,7 @@ from engine.analysis.surfaces import DEVIATIONS, Standpoint, carry_axis
 from engine.base.formatting import quantity, with_unit
 from engine.methods.policies.names import POLICY_NAMES
 from engine.reports.plan import Plan
-from engine.reports.plan.policy_map import PolicyMap, policy_map, region_map
+from engine.reports.plan.policy_map import PolicyMap, policy_map, region_map, region_text
 from engine.scenario import tidy
 from pages.sections.policy.surface_charts import heat_map, regions, relief
 from pages.shell import solving
@@ -23,7 +23,7 @@ from pages.widgets.text import md
 
 # Each surface's name in the list, and how to read it.
 MEASURES = {
-    "regions": ("What to do, by margin and stock", "The star is today's margin and stock."),
+    "regions": ("What to do, by margin and stock", ""),
     "buy": ("Buy", "How much to buy, beyond any booked purchases. Below zero is resale."),
     "process": ("Process", "How much to process."),
     "commit": ("Commit", "How much of the output to sell or commit, beyond any booked sales."),
@@ -101,7 +101,7 @@ def choose_period(plan: Plan) -> int:
         list(labels),
         index=first_real_choice(plan.solver) - 1,
         format_func=labels.__getitem__,
-        help="It opens on the nearest date with a real choice. Today is first in the list.",
+        help="It opens on the nearest date on which a likely margin could cut the run. Today is first in the list.",
         **lasting("policy-period", *labels.values()),
     )
 
@@ -120,19 +120,25 @@ def choose_stock(plan: Plan, commodity: int, opening: float) -> float:
 
 
 def show_regions(plan: Plan, at: Standpoint) -> None:
-    plane = region_map(plan, at.policy, at.period)
+    case, plane = plan.solver.case, region_map(plan, at.policy, at.period)
+    st.markdown(md(region_text(plan, plane)))
     show_chart(regions(plane), "Where to buy, hold, run and stop, by margin and stock")
+    notes = ["The margin is what the outputs fetch in cash, less the input's cash price and the processing cost."]
+    if at.period > 1:
+        notes.append(
+            f"This is {plan.units.period_text(at.period)}, so today's orders may differ from the star's region."
+        )
+    if due := case.limits.arrivals[at.period - 1]:
+        notes.append(f"Buying is on top of the {plan.units.input.quantity_text(due)} booked to arrive.")
+    if case.tanks:
+        notes.append("Tanks hold what they do today.")
     moves = (
         "Prices are certain, so all the outputs move as one."
-        if plan.solver.case.market.still
-        else f"It spans {DEVIATIONS:g} standard deviations either side of what is expected by then, with every price "
-        "taking its likeliest share of the move."
+        if case.market.still
+        else f"The map spans {DEVIATIONS:g} standard deviations either side of the margin expected by then, with every "
+        "price and basis taking its likeliest share of the move. So a high margin goes with cheap input."
     )
-    tanks = " Tanks hold what they do today." * bool(plan.solver.case.tanks)
-    st.caption(
-        f"{MEASURES['regions'][1]} The margin is what the outputs fetch on their nearest contracts with basis, less "
-        f"the cash price and the processing cost. {moves}{tanks}"
-    )
+    st.caption(md(" ".join(notes)), help=moves)
     download_csv(plane.table(), "Policy regions")
 
 

@@ -25,14 +25,15 @@ from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 
-SAMPLE_PATHS = 8
+# Quantities jump between their limits, so more than a few paths of them are a thicket.
+PRICE_PATHS, QUANTITY_PATHS = 8, 2
 POLICY_GUIDE = """
 - **Full commitment** runs whenever today's margin is positive, and sells everything at once.
 - **Rolling intrinsic** plans afresh each period as if expected prices were certain.
 - **Heuristic** is the published method. It watches the input and the nearest contract only.
 - **Optimized** watches every contract. It gives the advice on the Today page.
 """
-BOUND_GUIDE = "- **Upper bound** is proven: no policy can expect more. A gap is the distance to it."
+BOUND_GUIDE = "- **Upper bound** is proven: no policy can expect more. The distance to it is a policy's *gap*."
 
 
 def show_comparison(plan: Plan) -> None:
@@ -46,9 +47,9 @@ def show_comparison(plan: Plan) -> None:
     if plan.gap.proven and plan.gap.share is None:
         notes.append("The bound is near zero, so the gaps are given in money only.")
     st.caption(md(" ".join(notes)))
-    show_table(policies_table(plan), "Policies")
-    st.expander("What the policies are").markdown(POLICY_GUIDE + BOUND_GUIDE * plan.gap.proven)
-    with st.expander("The other bounds"):
+    st.markdown(POLICY_GUIDE + BOUND_GUIDE * plan.gap.proven)
+    with st.expander("The figures, and the other bounds", expanded=not plan.gap.proven):
+        show_table(policies_table(plan), "Policies")
         show_table(bounds_table(plan), "Bounds")
         st.caption(
             "The published penalty looks at the nearest contract only. At an expiry it takes away a gain that a real "
@@ -77,15 +78,16 @@ def show_decisions(plan: Plan) -> None:
         help="Every policy meets the same prices.",
         **lasting("results-policy"),
     )
-    show_fans(plan, quantity_series(plan, policy), f"Schedule, {POLICY_NAMES[policy]}", POLICY_COLORS[policy])
+    name = f"Schedule, {POLICY_NAMES[policy]}"
+    show_fans(plan, quantity_series(plan, policy), name, QUANTITY_PATHS, POLICY_COLORS[policy])
 
 
-def show_fans(plan: Plan, series: list[PathSeries], name: str, color: str | None = None) -> None:
+def show_fans(plan: Plan, series: list[PathSeries], name: str, samples: int, color: str | None = None) -> None:
     st.caption(
         f"The thick line is the average of {series[0].paths.shape[1]:,} paths, and {BAND_SHARE} of them are "
-        f"inside the band on each date. The thin lines are {SAMPLE_PATHS} single paths."
+        f"inside the band on each date. The thin lines are {samples} single paths."
     )
-    plan_charts.show_fans(plan, series, f"fan-{name}", color, SAMPLE_PATHS)
+    plan_charts.show_fans(plan, series, f"fan-{name}", color, samples)
     download_csv(bands_table(plan, series), name)
 
 
@@ -94,8 +96,8 @@ def show_intrinsic(plan: Plan) -> None:
     st.markdown(
         md(
             f"If every price turned out as expected today, the best plan would earn {plan.units.money_text(net)}, net "
-            f"of opening stock. The last columns are shadow prices: what loosening a limit by one "
-            f"{plan.one_input} in that {plan.units.period_word} alone would add, in today's money."
+            f"of opening stock. A column that ends in “adds” is what loosening that limit by one unit, in that "
+            f"{plan.units.period_word} alone, would add in today's money."
         )
     )
     st.markdown(md(" ".join(why_intrinsic_differs(plan))))
@@ -105,7 +107,7 @@ def show_intrinsic(plan: Plan) -> None:
 SECTIONS = {
     "Policies": show_comparison,
     "Profit distribution": show_distribution,
-    "Price paths": lambda plan: show_fans(plan, price_series(plan), "Prices"),
+    "Price paths": lambda plan: show_fans(plan, price_series(plan), "Prices", PRICE_PATHS),
     "Stock and decisions": show_decisions,
     "Intrinsic plan": show_intrinsic,
 }

@@ -1,5 +1,7 @@
 """Study: the paper's three tables, worked out again beside the published figures."""
 
+import math
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -18,12 +20,19 @@ from pages.widgets.text import md
 
 
 def chart(table: PaperTable, solved: findings.Solved) -> go.Figure:
-    figure = new_chart(table.heading, "Expected profit (¢)", height=360, hovermode="x unified")
+    """Against the paper's simplest policy, as the profits themselves would lie on top of one another."""
+    figure = new_chart(table.heading, "Over the paper's full commitment (%)", height=360, hovermode="x unified")
     settings = [row.setting for row in table.rows]
+
+    def lead(profits: list[float]) -> list[float]:
+        return [
+            100 * (each / row.published["full_commitment"] - 1) for each, row in zip(profits, table.rows, strict=True)
+        ]
+
     for name in ("full_commitment", "heuristic", "optimized", "certified"):
-        ours = [solved[row.scenario].means[name].mean if row.scenario in solved else None for row in table.rows]
+        ours = [solved[row.scenario].means[name].mean if row.scenario in solved else math.nan for row in table.rows]
         line = {"color": POLICY_COLORS[name], "dash": POLICY_DASHES[name]}
-        figure.add_scatter(x=settings, y=ours, name=findings.LABELS[name], line=line, mode="lines")
+        figure.add_scatter(x=settings, y=lead(ours), name=findings.LABELS[name], line=line, mode="lines")
     for name, style, symbol in (
         ("full_commitment", "full_commitment", "square-open"),
         ("heuristic", "heuristic", "diamond-open"),
@@ -31,7 +40,7 @@ def chart(table: PaperTable, solved: findings.Solved) -> go.Figure:
     ):
         figure.add_scatter(
             x=settings,
-            y=[row.published[name] for row in table.rows],
+            y=lead([row.published[name] for row in table.rows]),
             name=f"Paper's {LINES[style].lower()}",
             mode="markers",
             marker={"color": POLICY_COLORS[style], "symbol": symbol, "size": 10, "line_width": 2},

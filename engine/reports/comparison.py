@@ -6,9 +6,8 @@ import pandas as pd
 
 from ..analysis.profit import opening_stock_value
 from ..base.errors import InputError
-from ..base.formatting import money, number, percent
+from ..base.formatting import money, percent
 from ..scenario import Scenario, differences
-from ..solving.estimate import Estimate
 from ..whatif.compare import Change, Verdict, changes_between
 from .plan import Plan
 from .plan.ticket import orders
@@ -86,25 +85,25 @@ class Comparison:
         return pd.DataFrame(rows)
 
     def figures_text(self) -> pd.DataFrame:
-        """Profit and risk to read: each figure ± its standard error."""
+        """Profit and risk to read. Only the change has its standard error, in a column of its own."""
 
-        def cell(change: Change, figure: Estimate, signed: bool = False) -> str:
+        def cell(change: Change, amount: float, signed: bool = False) -> str:
             if change.measure == "loss_chance":
-                return f"{percent(figure.mean, 2, signed=signed)} ± {number(100 * figure.stderr, 2)}"
-            places = 0 if min(abs(figure.mean) / 100, figure.stderr) >= 1 else 2
-            return f"{money(figure.mean, self.now.currency, signed=signed)} ± {number(figure.stderr, places)}"
+                return percent(amount, 2, signed=signed)
+            return money(amount, self.now.currency, signed=signed)
 
         rows = [
             (
                 label.replace(_RISKS["spread"], "Standard deviation"),
-                cell(each, each.base),
-                cell(each, each.now),
-                cell(each, each.difference, True),
+                cell(each, each.base.mean),
+                cell(each, each.now.mean),
+                cell(each, each.difference.mean, True),
+                cell(each, each.difference.stderr),
                 each.verdict.value,
             )
             for label, each in self.changes.items()
         ]
-        return pd.DataFrame(rows, columns=["Figure", "Base", "Now", "Change", "Verdict"])
+        return pd.DataFrame(rows, columns=["Figure", "Base", "Now", "Change", "Its standard error", "Verdict"])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {

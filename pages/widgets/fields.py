@@ -132,8 +132,8 @@ def declared(scenario: Scenario, key: str, change: Change | None = None, **optio
 
 
 def number(label: str, key: str, value: float | None, change: Change, **options: Any) -> None:
-    """A number, shown to ten figures."""
-    shown = None if value is None else float(f"{value:.10g}")
+    """A number, as `readable` shows it. The scenario keeps every digit until another is typed."""
+    shown = None if value is None else readable(value)
     options = {"step": step_for(value), "format": "%.10g", **options}
     field(
         st.number_input, label, key, shown, lambda now, entry: now if entry is None else change(now, entry), **options
@@ -195,6 +195,13 @@ def from_percent(entry: float, most: float) -> float:
     if not 0 <= entry <= 100 * most:
         raise InputError(f"Give a percentage from 0 to {100 * most:g}, not {entry:g}.")
     return round(entry / 100, 12)
+
+
+def readable(value: float) -> float:
+    """A figure that could have been typed stays as it is. One worked out is cut to six figures, or to whole units."""
+    if (typed := float(f"{value:.8g}")) == float(f"{value:.12g}"):
+        return typed
+    return float(round(value)) if abs(value) >= 1e6 else float(f"{value:.6g}")
 
 
 def step_for(value: float | None) -> float:

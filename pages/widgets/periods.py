@@ -55,6 +55,6 @@ def period_grid(scenario: Scenario, label: str, key: str, schedules: Sequence[st
                 changes[slot.key] = values if listed else compact(values)
         return edit(current, changes)
 
-    layout = {head: st.column_config.NumberColumn(help=slot.help, format="%,.10g") for head, slot in columns.items()}
+    layout = {head: st.column_config.NumberColumn(help=slot.help, format="%,.8g") for head, slot in columns.items()}
     height = _TALLEST_GRID if count > 10 else "auto"
     fields.grid(label, key, frame, change, column_config=layout, disabled=[word], height=height)

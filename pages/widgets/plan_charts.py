@@ -10,7 +10,7 @@ from engine.analysis.commitments import commitments_of
 from engine.analysis.hedge import HedgeEffort, effort_of
 from engine.analysis.ladders import ladders_of
 from engine.analysis.profit import gap_of, net_profit, value_parts
-from engine.analysis.risk import band_of, path_profits
+from engine.analysis.risk import band_of, path_profits, risk_sources
 from engine.base.arrays import Floats
 from engine.base.formatting import decimals_for, money, with_unit
 from engine.methods.policies.names import POLICY_NAMES
@@ -30,7 +30,7 @@ from pages.widgets.charts import (
 from pages.widgets.text import chart_text, distinct, md
 
 _GREY = POLICY_COLORS["certified"]
-_YOURS = {"color": LOSS_COLOR, "size": 15, "symbol": "star"}
+_COVER_STYLES = ((GAIN_COLOR, "solid", "circle"), (LOSS_COLOR, "dash", "diamond"), (_GREY, "dot", "square"))
 _SCHEDULE_DASHES = ("dash", "solid", "dot", "dashdot")
 _BINS = 40
 _BID_REACH = 4
@@ -74,8 +74,8 @@ def hedge_chart(plan: Plan) -> go.Figure:
     """The range of the optimized policy's profit, unhedged and hedged. No one histogram suits two such ranges."""
     samples = [path_profits(plan.solver, "optimized", hedged, plan.rule) for hedged in (False, True)]
     figure = new_chart(plan.in_money("Profit, net of opening stock"), height=230, barmode="overlay", showlegend=True)
-    for tail, opacity in ((0.01, 0.25), (0.05, 0.45), (0.25, 1.0)):
-        name = f"Middle {1 - 2 * tail:.0%} of paths"
+    for tail, opacity in ((0.01, 0.3), (0.05, 0.45), (0.25, 1.0)):
+        name = f"{1 - 2 * tail:.0%} of paths"
         lows, highs = np.transpose([np.quantile(each, [tail, 1 - tail]) for each in samples])
         ends = [[_amount(plan, end) for end in pair] for pair in zip(lows, highs, strict=True)]
         figure.add_bar(
@@ -92,34 +92,38 @@ def hedge_chart(plan: Plan) -> go.Figure:
     return figure.update_yaxes(autorange="reversed")
 
 
+def risk_sources_chart(plan: Plan) -> go.Figure:
+    """Each commodity's deviation: the part that futures can remove, and the part that stays."""
+    sources = {of: parts for of, parts in enumerate(risk_sources(plan.solver)) if not plan.is_by_product(of)}
+    names = distinct([chart_text(plan.units.commodities[of].name) for of in sources])
+    figure = new_chart(plan.in_money("Standard deviation"), height=max(230, 110 + 40 * len(names)), barmode="group")
+    for part, (name, color) in enumerate((("Futures can remove", GAIN_COLOR), ("Stays", LOSS_COLOR))):
+        amounts = [each[part].mean for each in sources.values()]
+        labels = [_amount(plan, amount) for amount in amounts]
+        words = {"text": labels, "textposition": "outside", "constraintext": "none", "cliponaxis": False}
+        figure.add_bar(y=names, x=amounts, name=name, orientation="h", marker_color=color, hoverinfo="skip", **words)
+    return figure.update_yaxes(type="category", autorange="reversed").update_layout(margin_r=60)
+
+
 def cover_chart(plan: Plan, choices: dict[str, HedgeEffort]) -> go.Figure:
-    """Risk against cost as cover rises, with the scenario's own rule. Lots stand in where trading is free."""
-    priced = bool(plan.rule and plan.rule.cost_per_lot and any(plan.rule.lot_sizes))
-    by_lots = not priced and any(plan.order_rule.lot_sizes)
-    title = "Lots traded" if by_lots else plan.in_money("Trading cost" if priced else "Margin calls, on average")
-    figure = new_chart(title, plan.in_money("Standard deviation of profit"), height=340, showlegend=True)
-    for name, efforts, mode, marker in (
-        ("Covered in full for", choices, "lines+markers+text", {"color": GAIN_COLOR, "size": 8}),
-        ("Your rule", {"": effort_of(plan.solver, plan.order_rule)}, "markers", _YOURS),
-    ):
-        figure.add_scatter(
-            x=[
-                (each.lots if by_lots else each.cost if priced else each.margin_calls).mean for each in efforts.values()
-            ],
-            y=[each.spread.mean for each in efforts.values()],
-            error_y={"array": [each.spread.stderr for each in efforts.values()], "color": _GREY},
-            text=list(efforts),
-            textposition="top right",
-            cliponaxis=False,
-            name=name,
-            mode=mode,
-            marker=marker,
-        )
-    return figure.update_yaxes(rangemode="tozero").update_xaxes(rangemode="tozero").update_layout(margin_r=70)
+    """Risk against what it costs to remove, as cover rises. The scenario's own rule stands apart, at the right."""
+    efforts = [*choices.values(), effort_of(plan.solver, plan.order_rule)]
+    lines = {
+        "Profit risk (standard deviation)": [each.spread.mean for each in efforts],
+        "Margin calls, one time in twenty": [each.bad_calls.mean for each in efforts],
+        "Trading cost": [each.cost.mean for each in efforts],
+    }
+    figure = new_chart("Open margin covered in full", plan.in_money("Amount"), showlegend=True, hovermode="x unified")
+    for (name, amounts), (color, dash, symbol) in zip(lines.items(), _COVER_STYLES, strict=True):
+        if any(amounts):
+            look = {"name": name, "legendgroup": name, "marker": {"color": color, "symbol": symbol, "size": 9}}
+            figure.add_scatter(x=list(choices), y=amounts[:-1], line={"color": color, "dash": dash}, **look)
+            figure.add_scatter(x=["<b>Your rule</b>"], y=amounts[-1:], mode="markers", showlegend=False, **look)
+    return figure.update_yaxes(rangemode="tozero", hoverformat=",.3~r").update_xaxes(type="category")
 
 
 def distribution_chart(plan: Plan) -> go.Figure:
-    """How each policy's real profit is spread over the paths."""
+    """The distribution of each policy's real profit over the paths."""
     samples = {name: path_profits(plan.solver, name) for name in POLICY_NAMES}
     edges = _bin_edges(np.concatenate(list(samples.values())))
     figure = new_chart(plan.in_money("Profit, net of opening stock"), "Share of paths (%)", hovermode="x unified")
@@ -183,21 +187,21 @@ def policies_chart(plan: Plan) -> go.Figure:
 def schedule_chart(plan: Plan) -> go.Figure:
     """The input's expected purchases, run and stock, each in its band."""
     figure = new_chart("", plan.units.input.quantity, hovermode="x unified")
-    for index, series in enumerate(each for each in quantity_series(plan) if each.commodity == 0):
+    for index, series in enumerate(each for each in quantity_series(plan) if each.commodity == 0 and each.telling):
         _add_fan(figure, plan, series, series_color(index), series.name, _SCHEDULE_DASHES[index])
     return _by_period(figure, plan)
 
 
 def show_fans(plan: Plan, series: list[PathSeries], key: str, color: str | None = None, sample_paths: int = 0) -> None:
-    """Each figure's mean and band over time, by default in its commodity's colour, under any sample paths."""
-    columns, thin = st.columns(2), {"color": translucent(_GREY, 0.7), "width": 1}
-    for index, each in enumerate(series):
+    """Each figure's mean and band over time, by default in its commodity's colour, over any sample paths."""
+    columns, thin = st.columns(2), {"color": translucent(_GREY, 0.55), "width": 1}
+    for index, each in enumerate(each for each in series if each.telling):
         height = 260 if sample_paths else 220
         figure = new_chart("", each.unit, height=height, hovermode="x unified", showlegend=False, margin_t=10)
-        _add_fan(figure, plan, each, color or series_color(each.commodity), "Expected")
         # Paths come in antithetic pairs, of which one is enough.
         for path in each.paths.T[: 2 * sample_paths : 2]:
             figure.add_scatter(x=_periods(plan, each), y=path, mode="lines", line=thin, hoverinfo="skip")
+        _add_fan(figure, plan, each, color or series_color(each.commodity), "Expected")
         with columns[index % 2]:
             st.markdown(f"**{md(each.name)}**")
             show_chart(_by_period(figure, plan), each.name, key=f"{key}-{index}")

@@ -23,6 +23,7 @@ from pages.widgets import plan_charts
 
 # Fits both A4 and Letter inside the template's margins.
 _CHART_SIZE = {"width": 680, "height": 250}
+_ERRORS = "A standard error (±) is no risk, but how well the simulation knows a figure."
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def report_html(plan: Plan, comparison: Comparison | None = None, base: Scenario
 
 def _compared(comparison: Comparison | None) -> Iterator[_Chapter]:
     if comparison:
-        sentences = [" ".join(comparison.sentences()), "Profit and risk are given ± their standard errors."]
+        sentences = [" ".join(comparison.sentences()), _ERRORS]
         tables = [comparison.inputs_table(), comparison.advice_table(), comparison.figures_text()]
         yield _Chapter(f"Against the base case: {comparison.base.scenario.name}", sentences, tables)
 
@@ -80,8 +81,10 @@ def _sections(plan: Plan) -> Iterator[_Chapter]:
     if futures:
         yield _Chapter("Futures to hold", [" ".join(hedge.hedge_notes(plan))], futures)
         yield _Chapter("What the hedge takes", [hedge.MARGIN_MEANING], [hedge.effort_table(plan)])
-    risk = hedge.risk_table(plan, ("optimized",))
-    yield _Chapter("Risk", [hedge.RISK_MEANING, hedge.hedge_caveat(plan)], [risk], plan_charts.hedge_chart(plan))
+    risk = hedge.risk_table(plan, ("optimized",), errors_last=True)
+    yield _Chapter(
+        "Risk", [hedge.RISK_MEANING, hedge.hedge_caveat(plan), _ERRORS], [risk], plan_charts.hedge_chart(plan)
+    )
     yield _Chapter("Where the risk comes from", [hedge.RISK_SOURCES_MEANING], [hedge.risk_sources_table(plan)])
     yield _Chapter("Where the value comes from", [], [profit.value_table(plan)], plan_charts.value_chart(plan))
     more_tank = [profit.tank_text(plan, output) for output in tanks]

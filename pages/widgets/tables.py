@@ -33,18 +33,25 @@ def show_table(
 ) -> None:
     """Show a table whose headers carry their units. `name` names the file; `options` go to `st.dataframe`.
 
-    The file holds `exported`, where the screen shows only a part of it.
+    The file holds `exported`, where the screen shows only a part of it. Standard errors that the table keeps apart go
+    to their figure's tooltip, and stay in the file.
     """
     table = flat_table(frame)
     shown = table.set_axis(distinct(list(table.columns)), axis="columns")
     decimals, about = decimals or frame.attrs.get("decimals", {}), column_help or frame.attrs.get("about", {})
     columns, labels = {}, frame.attrs.get("shown", {})
+    errors = {figure: header for header, figure in frame.attrs.get("error_of", {}).items()}
+    for figure, header in errors.items():
+        listed = "; ".join(number(error, decimals.get(header)) for error in frame[header])
+        about = {**about, figure: f"{about.get(figure, '')} Standard errors, from the top: {listed}.".strip()}
+    shown = shown.drop(columns=list(errors.values()))
     for header in shown.columns:
         if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
             shown[header] = shown[header].map(_as_text)
         columns[header] = _column(shown[header], decimals.get(header), about.get(header), labels.get(header))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
-    download_csv(frame if exported is None else exported, name, key=key)
+    label = "Download with standard errors" if errors else "Download CSV"
+    download_csv(frame if exported is None else exported, name, key=key, label=label)
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...analysis.hedge import HedgeEffort, Leg, Position, crush_spreads, effort_of, positions_of
 from ...analysis.risk import policy_risk, risk_sources
-from ...base.formatting import decimals_for, money, number, with_unit
+from ...base.formatting import decimals_for, number, with_unit
 from ...methods.policies.names import POLICY_NAMES
 from ...scenario import board_crush
 from ...solving.estimate import estimate
@@ -18,11 +18,11 @@ from . import Plan
 
 RISK_MEANING = (
     "The standard deviation is how far profit typically strays. 5% CVaR is the average profit of the worst one path in "
-    "twenty. All are net of opening stock. A standard error (±) is no risk, but how well a figure is known."
+    "twenty. All are net of opening stock."
 )
 RISK_SOURCES_MEANING = (
-    "Each is the standard deviation of one source alone, before any futures. The sources offset one another, so they "
-    "do not add up. What stays is basis, and any price that has no futures of its own."
+    "Each commodity's risk is a standard deviation taken alone, before any futures. Input and outputs offset one "
+    "another, so they do not add up. What stays is basis, and any price that has no futures of its own."
 )
 MARGIN_MEANING = (
     "Margin calls are the futures' deepest running loss: cash to find before the plant's own trades pay it back. "
@@ -66,14 +66,17 @@ def commodity_hedge_tables(plan: Plan) -> dict[int, pd.DataFrame]:
     """The futures of each commodity that has any: in whole lots, or in its own unit if its lot size is not known."""
     tables, any_held = {}, plan.solver.case.book.held.any()
     for commodity, group in itertools.groupby(open_positions(plan), lambda each: each.commodity):
-        rows, units = list(group), plan.units.commodities[commodity]
+        units = plan.units.commodities[commodity]
+        least = (units.lot_size or 0) / 2
+        if not (rows := [each for each in group if each.held or each.order or abs(each.hedge.mean) > least]):
+            continue
         figures = [(each.hedge.mean, each.hedge.stderr, each.held, each.order) for each in rows]
         targets, errors, held, orders = np.transpose(figures) / (units.lot_size or 1)
         places = 0 if units.lot_size or np.abs(targets).max() >= 100 else decimals_for(targets)
         tables[commodity] = table_of(
             Column("Contract", [units.contracts[each.contract].name for each in rows]),
-            Column("Target", targets, "", places, "The whole position to hold. Short is negative."),
-            Column("±", errors, "", places, "The target's standard error."),
+            Column("Target", targets.round(places) + 0.0, "", places, "The whole position to hold. Short is negative."),
+            Column("±", errors, "", places, "The target's standard error.", error_of="Target"),
             Column("Held", held, "", places, "In the book.") if any_held else None,
             Column("Trade", [f"{_side(each)} {number(abs(each), places)}" if each else "None" for each in orders]),
         )
@@ -119,9 +122,12 @@ def hedge_caveat(plan: Plan) -> str:
 
 def risk_text(plan: Plan) -> str:
     """Sentences on the deviation of profit, without and with the hedge."""
-    spreads = (policy_risk(plan.solver, "optimized", hedged, plan.rule).spread for hedged in (False, True))
-    before, after = (f"{plan.units.money_text(each.mean)} ± {money(each.stderr)}" for each in spreads)
-    return f"Its standard deviation is {before} {plan.as_booked}, and {after} hedged. {hedge_caveat(plan)}"
+    before, after = (policy_risk(plan.solver, "optimized", hedged, plan.rule).spread for hedged in (False, True))
+    text = plan.units.money_text
+    return (
+        f"Its standard deviation is {text(before.mean)} {plan.as_booked}, and {text(after.mean)} hedged. "
+        f"{hedge_caveat(plan)} The standard errors of those two are {text(before.stderr)} and {text(after.stderr)}."
+    )
 
 
 def effort_table(plan: Plan) -> pd.DataFrame:
@@ -137,7 +143,7 @@ def effort_table(plan: Plan) -> pd.DataFrame:
     return table_of(
         Column("Over the horizon", [with_unit(label, unit) for label, _, unit in rows]),
         Column("Amount", [figure.mean for _, figure, _ in rows], decimals=places),
-        Column("Standard error", [figure.stderr for _, figure, _ in rows], decimals=places),
+        Column("Standard error", [figure.stderr for _, figure, _ in rows], decimals=places, error_of="Amount"),
     )
 
 
@@ -166,7 +172,7 @@ def cover_table(plan: Plan, choices: dict[str, HedgeEffort]) -> pd.DataFrame:
         Column("Covered", choices),
         *(Column(key[0], [each.mean for each in column], key[1], places[key]) for key, column in figures.items()),
         *(
-            Column(f"{key[0]}: standard error", [each.stderr for each in column], key[1], places[key])
+            Column(f"{key[0]}: standard error", [each.stderr for each in column], key[1], places[key], error_of=key[0])
             for key, column in figures.items()
         ),
     )
@@ -181,8 +187,13 @@ def risk_sources_table(plan: Plan) -> pd.DataFrame:
         Column("Commodity", [plan.units.commodities[of].name for of in sources]),
         Column("Futures can remove", [each.mean for each in removed], *in_money),
         Column("Stays", [each.mean for each in stays], *in_money),
-        Column("Futures can remove: standard error", [each.stderr for each in removed], *in_money),
-        Column("Stays: standard error", [each.stderr for each in stays], *in_money),
+        Column(
+            "Futures can remove: standard error",
+            [each.stderr for each in removed],
+            *in_money,
+            error_of="Futures can remove",
+        ),
+        Column("Stays: standard error", [each.stderr for each in stays], *in_money, error_of="Stays"),
     )
 
 
@@ -191,10 +202,15 @@ def hedge_notes(plan: Plan) -> list[str]:
     units = plan.units
     held = "the book holds" if plan.solver.case.book.held.any() else "you hold, which is taken as none"
     reset = "following your hedging rule" if plan.rule else "in full"
+    band = (
+        f" A difference of up to {number(plan.rule.band)} lots is left alone." if plan.rule and plan.rule.band else ""
+    )
+    lapse = " As booked, the futures held run out and are not replaced." * bool(plan.solver.case.book.held.any())
+    forward = not all(sales.prompt for sales in plan.solver.case.sales)
     notes = [
         f"The target is the whole position to hold once today's orders are filled. The trade takes you there from what "
-        f"{held}. Committed output is already priced, and needs no hedge.",
-        f"Hedged figures assume a reset every {units.period_word}, {reset}. {hedge_caveat(plan)}",
+        f"{held}.{band}{' Committed output is already priced, and needs no hedge.' * forward}",
+        f"Hedged figures assume a reset every {units.period_word}, {reset}. {hedge_caveat(plan)}{lapse}",
     ]
     if plan.solver.case.market.spot:
         spot = estimate(plan.solver.scores().policies["optimized"].exposures[0])
@@ -229,11 +245,24 @@ def risk_table(plan: Plan, policies: tuple[str, ...] = tuple(POLICY_NAMES), erro
     in_money = (plan.currency, decimals_for(figure.mean for risk in risks for figure in (risk.spread, risk.cvar)))
     columns = [
         Column("Spread", [risk.spread.mean for risk in risks], *in_money, shown="Standard deviation"),
-        Column("Spread's error", [risk.spread.stderr for risk in risks], *in_money, shown="± on deviation"),
+        Column(
+            "Spread's error",
+            [risk.spread.stderr for risk in risks],
+            *in_money,
+            shown="± on deviation",
+            error_of="Spread",
+        ),
         Column("Chance of loss", [100 * risk.loss_chance.mean for risk in risks], "%", 1),
-        Column("Chance's error", [100 * risk.loss_chance.stderr for risk in risks], "%", 1, shown="± on chance"),
+        Column(
+            "Chance's error",
+            [100 * risk.loss_chance.stderr for risk in risks],
+            "%",
+            1,
+            shown="± on chance",
+            error_of="Chance of loss",
+        ),
         Column("5% CVaR", [risk.cvar.mean for risk in risks], *in_money),
-        Column("CVaR's error", [risk.cvar.stderr for risk in risks], *in_money, shown="± on CVaR"),
+        Column("CVaR's error", [risk.cvar.stderr for risk in risks], *in_money, shown="± on CVaR", error_of="5% CVaR"),
     ]
     plans = [*(f"{POLICY_NAMES[name]}, {plan.as_booked}" for name in policies), "Optimized, hedged"]
     return table_of(Column("Plan", plans), *(columns[::2] + columns[1::2] if errors_last else columns))

@@ -1,5 +1,7 @@
 """A policy's regions and surfaces with their titles, in quoted units."""
 
+import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +11,13 @@ from numpy.typing import NDArray
 from ...analysis.regions import DecisionGrid, cash_margin, decision_grid
 from ...analysis.surfaces import PriceAxis, Standpoint, policy_surfaces
 from ...base.arrays import Flags, Floats, Integers
-from ...base.formatting import with_unit
+from ...base.formatting import quantity, with_unit
+from ...scenario import tidy
 from . import Plan
 
 BUYING = ("resell", "hold off buying", "buy only to run", "buy for stock")
+# In steps of the margin.
+_SLIVER = 2
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,23 @@ def region_map(plan: Plan, policy: str, period: int) -> RegionMap:
     titles = with_unit("Margin after processing", units.price), with_unit(f"{units.name} in stock", units.quantity)
     names = np.char.add(running, np.array(BUYING)[buying])
     return RegionMap(*titles, grid.margins * units.to_quoted, grid, buying, runs, names, today, units.quantity)
+
+
+def region_text(plan: Plan, plane: RegionMap) -> str:
+    """Sentences that read the map along today's stock, from the lowest margin up."""
+    units, row = plan.units.input, np.abs(plane.grid.stocks - plane.today[1]).argmin()
+    names = [str(name).lower() for name in plane.names[row]]
+    starts = [0, *(at for at in range(1, len(names)) if names[at] != names[at - 1])]
+    # A sliver between two regions is not worth a sentence.
+    wide = [start for start, end in itertools.pairwise([*starts, len(names)]) if end - start > _SLIVER] or [0]
+    turns = [start for before, start in itertools.pairwise(wide) if names[before] != names[start]]
+    stock = f"With about {units.quantity_text(tidy(plane.grid.stocks[row], 2))} in stock"
+    if not turns:
+        return f"{stock}, at every margin shown: {names[wide[0]]}."
+    places, unit = max(0, -math.floor(math.log10(np.ptp(plane.margins) / 30))), units.price * ("/" in units.price)
+    edges = [quantity((plane.margins[at - 1] + plane.margins[at]) / 2, unit, places) for at in turns]
+    later = (f"From {edge}: {names[at]}." for edge, at in zip(edges, turns, strict=True))
+    return " ".join([f"{stock} and a margin below {edges[0]}: {names[wide[0]]}.", *later])
 
 
 def policy_map(plan: Plan, at: Standpoint) -> PolicyMap:

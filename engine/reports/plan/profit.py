@@ -52,7 +52,7 @@ def policies_table(plan: Plan, *, brief: bool = False) -> pd.DataFrame:
         *_amounts(plan, "Expected profit", profits),
         Column("Gap", [*shares, math.nan], "%", 3, _GAP_MEANING) if shares else None,
         Column("Gap", [each.mean for each in amounts], *money),
-        Column("Gap's standard error", [each.stderr for each in amounts], *money),
+        Column("Gap's standard error", [each.stderr for each in amounts], *money, error_of="Gap"),
         Column("With opening stock", [profit.mean + opening for profit in profits], *money) if opening else None,
     )
     return table_of(*[column for column in columns if column][: 4 if brief else None])
@@ -67,7 +67,8 @@ def left_on_the_table(plan: Plan) -> str:
     bound = money(net_bounds(case, scores)["certified"].mean, plan.currency, compact=True)
     return (
         f"No plan can expect more than {bound}. Against that, today's advice leaves {left['optimized']} on the table, "
-        f"the paper's heuristic {left['heuristic']}, and selling everything at once {left['full_commitment']}."
+        f"rolling intrinsic {left['rolling_intrinsic']}, the paper's heuristic {left['heuristic']}, and full "
+        f"commitment {left['full_commitment']}."
     )
 
 
@@ -126,11 +127,12 @@ def tank_text(plan: Plan, output: int, progress: Progress = no_progress) -> str:
     """Sentences on what one more unit of an output's tank is worth. It solves again."""
     units, gain = plan.units.outputs[output], capacity_gain(plan.solver, output, progress=progress)
     certain = plan.solver.intrinsic().capacity_worth.tanks[output]
-    mean, error, expected = (plan.price_text(each, output + 1) for each in (gain.mean, gain.stderr, certain))
+    added, text = added_capacity(plan.solver, output), plan.units.money_text
+    mean, expected = (plan.price_text(each, output + 1) for each in (gain.mean, certain))
     return (
-        f"More tank for {units.name} is worth {mean} over the plan, with a standard error of {error}. That is the "
-        f"average over the next {units.quantity_text(added_capacity(plan.solver, output))}. If prices were certain, "
-        f"the first would be worth {expected}."
+        f"More tank for {units.name} is worth {mean} over the whole plan: another {units.quantity_text(added)} would "
+        f"add {text(added * gain.mean)}, with a standard error of {text(added * gain.stderr)}. If prices were certain, "
+        f"more tank would be worth {expected}."
     )
 
 
@@ -157,7 +159,8 @@ def headline(plan: Plan) -> tuple[str, str]:
     case, units, gap = plan.solver.case, plan.units, plan.gap
     profit = net_profit(case, plan.solver.scores())
     proof = f"Proven within {gap_text(plan, gap)} of the best that any plan can expect." if gap.proven else _NOT_PROVEN
+    costs = " and before hedging costs" * bool(plan.rule and plan.rule.cost_per_lot)
     return money(profit.mean, plan.currency, compact=True), (
-        f"Over {case.steps + 1} {units.period_word}s, net of opening stock, with a standard error of "
+        f"Over {case.steps + 1} {units.period_word}s, net of opening stock{costs}, with a standard error of "
         f"{units.money_text(profit.stderr)}. {proof}"
     )

@@ -16,12 +16,16 @@ BAND_SHARE = f"{BAND[1] - BAND[0]:.0%}"
 
 @dataclass(frozen=True)
 class PathSeries:
-    """One figure on the traced paths, (periods, paths), in `unit`. Commodity 0 is the input, and the outputs follow."""
+    """One figure on the traced paths, (periods, paths), in `unit`. Commodity 0 is the input, and the outputs follow.
+
+    One that is not `telling` is in the files but not worth a chart: another one shows it, or it is next to never used.
+    """
 
     name: str
     unit: str
     commodity: int
     paths: Floats
+    telling: bool = True
 
 
 def quantity_series(plan: Plan, policy: str = "optimized") -> list[PathSeries]:
@@ -41,7 +45,16 @@ def quantity_series(plan: Plan, policy: str = "optimized") -> list[PathSeries]:
             records.append((name, index + 1, outcome.output_stock[:, index]))
         if case.book.quantities[index + 1].any():
             records.append((f"Buy in {output.name}", index + 1, outcome.bought_in[:, index]))
-    return [PathSeries(name, units.commodities[of].quantity, of, paths.astype(float)) for name, of, paths in records]
+
+    def telling(name: str, commodity: int, paths: Singles) -> bool:
+        if name == "Resell" or name.startswith("Buy in "):
+            return bool((paths > 0).any(axis=0).mean() > BAND[0])
+        return not plan.is_by_product(commodity) or commodity - 1 in case.tanks
+
+    return [
+        PathSeries(name, units.commodities[of].quantity, of, paths.astype(float), telling(name, of, paths))
+        for name, of, paths in records
+    ]
 
 
 def price_series(plan: Plan) -> list[PathSeries]:
@@ -55,11 +68,16 @@ def price_series(plan: Plan) -> list[PathSeries]:
         *((f"{name} nearest contract", index + 1, outputs[:, index]) for index, name in moving),
         ("Nearest contracts less cash price", 0, case.yields @ outputs - cash),
     ]
+    on_board = range(0)
     if case.market.basis or case.tanks:
+        on_board = range(1, len(records))
         records += [(f"{name} cash price", index + 1, in_cash[:, index]) for index, name in moving]
         records.append(("Cash margin", 0, case.yields @ in_cash - cash))
     of_each = units.commodities
-    return [PathSeries(name, of_each[of].price, of, paths * of_each[of].to_quoted) for name, of, paths in records]
+    return [
+        PathSeries(name, of_each[of].price, of, paths * of_each[of].to_quoted, index not in on_board)
+        for index, (name, of, paths) in enumerate(records)
+    ]
 
 
 def bands_table(plan: Plan, series: list[PathSeries], *, means_only: bool = False) -> pd.DataFrame:
@@ -78,7 +96,8 @@ def bands_table(plan: Plan, series: list[PathSeries], *, means_only: bool = Fals
 def intrinsic_table(plan: Plan) -> pd.DataFrame:
     """The best plan at expected prices, with what loosening each limit by a unit in one period would add."""
     intrinsic, units, limits = plan.solver.intrinsic(), plan.units, plan.solver.case.limits
-    shadow, commitments = intrinsic.shadow_prices, zip(units.outputs, intrinsic.commit.T, strict=True)
+    shadow = intrinsic.shadow_prices
+    sales = zip(units.outputs, plan.solver.case.sales, intrinsic.commit.T, strict=True)
     cash_market = [Column("Resell", intrinsic.resell, units.input.quantity)] * bool(intrinsic.resell.any())
     for index, output in enumerate(units.outputs):
         if intrinsic.bought_in[:, index].any():
@@ -92,7 +111,10 @@ def intrinsic_table(plan: Plan) -> pd.DataFrame:
         Column("Buy", intrinsic.buy, units.input.quantity),
         Column("Process", intrinsic.process, units.input.quantity),
         Column("Closing stock", intrinsic.stock, units.input.quantity),
-        *(Column(f"Commit {output.name}", amounts, output.quantity) for output, amounts in commitments),
+        *(
+            Column(f"Commit {output.name}", sold, output.quantity, shown=f"Sell {output.name}" * how.prompt)
+            for output, how, sold in sales
+        ),
         plan.price_column("More procurement capacity adds", shadow.procurement),
         plan.price_column("More processing capacity adds", shadow.processing),
         plan.price_column("More storage adds", shadow.storage) if math.isfinite(limits.storage) else None,

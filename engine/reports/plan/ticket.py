@@ -22,7 +22,10 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Order:
-    """`close_call` is empty, or a sentence on how little is at stake. `limit` is in `price_unit`, or NaN for none."""
+    """`close_call` is empty, or a sentence on how little is at stake. `limit` is in `price_unit`, or NaN for none.
+
+    `basis_limit` is empty, or a sentence on the basis at which to bid or to sell. A `routine` order needs no decision.
+    """
 
     action: str
     commodity: str
@@ -34,6 +37,8 @@ class Order:
     contract: str
     limit: float
     price_unit: str
+    basis_limit: str = ""
+    routine: bool = False
 
 
 def orders(plan: Plan) -> list[Order]:
@@ -48,7 +53,11 @@ def orders(plan: Plan) -> list[Order]:
         contract = of.contracts[dates[0].contract].name if dates else plan.nearest_name(commodity)
         contract = "" if action in ("Process", "Receive", "Deliver") else contract
         text, limit = of.quantity_text(amount), limit * of.to_quoted if math.isfinite(limit) else math.nan
-        return Order(action, of.name, amount, of.quantity, text, reason, close, contract, limit, of.price)
+        routine = action in ("Receive", "Deliver") or (action == "Sell" and plan.is_by_product(commodity))
+        basis = _basis_limit(plan, commodity) if action in ("Buy", "Sell") else ""
+        return Order(
+            action, of.name, amount, of.quantity, text, reason, close, contract, limit, of.price, basis, routine
+        )
 
     # An order of nothing has the price at which it would begin.
     marginal = next(filter(None, either_side(ladders.buying)), None)
@@ -84,6 +93,19 @@ def today_table(plan: Plan) -> pd.DataFrame:
         rows.append((each.action, each.commodity, each.quantity, each.unit, reason, each.contract, *limit))
     headers = ["Action", "Commodity", "Quantity", "Unit", "Reason", "Contract", "Limit price", "Price unit", "Limit is"]
     return pd.DataFrame(rows, columns=headers)
+
+
+def _basis_limit(plan: Plan, commodity: int) -> str:
+    ladders = ladders_of(plan.solver)
+    if commodity:
+        last, following = either_side(ladders.keeping.get(commodity - 1, []))
+        words = "Lowest basis to sell what is kept" if last else "Lowest basis to sell"
+    else:
+        last, following = either_side(ladders.buying if plan.solver.case.market.input else [])
+        words = "Highest basis to bid"
+    if not (rung := last or following) or not math.isfinite(rung.worth):
+        return ""
+    return f"{words}: {plan.basis_text(rung.worth - plan.nearest_price(commodity), commodity)}."
 
 
 def _why_buy(plan: Plan) -> str:

@@ -1,9 +1,12 @@
 """A policy's regions over margin and stock, and its surfaces over two prices, flat or in three dimensions."""
 
+import math
+
 import numpy as np
 import plotly.graph_objects as go
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, minimum_filter
 
+from engine.base.arrays import Flags, Floats
 from engine.base.formatting import decimals_for, with_unit
 from engine.reports.plan.policy_map import BUYING, PolicyMap, RegionMap, Surface
 from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart
@@ -14,19 +17,20 @@ _UNLIKELY = "rgba(140,140,140,0.15)"
 _NAME = "Today's prices"
 # Oranges to stop and blues to run, deeper the more is bought. All are light enough for black words in either theme.
 _REGION_COLORS = ("#FFF3D6", "#FBDFA6", "#F2BC55", "#DE9210", "#EAF4FB", "#C6E3F6", "#8CC6EC", "#4BA3DB")
-# A smaller share of the map has no room for its name, and is named by pointing at it.
-_NAMED_SHARE = 0.02
+# The part of the map's height and width that a name takes on a laptop.
+_NAME_SIZE = (0.12, 0.13)
 
 
 def regions(plane: RegionMap) -> go.Figure:
-    figure = new_chart(plane.margin_title, plane.stock_title, height=400, showlegend=False, margin_t=10)
-    count, grid = len(_REGION_COLORS), plane.grid
+    """A region with no room for its name has it in the legend."""
+    figure = new_chart(plane.margin_title, plane.stock_title, height=400, showlegend=True, legend_itemclick=False)
+    count, grid, kinds = len(_REGION_COLORS), plane.grid, plane.buying + len(BUYING) * plane.runs
     places = f",.{decimals_for(grid.process.ravel())}f"
     amounts = f"Buy %{{customdata[0]:{places}}}, process %{{customdata[1]:{places}}}"
     figure.add_heatmap(
         x=plane.margins,
         y=grid.stocks,
-        z=plane.buying + len(BUYING) * plane.runs,
+        z=kinds,
         zmin=-0.5,
         zmax=count - 0.5,
         colorscale=[((index + end) / count, color) for index, color in enumerate(_REGION_COLORS) for end in (0, 1)],
@@ -35,19 +39,40 @@ def regions(plane: RegionMap) -> go.Figure:
         customdata=np.dstack([grid.buy, grid.process]),
         hovertemplate=f"%{{text}}<br>{amounts}<extra></extra>",
     )
-    for name in np.unique(plane.names):
-        if (inside := plane.names == name).mean() >= _NAMED_SHARE:
-            # The point deepest inside the region, and of those the most central.
-            depth = distance_transform_edt(np.pad(inside, 1), sampling=(1, 0.5))[1:-1, 1:-1]
-            deepest = np.argwhere(depth >= 0.95 * depth.max())
-            row, column = deepest[np.abs(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()]
-            words = {"text": f"<b>{name}</b>", "showarrow": False, "font": {"color": "#000000", "size": 13}}
-            figure.add_annotation(x=plane.margins[column], y=grid.stocks[row], **words)
-    marker = _TODAY | {"symbol": "star", "size": 20}
-    figure.add_scatter(x=plane.today[:1], y=plane.today[1:], mode="markers", marker=marker, hoverinfo="skip")
-    tag = {"bgcolor": "#FFFFFF", "font_color": "#000000", "showarrow": False, "yshift": -22}
-    figure.add_annotation(x=plane.today[0], y=plane.today[1], text="Today", **tag)
-    return figure.update_xaxes(zeroline=False).update_yaxes(showgrid=False, zeroline=False)
+    for kind in np.unique(kinds):
+        name = str(plane.names[kinds == kind][0])
+        if place := _place_for_name(plane, kinds == kind):
+            words = {"text": f"<b>{name.replace(', ', ',<br>')}</b>", "font": {"color": "#000000", "size": 13}}
+            figure.add_annotation(x=place[0], y=place[1], showarrow=False, **words)
+        else:
+            swatch = {"color": _REGION_COLORS[kind], "symbol": "square", "size": 14}
+            figure.add_scatter(x=[None], y=[None], name=name, mode="markers", marker=swatch)
+    star = {"mode": "markers", "marker": _TODAY | {"symbol": "star", "size": 20}, "cliponaxis": False}
+    figure.add_scatter(
+        x=plane.today[:1], y=plane.today[1:], name="Today's margin and stock", hoverinfo="name", legendrank=1, **star
+    )
+    figure.update_xaxes(range=_span(plane.margins, plane.today[0]), zeroline=False)
+    return figure.update_yaxes(range=_span(grid.stocks, plane.today[1]), showgrid=False, zeroline=False)
+
+
+def _span(levels: Floats, today: float) -> list[float] | None:
+    low, high = min(levels[0], today), max(levels[-1], today)
+    return [low, high] if high > low else None
+
+
+def _place_for_name(plane: RegionMap, inside: Flags) -> tuple[float, float] | None:
+    """The middle of where a name lies wholly inside its region, and clear of the star."""
+    axes, free = (plane.grid.stocks, plane.margins), inside.copy()
+    if len(plane.grid.stocks) > 1:
+        row, column = (np.abs(axis - at).argmin() for axis, at in zip(axes, plane.today[::-1], strict=True))
+        free[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3] = False
+    size = [math.ceil(share * len(axis)) for share, axis in zip(_NAME_SIZE, axes, strict=True)]
+    if not (fits := minimum_filter(free, size, mode="constant")).any():
+        return None
+    depth = distance_transform_edt(np.pad(fits, 1))[1:-1, 1:-1]
+    deepest = np.argwhere(depth >= 0.95 * depth.max())
+    row, column = deepest[np.abs(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()]
+    return plane.margins[column], plane.grid.stocks[row]
 
 
 def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:

@@ -41,7 +41,8 @@ def _bids(plan: Plan) -> None:
             st.markdown(md(bid))
         st.caption(f"Buy while the solid line is above the dashed one. {limits.BID_CONDITION}")
         show_chart(plan_charts.bid_chart(plan), "The most to bid for each further unit, against its price")
-        show_table(table, "Bids")
+        with st.expander("Each slice of the purchase"):
+            show_table(table, "Bids")
     st.subheader("When to stop processing", anchor=False)
     with progress_bar() as progress:
         text = limits.stop_text(plan, progress)
@@ -51,6 +52,8 @@ def _bids(plan: Plan) -> None:
 def _triggers(plan: Plan) -> None:
     worth = {}
     for index, output in enumerate(plan.units.outputs):
+        if plan.is_by_product(index + 1) and plan.solver.case.tanks and index not in plan.solver.case.tanks:
+            continue
         st.subheader(md(output.name), anchor=False)
         st.markdown(md(limits.trigger_text(plan, index)))
         if index in plan.solver.case.tanks:
@@ -76,7 +79,7 @@ def _value(plan: Plan) -> None:
     show_chart(plan_charts.value_chart(plan), "Opening stock, intrinsic margin and option value")
     show_table(profit.value_table(plan), "Value")
     st.subheader("What more capacity is worth", anchor=False)
-    st.caption(profit.CAPACITY_CONDITION)
+    st.caption(profit.CAPACITY_CONDITION + " Tanks are valued under When to sell." * bool(plan.solver.case.tanks))
     show_table(profit.capacity_table(plan), "Capacity")
     about = f"Solves again with each capacity raised in every open {plan.units.period_word}. It takes a few seconds."
     if st.toggle("Value it at uncertain prices too", key=f"uncertain-{hash(plan.solver.case.problem)}", help=about):

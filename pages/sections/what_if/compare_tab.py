@@ -11,7 +11,7 @@ from engine.reports.comparison import PROFIT, Comparison, changed_inputs_table, 
 from engine.reports.plan.hedge import RISK_MEANING
 from engine.reports.plan.profit import gap_warning
 from engine.reports.plan.ticket import orders
-from engine.scenario import Scenario, differences, units_of
+from engine.scenario import Scenario, differences, is_by_product, units_of
 from engine.whatif.compare import Verdict
 from engine.whatif.levers import CORRELATIONS, VOLATILITIES, LeverMove, more_storage, moved, prices_key, shut_from_today
 from pages.sections.what_if.through_move import show_through_move
@@ -81,7 +81,7 @@ def _show_shocks(scenario: Scenario) -> None:
                 storage = _size("Storage (%)", 50, 1000, "Added to the input's storage capacity.") / 100
         with st.container(horizontal=True, gap="xsmall", key="shocks"):
             for index, commodity in enumerate(scenario.commodities):
-                for sign in (-1, 1):
+                for sign in () if is_by_product(commodity) else (-1, 1):
                     _scaling(commodity.name, LeverMove(prices_key(index), 1 + sign * prices, scaled=True))
             _scaling("Volatilities", LeverMove(VOLATILITIES, 1 + volatility, scaled=True))
             _scaling("Correlations", LeverMove(CORRELATIONS, 1 - correlation, scaled=True))
@@ -130,8 +130,8 @@ def _show_tables(comparison: Comparison) -> None:
     st.subheader("Profit and risk", anchor=False, help=RISK_MEANING)
     st.table(comparison.figures_text().map(md), hide_index=True)
     st.caption(
-        "Each figure is ± its standard error. With the same contracts, both cases meet the same random numbers, so a "
-        "change is usually known more exactly than either figure.",
+        "A standard error is no risk, but how well the simulation knows the change. With the same contracts both cases "
+        "meet the same random numbers, so most noise cancels. The download has every figure's standard error.",
         help=_VERDICT_HELP,
     )
     download_csv(comparison.figures_table(), "Profit and risk against base")
