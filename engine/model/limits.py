@@ -81,7 +81,9 @@ class Limits:
             self.floor[t] = max(0.0, self.floor[t + 1] + self.minimum[t] - self.procurement[t])
             self.ceiling[t] = min(self.storage, self.ceiling[t + 1] + self.processing[t] - self.tier_ends[t, 0])
         outflows = self.run_ends, self.bonuses, shortfalls
-        self.schedules = Schedules(self.tier_ends, self.premiums, rebates, *outflows, self.floor, self.ceiling)
+        schedules = self.tier_ends, self.premiums, rebates, *outflows, self.floor, self.ceiling
+        # An array in another order would have every kernel compiled again.
+        self.schedules = Schedules(*map(np.ascontiguousarray, schedules))
 
     def shortfall(self, t: int, outflow: Floats) -> Floats:
         """The premiums paid to buy in the booked sales that this outflow leaves uncovered."""
