@@ -67,7 +67,7 @@ def test_a_bad_contract_is_refused_at_its_row():
 @each_file
 def test_adding_then_removing_an_output_changes_nothing(path):
     scenario = load_scenario(path)
-    assert remove_output(add_output(scenario, "Hulls"), -1) == scenario
+    assert remove_output(add_output(scenario, "Lecithin"), -1) == scenario
 
 
 def test_removing_an_output_takes_its_rows_and_the_last_must_stay():
@@ -78,7 +78,7 @@ def test_removing_an_output_takes_its_rows_and_the_last_must_stay():
 
 @each_file
 def test_the_input_keeps_its_expected_prices_in_another_model(path):
-    scenario = load_scenario(path)
+    scenario = edit(load_scenario(path), {"book": None})
     for model, tolerance in (("spot", 1e-5), ("expected", 1e-7), ("curve", 0.04)):
         changed = with_input_model(scenario, model)
         assert input_model(changed) == model

@@ -9,7 +9,7 @@ from engine.history.backtest import Results
 from engine.history.backtest.books import LogEntry
 from engine.history.backtest.results import SeasonMean
 from engine.reports.history.backtest import tables, verdict
-from engine.scenario import load_example
+from tests.scenario.cases import SOY
 
 
 def results_of(**profits):
@@ -28,7 +28,7 @@ def results_of(**profits):
                     day, season + 1, policy, 1.0, 1.0, 0.0, not closing, closing, stocks=(0, 0, 0), **figures
                 )
                 entries.append(entry)
-    return Results(load_example(), tuple(entries))
+    return Results(SOY, tuple(entries))
 
 
 def test_a_difference_has_the_interval_of_a_paired_t_test():
