@@ -25,7 +25,13 @@ def test_the_merchandisers_three_answers_are_those_worked_out_on_paper():
     # The third bean brings 115, and its oil is beyond the tank. Oil kept for a week fetches 64, less 1.
     assert basis_bid_text(plan).startswith("The highest basis to bid for all of today's 3 units is 15.00 over Near")
     assert "The lowest basis at which to sell any of the 4 units kept is 3.00 over Near." in selling_text(plan, 0)
-    assert "More tank for Oil is worth 3.00 over the plan" in tank_text(plan, 0)
+    assert "More tank for Oil is worth 3.00 over the whole plan: another 1 unit" in tank_text(plan, 0)
+    assert [order.basis_limit for order in orders(plan)] == [
+        "Highest basis to bid: 15.00 over Near.",
+        "",
+        "Lowest basis to sell what is kept: 3.00 over Near.",
+        "",
+    ]
 
 
 def test_the_worth_of_tank_is_what_a_larger_one_adds():

@@ -1,10 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
 from engine.analysis.regions import first_real_choice
 from engine.analysis.surfaces import Standpoint
 from engine.methods.policies.names import POLICY_NAMES
-from engine.reports.plan.policy_map import policy_map, region_map
+from engine.reports.plan.policy_map import policy_map, region_map, region_text
 from engine.reports.plan.schedule import why_intrinsic_differs
 from engine.scenario import edit
 from tests.analysis.plans import MOVING, STILL, contract, plan_of, released
@@ -77,6 +79,11 @@ def test_the_last_periods_regions_turn_at_a_margin_of_zero():
     assert plane.names[0].tolist() == [
         "Run, buy only to run" if m > 0 else "Stop, hold off buying" for m in plane.margins
     ]
+    told = re.fullmatch(
+        r"With about 0 units in stock and a margin below (\S+): stop, hold off buying. From \1: run, buy only to run.",
+        region_text(plan, plane),
+    )
+    assert abs(float(told[1].replace("−", "-"))) < np.diff(plane.margins).max()
     # Its deviation after four weeks of shocks, from those of 104 of beans and 130 of oil.
     deviation = np.sqrt((20.8**2 + 32.5**2 - 2 * 0.9 * 20.8 * 32.5) * 4 / 52)
     assert np.ptp(plane.margins) == pytest.approx(6 * deviation, rel=0.05)

@@ -1,18 +1,22 @@
 """Today, Results and Policy."""
 
 import json
+import re
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from engine.analysis import profit
 from engine.base.errors import StoppedError
+from engine.reports.plan.policy_map import region_map
 from engine.scenario import edit, examples, load_example, save_scenario
 from engine.solving.solver import Solver
+from pages.sections.policy.surface_charts import regions
 from pages.shell import solvers, solving
 from pages.shell.launch import work_out_opening_advice
+from pages.widgets.fields import readable
 from pages.widgets.text import md
-from tests.analysis.plans import BOOKED, MOVING, STILL, TANK
+from tests.analysis.plans import BOOKED, MOVING, STILL, TANK, plan_of
 from tests.pages.apps import checked, enter, open_page, press, scenario_of
 
 HOSTILE = "=1+1 **bold** <b>tag</b> $x$ :red[a]"
@@ -173,3 +177,33 @@ def test_the_head_start_leaves_the_opening_page_no_advice_to_work_out(monkeypatc
     work_out_opening_advice()
     monkeypatch.setattr("engine.solving.solver.Optimized.__init__", lambda *_: 1 / 0)
     assert open_page("today").metric
+
+
+def test_standard_errors_stand_apart_from_risk_but_within_reach():
+    app = quickly("results", MOVING, **{"results-tab": "Profit distribution"})
+    (table,) = app.dataframe
+    assert list(table.value.columns) == ["Plan", "Spread", "Chance of loss (%)", "5% CVaR"]
+    deviation = json.loads(table.proto.columns)["Spread"]
+    assert deviation["label"] == "Standard deviation" and deviation["help"].count(";") == len(table.value) - 1
+
+
+def test_the_hedged_figure_says_when_basis_risk_is_left_out():
+    captions = [each.value for each in quickly("today", MOVING).caption if "One standard deviation" in each.value]
+    assert ["the main risk is left out" in each for each in captions] == [False, True]
+
+
+def test_every_region_is_named_inside_the_map_or_in_its_legend():
+    plane = region_map(plan_of(MOVING), "optimized", 2)
+    figure = regions(plane)
+    inside = {re.sub("</?b>", "", each.text).replace("<br>", " "): each for each in figure.layout.annotations}
+    assert len(inside) > 1 and set(plane.names.ravel()) <= {*inside, *(trace.name for trace in figure.data)}
+    for name, at in inside.items():
+        assert plane.names[plane.grid.stocks == at.y, plane.margins == at.x].tolist() == [name]
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(1104.8625, 1104.8625), (0.1 + 0.2, 0.3), (2 / 3, 0.666667), (21772.43376, 21772.4), (123456789.4, 123456789)],
+)
+def test_a_field_shows_what_was_typed_and_rounds_what_was_worked_out(value, shown):
+    assert readable(value) == shown
