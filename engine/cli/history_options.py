@@ -39,7 +39,7 @@ CashSeries = Annotated[
 ]
 Years = Annotated[float, typer.Option(help="The length of the calibration window.")]
 Sampling = Annotated[
-    Frequency, typer.Option(help="The length of a return. Shorter ones overstate the margin's spread.")
+    Frequency, typer.Option(help="The length of a return. Shorter ones overstate how far the margin moves.")
 ]
 Matching = Annotated[Match, typer.Option(help="Which past contract stands for each of today's.")]
 Carry = Annotated[bool, typer.Option(help="Let a calendar spread move less the nearer it is to full carry.")]

@@ -64,7 +64,7 @@ def cash_cover(run: Backtest) -> Iterator[str]:
         )
     for gap, owners in gaps.items():
         found = f"Real cash prices of {', '.join(owners)} are booked on {gap or 'every day'}."
-        yield found + " There the plan's own estimate is booked, which hides that risk." * bool(gap)
+        yield found + " Without them the plan's own estimate is booked, which hides that risk." * bool(gap)
     lacking = [name for index, name in enumerate(names) if index not in run.past.local]
     if lacking := [name for name in lacking if not (name == names[0] and run.past.series[0].cash)]:
         yield (

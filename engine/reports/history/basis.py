@@ -37,19 +37,19 @@ def tables(result: Calibration) -> dict[str, pd.DataFrame]:
     risk = table_of(
         Column("Commodity", (each.name for each in commodities)),
         Column("Deviation", (fit.deviation.mean for fit in fits), decimals=2, about="How far basis strays from usual."),
-        Column("Its error", (fit.deviation.stderr for fit in fits), decimals=2),
+        Column("Standard error", (fit.deviation.stderr for fit in fits), decimals=2),
         Column("Unit", units),
         Column(
             "Half-life", (12 * fit.half_life.mean for fit in fits), "months", 2, "Until half of a surprise is gone."
         ),
-        Column("Its error", (12 * fit.half_life.stderr for fit in fits), "months", 2),
+        Column("Standard error", (12 * fit.half_life.stderr for fit in fits), "months", 2),
         Column("Prices", (f"{len(fit.residuals):,} {'monthly' if fit.history.averaged else 'weekly'}" for fit in fits)),
         Column("Dates", (span_label(fit.history.starts[0], fit.history.ends[-1] - 1) for fit in fits)),
     )
     months = [
         Column(label, values, unit, 2)
         for each, unit, fit in found
-        for label, values in zip((each.name, f"{each.name}'s error"), fit.usual(), strict=True)
+        for label, values in zip((each.name, f"{each.name} standard error"), fit.usual(), strict=True)
     ]
     correlation, pairs = basis_correlation(fits), np.triu_indices(len(fits), 1)
     names = list(itertools.combinations((each.name for each in commodities), 2))

@@ -132,7 +132,7 @@ def warnings(result: Calibration) -> list[str]:
         found.append("The book has no place in the plan from that day, and is left out. Keep the original scenario.")
     found += [*result.unquoted, *basis.cash_doubts(result.cash), *basis.doubts(result)]
     if result.scenario and not result.spreads:
-        found.append("The window is too short to check the model's spread of the margin against history.")
+        found.append("The window is too short to check the margin's moves in the model against history.")
     return found
 
 
@@ -169,7 +169,6 @@ def _assumptions(found: Estimates) -> Iterator[str]:
             yield (
                 f"For {quotes.name}, history reaches about {np.nanmax(list(reach.values())):.0f} months ahead. From "
                 f"{beyond[0].label} on, margins are assumed to move like the furthest one quoted."
-                ""
             )
     if found.carry:
         yield (
@@ -179,8 +178,8 @@ def _assumptions(found: Estimates) -> Iterator[str]:
     if found.roll_days:
         yield (
             f"A series without contract months may jump when it rolls, so {found.roll_days} days are left out: the day "
-            "after each expiry, and exceptional moves in the three weeks before. Smaller rolls remain, and widen the "
-            "margin's spread."
+            "after each expiry, and exceptional moves in the three weeks before. Smaller rolls remain, and overstate "
+            "how far the margin moves."
         )
     elif continuous := [quotes.name for quotes in found.window.values() if not quotes.has_contracts]:
         yield (
@@ -206,8 +205,8 @@ def _doubts(found: Estimates) -> Iterator[str]:
         yield f"Some estimates rest on only about {independent.min():.0f} independent returns. {MORE_RETURNS}"
     if independent.min() < 0.8 * independent.max():
         yield (
-            "The prices cover different dates, which can overstate the margin's spread. Consider using only the "
-            "dates that all of them share (--common-days)."
+            "The prices cover different dates, which can overstate how far the margin moves. Consider using only "
+            "the dates that all of them share (--common-days)."
         )
     if repair > 1e-6:
         yield (
@@ -261,7 +260,7 @@ def _misfits(result: Calibration) -> Iterator[str]:
     for move in (*wide.values(), *narrow.values()):
         effect = (
             "some of the plan's option value is invented. Four-week returns, prices by contract and a forward curve "
-            "for the input all narrow it."
+            "for the input all lessen that."
             if move.ratio > 1
             else "the plan understates both its option value and its risk."
         )

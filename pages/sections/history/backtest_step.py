@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.base.errors import InputError
-from engine.base.formatting import with_unit
+from engine.base.formatting import decimals_for, with_unit
 from engine.history.backtest import Backtest, Results
 from engine.history.backtest.orders import backtest_rule
 from engine.history.calibration.quotes import span_label
@@ -18,7 +18,7 @@ from engine.scenario import Scenario
 from pages.sections.history import inputs
 from pages.session import state
 from pages.shell.frame import caught
-from pages.widgets.charts import POLICY_COLORS, new_chart, show_chart
+from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, new_chart, show_chart
 from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv, show_table, stamping
 from pages.widgets.text import md
@@ -27,7 +27,6 @@ _STEP = "backtest"
 # Finished and stopped runs are kept, so that going back to earlier settings finds them again.
 _RUNS_KEPT = 4
 _PREVIEW_EVERY = 0.04
-_DASHES = dict(zip(POLICY_NAMES, ("dash", "dot", "dashdot", "solid"), strict=True))
 
 
 def show_backtest(history: PriceHistory) -> None:
@@ -52,6 +51,8 @@ def show_backtest(history: PriceHistory) -> None:
         if run.progress:
             with stamping(lambda: report.stamp(run)):
                 _results(run.results(), run)
+        else:
+            st.caption(md(" ".join(report.cash_cover(run))))
 
 
 def _terms(scenario: Scenario) -> Terms:
@@ -187,24 +188,28 @@ def _results(results: Results, run: Backtest) -> None:
         download_csv(tables["Drawdown"], "Drawdown")
     with log:
         about = "Prices include basis. Committed output is booked when it is committed."
-        _table(tables["Decisions"], "Decisions", about)
-        _table(report.futures_log(results), "Futures", "The hedge after each day's trading. Negative means sold.")
+        _table(tables["Decisions"], "Decisions", about, alike=False)
+        about = "The hedge after each day's trading. Negative means sold."
+        _table(report.futures_log(results), "Futures", about, alike=False)
     for note in report.notes(run):
         st.caption(md(note))
 
 
-def _table(table: pd.DataFrame, title: str, caption: str = "") -> None:
+def _table(table: pd.DataFrame, title: str, caption: str = "", *, alike: bool = True) -> None:
+    """With `alike`, the amounts share their decimals, so that a difference has no more than what it is between."""
     if len(table):
+        amounts = table.select_dtypes(float)
+        decimals = dict.fromkeys(amounts, decimals_for(amounts.to_numpy().ravel())) if alike else None
         st.markdown(f"**{title}**")
         if caption:
             st.caption(caption)
-        show_table(table, title, key=f"{_STEP}-{title.partition(',')[0].lower()}")
+        show_table(table, title, decimals=decimals, key=f"{_STEP}-{title.partition(',')[0].lower()}")
 
 
 def _curves(curves: pd.DataFrame, title: str) -> go.Figure:
     figure = new_chart("", title, height=380, hovermode="x unified", yaxis_hoverformat=",.0f")
     for policy, values in curves.items():
-        line = {"color": POLICY_COLORS[policy], "dash": _DASHES[policy]}
+        line = {"color": POLICY_COLORS[policy], "dash": POLICY_DASHES[policy]}
         figure.add_scatter(x=curves.index, y=values, name=POLICY_NAMES[policy], line=line, mode="lines")
     return figure
 

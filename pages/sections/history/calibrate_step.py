@@ -122,7 +122,7 @@ def _fit(result: Calibration, scenario: Scenario) -> None:
             x=rows["weeks"], y=rows["history"], name="History", mode="markers", error_y=bars, marker_color=_GREY
         )
         figure.add_scatter(x=rows["weeks"], y=rows["model"], name="Calibrated", line_color=GAIN_COLOR)
-        if result.changes:
+        if result.changes and rows["before"].notna().any():
             now = {"color": series_color(1), "dash": "dot"}
             figure.add_scatter(
                 x=rows["weeks"], y=rows["before"] * rows["history"], name="Scenario now", line=now, mode="lines"
@@ -131,7 +131,7 @@ def _fit(result: Calibration, scenario: Scenario) -> None:
         figure.update_yaxes(rangemode="tozero", hoverformat=",.2f")
         with column:
             st.markdown(f"**{md(title)}**")
-            show_chart(figure, f"The model's spread against history's: {title}")
+            show_chart(figure, f"The model's typical move against history's: {title}")
     download_csv(report.tables(result)["Model against history"], "Model against history")
 
 
@@ -200,7 +200,9 @@ def _volatility_chart(estimates: Estimates, scenario: Scenario) -> go.Figure:
             y=rows["volatility"],
             name=chart_text(scenario.commodities[index].name),
             text=rows["label"].map(chart_text),
+            mode="lines+markers",
             line_color=series_color(index),
+            marker={"symbol": index, "size": 8},
             hovertemplate="%{text}: %{y:.1f}%<extra></extra>",
         )
     return figure

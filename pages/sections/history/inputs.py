@@ -100,7 +100,7 @@ def window_years(step: str) -> float:
 
 
 def frequency(step: str) -> Frequency:
-    about = "Much of a day's or a week's move in the margin is soon undone, so short moves overstate its spread."
+    about = "Much of a day's or a week's move in the margin is soon undone, so short moves overstate its risk."
     return _pick("Measure price moves over", _FREQUENCIES, about, f"{step}-frequency")
 
 
