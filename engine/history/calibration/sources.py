@@ -69,6 +69,9 @@ def by_name(chosen: Mapping[str, str], commodities: Sequence[Input | Output]) ->
 def match_series(scenario: Scenario, series: Mapping[str, Quotes], chosen: Mapping[str, str]) -> dict[int, Quotes]:
     """By position, a series for each commodity but the by-products. `chosen` overrides the suggestions, by name."""
     wanted, matched = by_name(chosen, scenario.commodities), {}
+    if flat := wanted.keys() - {scenario.commodities[index].name for index in scenario.correlated}:
+        name = min(flat)
+        raise InputError(f'{name} has a flat price and no futures. Give its cash price with --cash "{name}=SERIES".')
     for index in scenario.correlated:
         commodity = scenario.commodities[index]
         text = wanted.get(commodity.name) or suggest_series(series, commodity)
