@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from engine.base.errors import InputError
+from engine.cli import main
 from engine.scenario import (
     PLANT_KINDS,
     PlantAnswers,
@@ -17,9 +18,12 @@ from engine.scenario import (
     cash_curve,
     dump_scenario,
     edit,
+    load_scenario,
     new_plant,
+    next_week,
     other_kind,
     parse_scenario,
+    save_scenario,
     scenario_warnings,
     to_problem,
     update_quotes,
@@ -159,6 +163,21 @@ def test_what_has_no_futures_is_not_hedged_until_it_is_given_a_lot_size():
 def test_cash_does_not_jump_by_the_spread_when_the_contract_rolls():
     futures, cash, _ = cash_curve(made().scenario, 0)
     assert np.diff(futures).max() == 9 and np.abs(np.diff(cash)).max() < 1.5
+
+
+def test_an_assumed_basis_stays_so_through_a_roll_and_a_given_one_does_not_become_so():
+    moved = next_week(made(answers=replace(SOY_ANSWERS, basis={1: 2})).scenario, 0, [0, 0], 4).scenario
+    assert moved.outputs[0].bids[0].basis == 0
+    assert assumptions(moved)[0].figures == "Soybeans -9 ¢/bu; Oil -0.25 ¢/lb"
+
+
+def test_calibrating_ends_the_assumed_volatilities_and_correlations(tmp_path):
+    before, after = tmp_path / "before.toml", tmp_path / "after.toml"
+    save_scenario(made().scenario, before)
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["calibrate", "--simulated", "--no-prices", "--scenario", str(before), "--save", str(after)])
+    was, now = ({each.key for each in assumptions(load_scenario(path))} for path in (before, after))
+    assert {"volatility", "correlation"} <= was - now and {"yield", "storage_capacity"} <= now
 
 
 def test_nothing_of_an_example_is_in_it():

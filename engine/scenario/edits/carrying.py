@@ -7,7 +7,7 @@ from ..schema.basis import bid_contract
 from ..schema.book_rows import Book, BookedFutures, BookedPurchase, BookRow
 from ..schema.booked import Booked, booked, delivery_days
 from ..schema.declarations import tidy
-from ..schema.model import Scenario
+from ..schema.model import Data, Scenario
 from ..schema.tables import Bid, Contract, Horizon, Input, Output, delivery_period
 
 _NO_DATES = {"first_date": None, "last_date": None, "month": None}
@@ -89,6 +89,12 @@ def moved_bids(scenario: Scenario, commodity: int, horizon: Horizon, shift: int)
             changes |= {} if live else {"contract": None}
         bids.append(bid.model_copy(update=changes))
     return bids
+
+
+def keep_basis_assumed(table: Data, before: Input | Output) -> None:
+    """An assumed bid that a roll has restated in `table` is no more the planner's own than it was."""
+    if before.assumed and [bid.basis for bid in before.bids] == [before.assumed.basis] and table["bids"]:
+        table["assumed"]["basis"] = table["bids"][0].basis
 
 
 def bids_against(scenario: Scenario, commodity: int, contracts: list[Contract]) -> list[Bid]:

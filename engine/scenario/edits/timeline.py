@@ -16,7 +16,7 @@ from ..schema.display import units_of
 from ..schema.model import Data, Scenario, build_scenario, build_table, commodity_tables, editable, plain
 from ..schema.tables import Contract, Horizon, Input, Output, commodity_path, delivery_period
 from ..schema.values import MAX_CONTRACTS
-from .carrying import moved_bids, moved_book, numbered_book
+from .carrying import keep_basis_assumed, moved_bids, moved_book, numbered_book
 from .cash import with_bids_as_basis
 from .restructuring import matrix_rows, rebuild
 
@@ -202,6 +202,7 @@ def _retimed(scenario: Scenario, horizon: Horizon, shift: int, stocks: Sequence[
     tables = commodity_tables(data)
     for index, table in enumerate(tables):
         table["bids"] = moved_bids(scenario, index, horizon, shift)
+        keep_basis_assumed(table, scenario.commodities[index])
     for table, stock in zip(tables, stocks, strict=False):
         table["inventory"] = stock
     kept = [
