@@ -43,7 +43,7 @@ def show_files() -> None:
     )
 
 
-start_page("Scenarios", "A scenario is everything on the Prices and Plant pages. Save this one, or open another.")
+start_page("Scenarios", "A scenario is a plant with its prices and its book. Save this one, or open another.")
 show_save_form()
 show_report()
 saved_tab, examples_tab, files_tab = st.tabs(["Saved", "Examples", "Download or upload"], key="scenarios-tab")

@@ -17,7 +17,10 @@ def show_board_crush(scenario: Scenario) -> None:
         return
     units, rows, cost = units_of(scenario).input, board_crush(scenario), scenario.plant.processing_cost
     st.caption(
-        md(f"What the outputs of each unit of {units.name} fetch on the board, less its price. Basis is left out.")
+        md(
+            f"What the outputs of each unit of {units.name} fetch on the board, less its price. "
+            "Basis and by-products are left out."
+        )
     )
     names = distinct([chart_text(row.name) for row in rows])
     figure = new_chart("", units.price, height=300, hovermode="x unified")

@@ -11,7 +11,15 @@ from engine.base.formatting import with_unit
 from engine.scenario import Scenario, compact, edit, per_period, slot_at, units_of
 from pages.widgets import fields
 
+SIX_FIGURES = "%,.6g"
 _TALLEST_GRID = 388
+
+
+def quantity_format(scenario: Scenario) -> str:
+    """For a column of the input's quantities: whole units, unless the plant is counted in a few large ones."""
+    plant = scenario.plant
+    largest = max(*per_period(plant.procurement_capacity, 1), *per_period(plant.processing_capacity, 1))
+    return "%,.0f" if largest >= 1000 else SIX_FIGURES
 
 
 def period_names(scenario: Scenario, count: int) -> list[str]:
@@ -55,6 +63,11 @@ def period_grid(scenario: Scenario, label: str, key: str, schedules: Sequence[st
                 changes[slot.key] = values if listed else compact(values)
         return edit(current, changes)
 
-    layout = {head: st.column_config.NumberColumn(help=slot.help, format="%,.8g") for head, slot in columns.items()}
+    layout = {
+        head: st.column_config.NumberColumn(
+            help=slot.help, format=quantity_format(scenario) if slot.declared.dimension.is_quantity else SIX_FIGURES
+        )
+        for head, slot in columns.items()
+    }
     height = _TALLEST_GRID if count > 10 else "auto"
     fields.grid(label, key, frame, change, column_config=layout, disabled=[word], height=height)

@@ -35,11 +35,11 @@ def test_a_pasted_sheet_is_shown_first_and_basis_risk_starts_from_the_measured_v
 
 def test_an_output_gets_a_tank_and_changes_how_it_is_sold():
     tab = Tab("Outputs")
-    tab.enter("Oil is sold", "prompt")
+    tab.enter("Sale of Oil", "prompt")
     assert tab.enter("Oil tank", 38e6).outputs[1].storage_capacity == 38e6
     assert "38,000,000 lb, or 30 days at full capacity" in [caption.value for caption in tab.app.caption]
-    assert tab.enter("Oil is sold", "flat").outputs[1].price == pytest.approx(45.35)
-    oil = tab.enter("Oil is sold", "forward").outputs[1]
+    assert tab.enter("Sale of Oil", "flat").outputs[1].price == pytest.approx(45.35)
+    oil = tab.enter("Sale of Oil", "forward").outputs[1]
     assert (oil.sale, oil.storage_capacity, oil.price, oil.contracts[0].price) == ("forward", 0, None, 45.35)
     tab.enter("Name of the new output", "Hulls")
     tab.enter("Its flat price", 6)

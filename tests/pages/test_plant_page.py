@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.scenario import examples, load_scenario, to_problem
+from engine.scenario import edit, examples, load_scenario, to_problem
 from tests.pages.apps import enter, open_page, press, scenario_of
 from tests.scenario.cases import PAPER, SOY
 
@@ -55,13 +55,14 @@ def test_shutting_the_plant_zeroes_just_those_weeks():
 
 
 def test_the_interest_rate_and_the_discount_factor_follow_each_other():
-    tab = Tab("Costs")
-    assert tab.enter("Interest rate", 10).horizon.beta == pytest.approx(1.1 ** (-1 / 52))
-    assert tab.app.number_input(key="horizon.discount_factor").value == pytest.approx(0.998169)
+    tab = Tab("Costs", edit(SOY, {"horizon.discount_factor": 0.999}))
+    assert tab.app.number_input(key="horizon.annual_interest_rate").value == pytest.approx(5.3403)
     tab.enter("Discount factor", 1)
     assert tab.app.number_input(key="horizon.annual_interest_rate").value == 0
     tab.enter("Discount factor", 1e-9)
     assert tab.app.number_input(key="horizon.annual_interest_rate").value is None
+    assert tab.enter("Interest rate", 10).horizon.beta == pytest.approx(1.1 ** (-1 / 52))
+    assert not [box for box in tab.app.number_input if box.label.startswith("Discount factor")]
 
 
 def test_an_output_is_added_and_removed():

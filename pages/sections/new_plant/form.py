@@ -90,10 +90,12 @@ def ask_for_figures(name: str, kind: PlantKind, blank: Scenario) -> PlantAnswers
         about = "Storage, insurance and shrink on a unit kept for a week. Interest is counted separately."
         holding = _money("Holding cost", source, blank, " a week", help=about, placeholder="Assumed")
     stocks, basis, prices = {}, {}, {}
-    for index, (material, own, place) in enumerate(zip(kind.materials, units, st.columns(5), strict=False)):
-        with place:
-            if material.volatility is not None:
+    above, below = (st.columns(max(len(units), 4), vertical_alignment="bottom") for _ in range(2))
+    for index, (material, own) in enumerate(zip(kind.materials, units, strict=True)):
+        if material.volatility is not None:
+            with above[index]:
                 stocks[index] = _quantity(f"{own.name} in stock", own, placeholder="None" if index else None)
+        with below[index]:
             if material.is_listed:
                 about = "Your cash price today less the nearest futures. Left empty, it is assumed to be zero."
                 basis[index] = _money(f"{own.name} basis", own, blank, help=about, placeholder="Assumed zero")

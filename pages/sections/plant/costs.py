@@ -9,6 +9,7 @@ from engine.base.errors import InputError
 from engine.base.formatting import with_unit
 from engine.scenario import Output, Scenario, commodity_key, edit, units_of
 from pages.widgets import fields
+from pages.widgets.periods import SIX_FIGURES, quantity_format
 
 
 def show_costs(scenario: Scenario) -> None:
@@ -19,8 +20,8 @@ def show_costs(scenario: Scenario) -> None:
         fields.declared(scenario, "plant.processing_cost")
         rate = 1 / yearly_factor - 1 if yearly_factor >= 0.5 else None
         fields.declared(scenario, "horizon.annual_interest_rate", value=rate, step=0.25, placeholder="Over 100")
-        factor = horizon.discount_factor or round(horizon.beta, 6)
-        fields.declared(scenario, "horizon.discount_factor", value=factor, step=0.0001)
+        if horizon.annual_interest_rate is None:
+            fields.declared(scenario, "horizon.discount_factor", step=0.0001)
     with right:
         for index, commodity in enumerate(scenario.commodities):
             if not (isinstance(commodity, Output) and commodity.sale == "prompt" and not commodity.storage_capacity):
@@ -65,7 +66,7 @@ def _show_premiums(scenario: Scenario) -> None:
         change,
         num_rows="dynamic",
         column_config={
-            header: st.column_config.NumberColumn(help=text, format="%,.10g", required=True)
-            for header, text in helps.items()
+            header: st.column_config.NumberColumn(help=text, format=shown, required=True)
+            for (header, text), shown in zip(helps.items(), (quantity_format(scenario), SIX_FIGURES), strict=True)
         },
     )

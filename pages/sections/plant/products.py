@@ -80,7 +80,9 @@ def _show_output(scenario: Scenario, position: int) -> None:
             _show_yield_unit(scenario, position)
     with right if output.unit else middle:
         way, change = output.sale if output.contracts else "flat", functools.partial(_sold, position=position)
-        fields.declared(scenario, f"{key}.sale", change, value=way, names=_SALES, restructures=True)
+        fields.declared(
+            scenario, f"{key}.sale", change, label=f"Sale of {output.name}", value=way, names=_SALES, restructures=True
+        )
     if output.sale == "prompt":
         left, middle, _ = st.columns(3)
         with left:

@@ -107,7 +107,8 @@ def _show_commodity(scenario: Scenario, index: int, converts: bool) -> None:
         fields.declared(scenario, traded, _sets_or_clears(traded), value=commodity.commodity or "", names=_FUTURES)
     with third:
         lot = f"{key}.lot_size"
-        fields.declared(scenario, lot, _sets_or_clears(lot), placeholder="No future", note="")
+        size = commodity.lot_size or (commodity.lot and round(commodity.lot, 2))
+        fields.declared(scenario, lot, _sets_or_clears(lot), value=size, placeholder="No future", note="")
     if not (commodity.unit and commodity.price_unit):
         return
 

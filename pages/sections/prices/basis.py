@@ -25,6 +25,7 @@ from engine.scenario import (
     units_of,
     with_bids,
 )
+from pages.sections.prices.curves import price_format
 from pages.session import state
 from pages.session.workspace import Edit, reason
 from pages.widgets import fields
@@ -90,11 +91,12 @@ def _show_bids(scenario: Scenario, commodity: int) -> None:
         + " beyond the last."
         + " The first bids take the place of any other basis." * (not owner.bids)
     )
+    shown = price_format(scenario, commodity)
     columns = (
         kinds.TextColumn(required=True, help="Such as Jan, Jan 27 or Feb-Mar."),
-        kinds.NumberColumn(required=True, format="%,.10g", help="The cash price less the futures price."),
+        kinds.NumberColumn(required=True, format=shown, help="The cash price less the futures price."),
         kinds.TextColumn(help="The futures month, such as H or Mar 2027. Left empty, it is the nearest on delivery."),
-        kinds.NumberColumn(disabled=True, format="%,.10g", help="That contract's price plus the basis."),
+        kinds.NumberColumn(disabled=True, format=shown, help="That contract's price plus the basis."),
     )
     change, layout = functools.partial(with_bid_frame, commodity=commodity), dict(zip(frame, columns, strict=True))
     fields.grid(

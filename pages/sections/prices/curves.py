@@ -50,19 +50,19 @@ def _columns(scenario: Scenario, commodity: int) -> dict[str, Any]:
     return {
         head.name: kinds.TextColumn(required=True, help="A month such as Mar 2027 or ZSH27, or any name."),
         head.timing: timing,
-        head.price: kinds.NumberColumn(required=True, format=_price_format(scenario, commodity), help="Today's price."),
+        head.price: kinds.NumberColumn(required=True, format=price_format(scenario, commodity), help="Today's price."),
         head.volatility: kinds.NumberColumn(
             format="%.1f",
             help="How widely the price moves in a year: type 22 for 22%. Left empty, a new row takes the one above. "
             "The History page estimates it from your prices.",
         ),
         head.basis: kinds.NumberColumn(
-            format=_price_format(scenario, commodity), help="Your price less the futures price. It may be negative."
+            format=price_format(scenario, commodity), help="Your price less the futures price. It may be negative."
         ),
     }
 
 
-def _price_format(scenario: Scenario, commodity: int) -> str:
+def price_format(scenario: Scenario, commodity: int) -> str:
     return "%,.4f" if scenario.commodities[commodity].contracts[0].price < 20 else "%,.2f"
 
 
