@@ -97,7 +97,7 @@ def ask_for_figures(name: str, kind: PlantKind, blank: Scenario) -> PlantAnswers
                 stocks[index] = _quantity(f"{own.name} in stock", own, placeholder="None" if index else None)
         with below[index]:
             if material.is_listed:
-                about = "Your cash price today less the nearest futures. Left empty, it is assumed to be zero."
+                about = "Your cash price today less the nearest futures that you paste. Left empty, zero is assumed."
                 basis[index] = _money(f"{own.name} basis", own, blank, help=about, placeholder="Assumed zero")
             elif material.volatility is None:
                 about = "A by-product, sold at this flat price. Left empty, it is left out of the margin."
