@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from .analysis.hedge import Position
+from .analysis.position import profit_split
 from .analysis.profit import Gap, net_profit
 from .analysis.risk import policy_risk
 from .base.errors import InputError
@@ -65,6 +66,7 @@ class Result:
     `profit` and `gap` are the optimized policy's, net of opening stock. `policies`, `bounds` and `intrinsic` count all
     cash flows, the sale of opening stock included. `bounds["published"]` is None beyond the paper's model. `seconds`
     leaves out start-up and compilation. `risk` has "as_booked", with the book's futures alone, and "hedged".
+    `locked_in`, which is not simulated, and `still_open` add up to `profit`.
     """
 
     today: Today
@@ -75,6 +77,8 @@ class Result:
     intrinsic: float
     risk: dict[str, ProfitRisk]
     hedge: tuple[HedgeRow, ...]
+    locked_in: float
+    still_open: Estimate
     seconds: float = field(compare=False)
     _plan: Plan = field(repr=False, compare=False)
 
@@ -104,7 +108,7 @@ def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress)
     names = [output.name for output in scenario.outputs]
     commit = dict(zip(names, decision.commit, strict=True))
     buy_in = {name: quantity for name, quantity in zip(names, decision.bought_in, strict=True) if quantity}
-    plan = Plan(scenario, solver)
+    plan, split = Plan(scenario, solver), profit_split(solver)
     return plan, Result(
         today=Today(decision.buy, decision.process, commit, decision.resell, buy_in),
         profit=net_profit(solver.case, scores),
@@ -117,6 +121,8 @@ def solve_plan(scenario: Scenario, seed: int, accuracy: str, progress: Progress)
         intrinsic=solver.intrinsic().value,
         risk={"as_booked": _risk(plan, False), "hedged": _risk(plan, True)},
         hedge=tuple(_hedge_row(plan, position) for position in open_positions(plan)),
+        locked_in=split.locked_in,
+        still_open=split.open,
         seconds=time.perf_counter() - start,
         _plan=plan,
     )

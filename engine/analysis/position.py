@@ -105,6 +105,8 @@ def planned_flows(scenario: Scenario, solver: Solver, months: range) -> list[lis
 
 def profit_split(solver: Solver) -> ProfitSplit:
     case, market = solver.case, solver.case.market
+    if not (case.problem.deliveries or case.problem.holdings):
+        return ProfitSplit(0.0, 0.0, 0.0, net_profit(case, solver.scores()))
     run, periods = priced_run(case), range(case.steps)
     cash = np.array([[each.at(t, market.expected(t)[:, None])[0] for t in periods] for each in case.cash])
     margin = float((case.net_value(cash[1:]) - cash[0]) * case.discount ** np.arange(case.steps) @ run)

@@ -1,5 +1,6 @@
 """`crushplan book`: bring positions and deals into the book, and print the position."""
 
+import re
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 RowKind = StrEnum("RowKind", ["positions", "trades", "deals"])
 DayOrder = StrEnum("DayOrder", ["dmy", "mdy", "ymd"])
 Mark = StrEnum("Mark", ["point", "comma"])
+# Of the rows that hold no position. Every row that may hold one is shown.
+_MOST_SHOWN = 50
 
 
 def book(
@@ -68,7 +71,8 @@ def book(
         plan = solve_plan(scenario, seed, accuracy.value, options.Announcer())[0]
         notes += [locked_in_sentence(plan), LOCKED_IN_MEANING]
     table = position_table(scenario, plan)
-    print(csv_text(table).rstrip("\n") if as_csv else as_text(table).to_string(index=False))
+    brief = table.drop(columns=[header for header in table if re.search("with plan|standard error", header)])
+    print(csv_text(table).rstrip("\n") if as_csv else as_text(brief).to_string(index=False))
     rolls = [roll_sentence(scenario, roll) for roll in rolls_due(scenario)]
     print_remarks(notes, [*map(str, scenario_warnings(scenario)), *rolls], {})
 
@@ -80,5 +84,7 @@ def _tell_of(read: "BookImport") -> None:
         (each.fault, f"{each.place}, row {each.row} is left out ({each.text}): {each.reason}")
         for each in read.set_aside
     ]
-    notes = [import_summary(read), *read.notes, *(text for fault, text in rows if not fault)]
+    idle = [text for fault, text in rows if not fault]
+    more = [f"{len(idle) - _MOST_SHOWN:,} more totals or repeats are left out."] * (len(idle) > _MOST_SHOWN)
+    notes = [import_summary(read), *read.notes, *idle[:_MOST_SHOWN], *more]
     print_remarks(notes, [*read.warnings, *(text for fault, text in rows if fault)], {})

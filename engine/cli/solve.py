@@ -53,7 +53,7 @@ def solve(
 
 
 def _as_json(result: "Result", stamp: "Stamp") -> str:
-    names = ("policies", "bounds", "intrinsic", "risk", "hedge", "seconds", "profit", "gap")
+    names = ("policies", "bounds", "intrinsic", "risk", "hedge", "seconds", "profit", "locked_in", "still_open", "gap")
     about = {"plant": stamp.plant, "plan_date": stamp.day, "warnings": stamp.warnings}
     today = {key: value for key, value in vars(result.today).items() if value or key not in ("resell", "buy_in")}
     return json.dumps(
@@ -62,6 +62,7 @@ def _as_json(result: "Result", stamp: "Stamp") -> str:
 
 
 def _as_text(plan: "Plan") -> str:
+    from ..reports.book.position import locked_in_sentence
     from ..reports.plan.hedge import risk_text
     from ..reports.plan.limits import next_commitment
     from ..reports.plan.profit import headline, policies_table
@@ -78,5 +79,6 @@ def _as_text(plan: "Plan") -> str:
         lines.append(wrapped(f"{order.reason} {order.close_call}", "    "))
     profit, sureness = headline(plan)
     lines += ["", wrapped(next_commitment(plan)), "", f"Expected profit: {profit}", wrapped(sureness, "    ")]
+    lines += [wrapped(locked_in_sentence(plan), "    ")] if plan.scenario.book else []
     lines += [wrapped(risk_text(plan), "    "), ""]
     return "\n".join([*lines, as_text(policies_table(plan, brief=True)).to_string(index=False, col_space=18)])

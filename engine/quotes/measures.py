@@ -1,6 +1,7 @@
 """Units of quantity and money: their spellings and their sizes."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..base.errors import shown, suggestion
 from ..base.formatting import CURRENCY_SYMBOLS
@@ -97,6 +98,7 @@ def is_currency_code(text: str) -> bool:
     return len(text) == 3 and text.isascii() and text.isalpha() and text.isupper()
 
 
+@lru_cache(maxsize=256)
 def price_unit(text: str) -> PriceUnit:
     money, slash, per = (part.strip() for part in text.replace(" per ", "/").partition("/"))
     known = money.casefold() in _CENTS + _DOLLARS or money in CURRENCY_SYMBOLS.values() or is_currency_code(money)

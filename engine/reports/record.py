@@ -5,8 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..model.accuracy import ACCURACIES
-from ..scenario import Scenario, dump_scenario
+from ..scenario import Scenario, dump_scenario, rows_of
 from ..version import VERSION
+from .book.deals import offers_table
+from .book.position import locked_in_table, position_table
+from .book.rows import rows_table
 from .comparison import Comparison
 from .plan import Plan
 from .plan.hedge import effort_table, hedge_caveat, hedge_table, risk_sources_table, risk_table, spreads_table
@@ -38,11 +41,18 @@ _IF_ANY: dict[str, Callable[[Plan], pd.DataFrame]] = {
     "Selling from tanks": selling_table,
     "Crush spreads": spreads_table,
 }
+_OF_A_BOOK: dict[str, Callable[[Plan], pd.DataFrame]] = {
+    "Position": lambda plan: position_table(plan.scenario, plan),
+    "Locked in": locked_in_table,
+    "Offer sheet": offers_table,
+    "Book": lambda plan: rows_table(plan.scenario, rows_of(plan.scenario)),
+}
 
 
 def all_tables(plan: Plan) -> dict[str, pd.DataFrame]:
-    """`TABLES`, and those of `_IF_ANY` that have a row."""
-    extra = {name: table for name, build in _IF_ANY.items() if not (table := build(plan)).empty}
+    """`TABLES`, and those of `_IF_ANY` and `_OF_A_BOOK` that have a row."""
+    builders = _IF_ANY | (_OF_A_BOOK if plan.scenario.book else {})
+    extra = {name: table for name, build in builders.items() if not (table := build(plan)).empty}
     return {name: build(plan) for name, build in TABLES.items()} | extra
 
 

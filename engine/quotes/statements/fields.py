@@ -140,6 +140,7 @@ def counted_in(text: str) -> str:
     return next((found.key for word in parts if (found := _measure(word))), "")
 
 
+@lru_cache(maxsize=4096)
 def scale_of(heading: str) -> float:
     """1,000 for a heading such as "Bushels (000s)"."""
     return 1000.0 if _THOUSANDS.search(heading) else 1e6 if _MILLIONS.search(heading) else 1.0

@@ -19,7 +19,11 @@ OFFERS_MEANING = (
     "and offer outputs at no less. It comes from the plan's fitted values, and includes no margin for you. "
     "Price a larger deal by itself, on the Book page."
 )
+_CAUTIOUS = (
+    "The run falls short in part of the month. The plant would stock up for a deal, which this sheet does not see."
+)
 DEAL_LEAVES_OUT = "The break-even includes no margin for you, and nothing for credit, freight or quality."
+_PAST_THE_END = " Deliveries from the plan's last period on are taken at the market, whatever the plant can make."
 
 
 def price_places(scenario: Scenario, commodity: int) -> int:
@@ -35,13 +39,17 @@ def offers_table(plan: Plan) -> pd.DataFrame:
     units = [plan.units.commodities[each.deal.commodity] for each in offers]
     places = max((price_places(plan.scenario, each.deal.commodity) for each in offers), default=2)
     figures = [
-        [of.to_quoted * value for value in (at.basis.mean, at.market_basis, at.flat_price.mean, at.basis.stderr)]
+        [
+            round(of.to_quoted * value, 8)
+            for value in (at.basis.mean, at.market_basis, at.flat_price.mean, at.basis.stderr)
+        ]
         if (at := each.break_even)
         else [math.nan] * 4
         for each, of in zip(offers, units, strict=True)
     ]
     basis, market, flat, error = zip(*figures, strict=True) if figures else [()] * 4
     against = [each.deal.contract for each in offers]
+    notes = ["May be too high: price the deal" * each.cautious for each in offers]
     return table_of(
         Column("Commodity", [each.name for each in units]),
         Column("Side", ["Offer" if each.deal.commodity else "Bid" for each in offers]),
@@ -54,6 +62,7 @@ def offers_table(plan: Plan) -> pd.DataFrame:
         Column("Price unit", [each.price for each in units]),
         Column("Quantity", sizes := [each.deal.quantity for each in offers], decimals=decimals_for(sizes)),
         Column("Unit", [each.quantity for each in units]),
+        Column("Note", notes, about=_CAUTIOUS) if any(notes) else None,
     )
 
 
@@ -89,7 +98,7 @@ def deal_sentences(scenario: Scenario, priced: PricedDeal) -> list[str]:
         f"from {units.period_text(deal.first_period)}.",
         f"It breaks even at {text(at.flat_price.mean)} flat, or {text(at.basis.mean, True)} against {against} "
         f"(standard error {text(at.basis.stderr)}). {'Ask no less' if sale else 'Pay no more'}.",
-        why,
+        why + _PAST_THE_END * (deal.last_period >= scenario.horizon.periods),
     ]
 
 

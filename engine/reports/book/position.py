@@ -90,7 +90,7 @@ def locked_in_table(plan: Plan) -> pd.DataFrame:
 def locked_in_sentence(plan: Plan) -> str:
     split = profit_split(plan.solver)
     locked, open_ = (money(each, plan.currency, compact=True) for each in (split.locked_in, split.open.mean))
-    return f"The book has locked in {locked}, and {open_} is still open."
+    return f"The book has locked in {locked}, but for basis that is not yet fixed, and {open_} is still open."
 
 
 def roll_sentence(scenario: Scenario, roll: Roll) -> str:

@@ -47,7 +47,7 @@ def import_summary(read: BookImport) -> str:
         "new": len(read.added),
         "already in the book": len(read.known),
         "replaced or closed": len(read.removed),
-        "totals or repeats": len(read.set_aside) - faults,
+        "skipped as totals, repeats or text": len(read.set_aside) - faults,
         "left out": faults,
     }
     return "Rows: " + ", ".join(f"{count:,} {what}" for what, count in counts.items() if count or what == "new") + "."

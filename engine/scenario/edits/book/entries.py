@@ -41,6 +41,14 @@ class ReadRow:
     row: BookRow
 
 
+def owner_of(scenario: Scenario, text: str, key: str | None) -> int | None:
+    """The position of the commodity with this name, or else of the only one that is this known commodity."""
+    if text and (index := scenario.position_of(text)) is not None:
+        return index
+    keys = [each.commodity or commodity_in(each.name)[0] for each in scenario.commodities]
+    return keys.index(key) if key and keys.count(key) == 1 else None
+
+
 class ListingReader:
     """`rows` and `aside` hold every line but the totals. `remarks` has the rows that each warning is about."""
 
@@ -55,6 +63,7 @@ class ListingReader:
         self.remarks: dict[str, list[int]] = {}
         self.unnamed: set[Line] = set()
         self._file, self._named = file, functools.cache(self._identify)
+        self._owner = functools.partial(owner_of, scenario)
         self._contract = functools.cache(self._contract_name)
         self._lots = [commodity.lot for commodity in scenario.commodities]
         lines = [line for line in listing.lines if not line.is_total]
@@ -163,12 +172,6 @@ class ListingReader:
         contract = max(months, key=lambda each: each.year_digits > 0, default=None)
         return owners.pop(), Instrument(None, contract, min((each.share for each in found), default=1.0))
 
-    def _owner(self, text: str, key: str | None) -> int | None:
-        if text and (index := self.scenario.position_of(text)) is not None:
-            return index
-        keys = [each.commodity or commodity_in(each.name)[0] for each in self.scenario.commodities]
-        return keys.index(key) if key and keys.count(key) == 1 else None
-
     def _contract_name(self, index: int, named: ContractName | None, text: str, after: date | None) -> str:
         commodity = self.scenario.commodities[index]
         position = contract_position(commodity, text, None) if text else None
@@ -199,7 +202,7 @@ class ListingReader:
         """The signed amount, what it is counted in, and "week" or the like if it is due that often."""
         name = next(name for name in QUANTITY_FIELDS if name in line.numbers)
         unit, headings = line.cells.get("unit", ""), self.listing.headings
-        unit = "" if split_unit(unit)[1] else unit
+        unit = "" if unit and split_unit(unit)[1] else unit
         texts = (line.beside.get(name, ""), unit, headings[name], headings.get("quantity", ""))
         counted = next(filter(None, map(counted_in, texts)), "")
         foreign = not counted_in(unit) and unit.casefold() not in ("", "unit", "units") and not self._is_futures(line)

@@ -4,12 +4,14 @@ import re
 from typing import Any
 
 from ....base.errors import InputError, shown, suggestion
+from ....quotes.cells.naming import commodity_in
 from ....quotes.statements.deliveries import date_order_of, window_in
 from ...schema.book_rows import Book, BookedPurchase
 from ...schema.booked import booked
 from ...schema.declarations import tidy
 from ...schema.model import Scenario
 from ...schema.tables import delivery_period
+from .entries import owner_of
 from .trading import book_row
 
 
@@ -23,7 +25,7 @@ def proposed_deal(
     counterparty: str | None = None,
 ) -> BookedPurchase:
     """`delivery` is a month, dates, periods, or a range. With no `contract`, it is the first to outlast the deal."""
-    index = scenario.position_of(commodity)
+    index = owner_of(scenario, commodity, commodity_in(commodity)[0])
     if index is None:
         names = [each.name for each in scenario.commodities]
         raise InputError(f"The plant has no {shown(commodity)}. {suggestion(commodity, names)}")

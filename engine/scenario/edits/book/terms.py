@@ -21,8 +21,8 @@ class TermsReader:
     def __init__(
         self, scenario: Scenario, listing: Listing, placed: list[tuple[Line, int]], remark: Callable[[str, Line], None]
     ) -> None:
-        self._scenario, self._listing, self._placed, self._remark = scenario, listing, placed, remark
-        self._commodities = scenario.commodities
+        self._listing, self._placed, self._remark = listing, placed, remark
+        self._commodities, self._currency = scenario.commodities, scenario.currency_code
         self._stated, self._column = functools.cache(self._stated_factor), functools.cache(self._basis_factor)
         self._in_dollars = functools.cache(self._prices_in_hundreds)
 
@@ -31,7 +31,7 @@ class TermsReader:
         if not line.numbers.get(name):
             return None
         commodity, stated = self._commodities[index], self._stated_for(line, name, index)
-        if any("/" in (split_unit(text)[1] or "") for text in self._beside(line, name)):
+        if sizes.unit != 1 and any("/" in (split_unit(text)[1] or "") for text in self._beside(line, name)):
             sizes = sizes._replace(unit=1.0)
         price, how = amounts.mended_price(commodity, line.numbers[name], stated, sizes)
         self._remark(how and f"{commodity.name} prices under {self._listing.headings[name]} are read {how}", line)
@@ -113,10 +113,10 @@ class TermsReader:
     def _stated_factor(self, index: int, texts: tuple[str, ...]) -> float | None:
         units = [unit for text in texts if (unit := split_unit(text)[1])]
         stated = max(units, key=lambda unit: "/" in unit, default="")
-        return amounts.stated_factor(self._commodities[index], stated, self._scenario.currency_code)
+        return amounts.stated_factor(self._commodities[index], stated, self._currency)
 
     def _stated_for(self, line: Line, name: str, index: int) -> float | None:
-        currency, own = line.cells.get("currency", "").upper(), self._scenario.currency_code
+        currency, own = line.cells.get("currency", "").upper(), self._currency
         if len(currency) == 3 and own not in (None, currency) and currency not in ("USX", "USC", "US$"):
             raise InputError(f"It is priced in {currency}, and the plant in {own}. Convert it.")
         return self._stated(index, self._beside(line, name))
