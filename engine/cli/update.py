@@ -50,7 +50,8 @@ def update(
     """Put a day's quotes into a scenario's curves, and print what changes."""
     from ..quotes.cells.workbooks import MOST_BYTES
     from ..quotes.reading.reader import load_price_file
-    from ..scenario import differences, keep_plan, load_scenario, save_scenario, update_quotes
+    from ..reports.book.position import roll_sentence
+    from ..scenario import differences, keep_plan, load_scenario, rolls_due, save_scenario, update_quotes
 
     plan = load_scenario(scenario)
     quotes = [
@@ -60,7 +61,7 @@ def update(
         for path in files
     ]
     updated = update_quotes(plan, quotes, commodity, day.date() if day else None, dict(map(_rate, rate or [])))
-    warnings = list(updated.warnings)
+    warnings = [*updated.warnings, *(roll_sentence(updated.scenario, roll) for roll in rolls_due(updated.scenario))]
     if save:
         save_scenario(updated.scenario, save)
         try:

@@ -19,7 +19,7 @@ from .paste_curve import FRESH_DAYS, merged_curve
 from .paste_sheets import BidSheet, commodity_named, split_bids
 from .paste_units import ExchangeRates, in_own_unit, price_levels, with_exchange_marked
 from .structure import with_contracts
-from .timeline import with_start_date
+from .timeline import book_notes, periods_passed, with_start_date
 
 PASTE = "Paste"
 _MOST_CHARACTERS = 100_000
@@ -192,6 +192,7 @@ def _moved_to(scenario: Scenario, day: date | None, remarks: Remarks) -> Scenari
         return scenario
     moved = with_start_date(scenario, day)
     remarks.notes.append(f"The plan moves from {date_label(start)} to {date_label(day)}. Its stocks are as they were.")
+    remarks.notes += book_notes(scenario, moved, periods_passed(scenario.horizon, day))
     for old, new in zip(scenario.commodities, moved.commodities, strict=True):
         names = [[contract.name for contract in owner.contracts] for owner in (old, new)]
         if gone := [name for name in names[0] if name not in names[1]]:

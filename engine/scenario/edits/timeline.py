@@ -147,7 +147,7 @@ def _notes(old: Scenario, new: Scenario, shift: int) -> tuple[str, ...]:
     known = {(c.name, t.name) for c in before.commodities for t in c.contracts}
     if added := [f"{c.name} {t.name}" for c in after.commodities for t in c.contracts if (c.name, t.name) not in known]:
         notes.append(f"Added to reach the horizon, at the price of the month before: {', '.join(added)}.")
-    notes += _book_notes(old, new, shift)
+    notes += book_notes(old, new, shift)
     if periods < old.horizon.periods:
         notes.append(
             f"The horizon is now {periods} {word}s, as the minimum run or the book could not be met in any more. "
@@ -162,7 +162,7 @@ def _notes(old: Scenario, new: Scenario, shift: int) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _book_notes(old: Scenario, new: Scenario, shift: int) -> Iterator[str]:
+def book_notes(old: Scenario, new: Scenario, shift: int) -> Iterator[str]:
     units, delivered = units_of(old).commodities, [0.0] * len(old.commodities)
     for sign, plan in ((1, old), (-1, new)):
         for deal in booked(plan):
