@@ -47,8 +47,8 @@ class BreakEven:
 class MonthlyOffer:
     """A bid for the input or an offer of an output. It has no `break_even` where the plant may lack room for it.
 
-    It is `cautious` if some period's run cannot make all that would be due. A plant would stock up for that, which the
-    sheet does not see, so the true break-even is lower.
+    It is `cautious` if some period's run cannot use it, or cannot make all that would be due. A plant would prepare for
+    that, which the sheet does not see, so it could bid more or ask less.
     """
 
     month: int
@@ -86,7 +86,8 @@ def monthly_offers(scenario: Scenario, solver: Solver) -> list[MonthlyOffer]:
     month = np.array([month_of(scenario, t + 1) for t in range(case.steps)])
     for commodity, (size, effects) in _effects(solver, tuple(dealt_commodities(scenario))).items():
         contracts = [case.market.input, *case.market.outputs][commodity]
-        short = case.book.quantities[commodity] + size > [1.0, *case.yields][commodity] * case.limits.processing
+        due = size + case.book.quantities[commodity] * bool(commodity)
+        short = due > [1.0, *case.yields][commodity] * case.limits.processing
         for each in np.unique(month[1:]).tolist():
             when = np.flatnonzero(month[1:] == each) + 1
             listed = contracts and scenario.commodities[commodity].contracts
@@ -94,7 +95,7 @@ def monthly_offers(scenario: Scenario, solver: Solver) -> list[MonthlyOffer]:
             deal = Delivery(commodity, size * len(when), int(when[0]) + 1, int(when[-1]) + 1, contract=contract)
             effect = effects[when].sum(axis=0)
             terms = None if np.isnan(effect).any() else break_even(case, deal, estimate(effect))
-            cautious = commodity - 1 in case.tanks and bool(short[when].any())
+            cautious = (not commodity or commodity - 1 in case.tanks) and bool(short[when].any())
             found.append(MonthlyOffer(each, deal, terms, cautious))
     return found
 

@@ -65,7 +65,9 @@ def test_the_margin_on_what_is_bought_and_sold_flat_is_locked_in(weeks):
 def test_one_leg_locks_in_no_margin_and_futures_on_both_lock_in_the_board():
     beans = {"commodity": "Beans", "contract": "Far", "quantity": 6}
     oil = {"commodity": "Oil", "contract": "Far", "quantity": -12}
-    splits = [profit_split(plan_of(edit(RUNNING, {"book.futures": rows})).solver) for rows in ([], [beans], [beans, oil])]
+    splits = [
+        profit_split(plan_of(edit(RUNNING, {"book.futures": rows})).solver) for rows in ([], [beans], [beans, oil])
+    ]
     assert [each.locked_in for each in splits] == pytest.approx([0, 0, 6 * 13])
 
 
@@ -98,11 +100,11 @@ def test_selling_the_whole_run_flat_takes_out_the_last_of_the_risk():
 
 def test_the_offer_sheet_agrees_with_solving_again_or_says_that_it_may_not():
     tight = {"outputs[0].buy_in_premium": 3, "plant.procurement_premiums": [{"above": 2, "premium": 4}]}
-    plant = edit(CASH, tight | {"plant.processing_capacity": [3, 3, 3, 3, 3]})
-    shut = edit(plant, {"plant.processing_capacity": [3, 3, 0, 3, 3]})
+    plant = edit(CASH, tight)
+    shut = edit(plant, {"plant.processing_capacity": [3, 3, 3, 3, 0]})
     for scenario in (plant, shut):
         offers = monthly_offers(scenario, plan_of(scenario).solver)
-        assert [each.cautious for each in offers] == [False, scenario is shut, False]
+        assert [each.cautious for each in offers] == [scenario is shut, scenario is shut, False]
         assert ("Note" in offers_table(plan_of(scenario))) == (scenario is shut)
         for offer in offers:
             deal, sheet = offer.deal, offer.break_even.flat_price
@@ -110,8 +112,9 @@ def test_the_offer_sheet_agrees_with_solving_again_or_says_that_it_may_not():
             row = book_row(scenario, deal.commodity, quantity=deal.quantity, **when)
             solved = price_deal(scenario, row, quick).terms
             # The sheet's deal is finite, so the envelope theorem leaves a second-order error.
-            near = 4 * np.hypot(sheet.stderr, solved.stderr) + 0.1
-            assert sheet.mean > solved.mean if offer.cautious else sheet.mean == pytest.approx(solved.mean, abs=near)
+            near = 4 * np.hypot(sheet.stderr, solved.stderr) + 0.01
+            spare = (sheet.mean - solved.mean) * (1 if deal.commodity else -1)
+            assert -near < spare < (np.inf if offer.cautious else near)
 
 
 @pytest.mark.parametrize("start", [BOOKED, edit(TANK, {"input.inventory": 2})], ids=["booked", "empty"])
@@ -148,7 +151,7 @@ def test_recording_the_orders_and_moving_a_week_on_conserves_every_quantity(star
     closing = (stocks + flows + yields * today.process).round(6)
     moved = next_week(recorded, closing[0], closing[1:].tolist()).scenario
     assert due(moved) == pytest.approx(due(recorded) - arriving) and held(moved) == pytest.approx(held(recorded))
-    assert closing == pytest.approx([today.closing_input, *today.closing_outputs], abs=1e-4)
+    assert closing == pytest.approx([today.closing_stock, *today.closing_outputs], abs=1e-4)
 
 
 def test_what_nears_first_notice_is_flagged_with_its_roll_and_keeps_its_worth():
@@ -156,7 +159,9 @@ def test_what_nears_first_notice_is_flagged_with_its_roll_and_keeps_its_worth():
     deals = "Seller,Bushels,Delivery,Basis,Month\nA,5000,Jan 27,-15,F27\nB,5000,2026-12-22,-15,F27"
     scenario = imported(deals, held).scenario
     futures, deal = rolls_due(scenario)
-    assert "long 10 lots. To roll, sell Jan 2027 and buy Mar 2027 at a spread of +14.25" in roll_sentence(scenario, futures)
+    assert "long 10 lots. To roll, sell Jan 2027 and buy Mar 2027 at a spread of +14.25" in roll_sentence(
+        scenario, futures
+    )
     assert lots_held(with_roll(scenario, futures, futures.spread)) == {"Soybeans Mar 2027": 15}
     rolled = with_roll(scenario, deal, deal.spread).book.purchases[-1]
     assert (rolled.counterparty, rolled.contract, 1066.5 + rolled.basis) == ("A", "Mar 2027", 1052.25 - 15)

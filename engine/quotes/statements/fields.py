@@ -114,7 +114,7 @@ def field_of(heading: str) -> tuple[str, int] | None:
 def is_heading(cells: list[str]) -> bool:
     """Whether a row heads a quantity, and something that says of what or for when."""
     filled = [cell for cell in cells if cell]
-    if any(cell[0].isdigit() and is_number(cell) for cell in filled):
+    if any(map(is_number, filled)):
         return False
     names = [found[0] for cell in filled if (found := field_of(cell))]
     counts = any(name in QUANTITY_FIELDS for name in names) or any(map(may_count, filled))

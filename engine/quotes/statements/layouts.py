@@ -3,6 +3,7 @@
 The shapes are columns lined up with spaces, a grid of months against commodities, and positions typed with no headings.
 """
 
+import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -36,9 +37,9 @@ def statement_sheets(file: PriceFile) -> tuple[list[Sheet], list[str]]:
         return sheets, warnings
     if sheets[0].separator:
         lines = decode(file.content, file.options.encoding)[0].splitlines()
-        aligned = _aligned(lines)
-        if _has_headings(aligned := _from_grid(aligned) or aligned):
-            return [aligned], warnings
+        for sheet in _splittings(lines):
+            if _has_headings(sheet := _from_grid(sheet) or sheet):
+                return [sheet], warnings
     if _has_headings(sheets[0]) or (typed := _typed(sheets[0])) is None:
         return sheets, warnings
     return [typed], [*warnings, f"{file.name}: It has no headings, so each row is read as futures held."]
@@ -46,6 +47,15 @@ def statement_sheets(file: PriceFile) -> tuple[list[Sheet], list[str]]:
 
 def _has_headings(sheet: Sheet) -> bool:
     return any(is_heading(sheet.texts(row)) for row in sheet.filled_rows())
+
+
+def _splittings(lines: list[str]) -> Iterator[Sheet]:
+    """The reader of prices picks a separator by where the dates fall, and a statement may have none."""
+    for separator in "\t;|,":
+        if 2 * sum(separator in line for line in lines) > sum(map(bool, lines)):
+            rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines)
+            yield Sheet.of("", enumerate(rows, 1), separator)
+    yield _aligned(lines)
 
 
 def _aligned(lines: list[str]) -> Sheet:
@@ -59,7 +69,7 @@ def _aligned(lines: list[str]) -> Sheet:
             spans = [each.span() for each in found]
         elif len(cells) == 1 and len(line.split()) == len(spans) and any(map(is_number, line.split())):
             cells = line.split()
-        elif spans and 1 < len(cells) != len(spans):
+        elif spans and len(cells) != len(spans) and (cells[1:] or any(map(is_number, cells))):
             cells = [""] * (len(spans) + 1)
             for each in found:
                 overlaps = [min(end, each.end()) - max(start, each.start()) for start, end in spans]

@@ -162,8 +162,10 @@ def _sections(
         filled, number = [cell for cell in cells if cell], int(sheet.numbers[row])
         # Some brokers begin each row with its section's name and Header, Data or Total.
         tagged = cells[1:2] == ["Header"]
-        if is_heading(cells):
+        # "Futures, Meal, TBD, tons, Mar 2027" is made of headings' words, but for its month.
+        if is_heading(cells) and not (sections and any(map(_is_dated, filled))):
             sections.append(([sheet.name, *titles, *cells[:tagged]], cells, []))
+            aside += [each for each in lone if each.fault and instrument_in(each.text).root]
             titles, lone, caption, tag = [], [], "", cells[0] if tagged else None
         elif tagged or (len(filled) == 1 and not is_number(filled[0])):
             caption = " ".join(filled)
@@ -177,12 +179,18 @@ def _sections(
             titles, lone = [], []
         else:
             titles.append(" ".join(filled))
-            if any(map(is_number, filled)) and not any(map(is_date, filled)):
-                fault = cells[1:2] != ["Data"] and any(instrument_in(cell).commodity for cell in filled)
+            named = any(instrument_in(cell).commodity for cell in filled)
+            if any(map(is_number, filled)) and (named or not any(map(is_date, filled))):
+                fault = named and cells[1:2] != ["Data"]
                 reason = "It stands under no headings of positions or deals."
                 aside.append(SetAside(place, number, sheet.line(row), reason, fault))
     aside += lone
     return sections
+
+
+def _is_dated(cell: str) -> bool:
+    named = instrument_in(cell).contract
+    return is_date(cell) or bool(named and named.year_digits)
 
 
 def _line(number: int, cells: list[str], columns: dict[str, list[int]], caption: str) -> Line:

@@ -19,9 +19,7 @@ OFFERS_MEANING = (
     "and offer outputs at no less. It comes from the plan's fitted values, and includes no margin for you. "
     "Price a larger deal by itself, on the Book page."
 )
-_CAUTIOUS = (
-    "The run falls short in part of the month. The plant would stock up for a deal, which this sheet does not see."
-)
+_CAUTIOUS = "The run falls short in part of the month. The plant would prepare for a deal, so it may do better."
 DEAL_LEAVES_OUT = "The break-even includes no margin for you, and nothing for credit, freight or quality."
 _PAST_THE_END = " Deliveries from the plan's last period on are taken at the market, whatever the plant can make."
 
@@ -49,7 +47,7 @@ def offers_table(plan: Plan) -> pd.DataFrame:
     ]
     basis, market, flat, error = zip(*figures, strict=True) if figures else [()] * 4
     against = [each.deal.contract for each in offers]
-    notes = ["May be too high: price the deal" * each.cautious for each in offers]
+    notes = ["Cautious: price the deal" * each.cautious for each in offers]
     return table_of(
         Column("Commodity", [each.name for each in units]),
         Column("Side", ["Offer" if each.deal.commodity else "Bid" for each in offers]),

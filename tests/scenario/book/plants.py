@@ -20,7 +20,9 @@ def lots_held(scenario):
     held = Counter()
     for each in booked(scenario):
         if isinstance(each.row, BookedFutures):
-            held[f"{each.row.commodity} {each.row.contract}"] += each.quantity / scenario.commodities[each.commodity].lot
+            held[f"{each.row.commodity} {each.row.contract}"] += (
+                each.quantity / scenario.commodities[each.commodity].lot
+            )
     return {name: round(lots, 6) for name, lots in held.items()}
 
 

@@ -110,6 +110,7 @@ def test_a_small_quantity_does_not_turn_its_neighbours_thousands_into_decimals()
 @pytest.mark.parametrize(
     ("row", "reason"),
     {
+        "Futures,Meal,TBD,tons,Mar 2027,,": "not a number",
         "Sale,Meal,100,tons,Smarch,,305": "no date",
         "Sale,Meal,100,tons,Nov 2026,,305": "before the plan starts",
         "Sale,Meal,100,tons,Mar 2027,,3055": "far from today's",
@@ -128,7 +129,9 @@ def test_a_deal_that_cannot_be_used_is_shown_with_its_reason(row, reason):
 
 
 def test_twins_stay_two_and_a_reference_replaces_its_deal():
-    sheet = "Ref,Customer,Product,Tons,Delivery,Price\n,Total Feeds,Meal,100,Mar 27,305\n,Total Feeds,Meal,100,Mar 27,305"
+    sheet = (
+        "Ref,Customer,Product,Tons,Delivery,Price\n,Total Feeds,Meal,100,Mar 27,305\n,Total Feeds,Meal,100,Mar 27,305"
+    )
     first = imported(f"{sheet}\nS-1,Mill,Meal,200,Mar 27,").scenario
     second = imported(f"{sheet}\nS-1,Mill,Meal,250,Mar 27,310", first)
     assert (len(second.known), len(second.added), len(second.removed)) == (2, 1, 1)

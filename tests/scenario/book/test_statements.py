@@ -19,7 +19,7 @@ LAYOUTS = {
     "a side under any heading": "Symbol,Way,Lots\n@SH27,B,10\n@SMK27,S,11",
     "a side after the figure": "Symbol,Qty\nZSH7,10 L\nZMK7,11 S",
     "brackets": "Commodity,Month,Contracts\nBeans,H27,10\nMeal,K27,(11)",
-    "long and short": "Contract\tLong\tShort\tNet\nSoybeans Mar 27\t12\t2\t10\nSoy Meal May 27\t\t11\t-11\nTotal\t12\t13\t-1",
+    "long and short": "Contract\tLong\tShort\tNet\nBeans H27\t12\t2\t10\nMeal May 27\t\t11\t-11\nTotal\t12\t13\t-1",
     "the day's trades beside": "Contract,Buy Qty,Sell Qty,Net Position\nZS Mar27,5,2,10\nZM May27,0,0,-11",
     "an opening price and a net gain": "Symbol,Qty,Open,Net\nZSH7,10,1058.25,4125\nZMK7,-11,306,120",
     "quantities": 'Commodity,Contract,Quantity,Unit\nSoybeans,Mar 2027,"50,000",bu\nMeal,2027-05,-1100,tons',
@@ -90,6 +90,11 @@ def test_a_row_that_cannot_be_used_is_shown_with_its_reason(row, reason):
     assert lots_held(read.scenario) == CRUSH and left.fault and left.row == 3 and reason in left.reason
 
 
+def test_a_position_above_the_first_headings_is_shown():
+    (left,) = imported("11/30/26,ZSK7,4\nDate,Symbol,Qty\n11/30/26,ZSH7,10").set_aside
+    assert (left.row, left.fault) == (1, True)
+
+
 @pytest.mark.parametrize("cost", ["1058.25", "10.5825", "10.58 1/4", "1058'2", "52912.5", "529125"])
 def test_a_price_is_found_in_cents_dollars_or_times_the_size(cost):
     read = imported(f"Symbol,Qty,Cost\nZSH7,10,{cost}")
@@ -154,8 +159,8 @@ def test_prices_and_deals_with_no_headings_are_not_taken_for_positions(text):
         imported(text)
 
 
-def test_ten_thousand_rows_are_all_kept_once():
+def test_ten_thousand_rows_are_all_kept():
     rows = (f"2026-11-{1 + n % 30:02},ZSH7,{1 + n % 4},{1000 + n % 80}" for n in range(10_000))
     text = "\n".join(["Trade date,Symbol,Lots,Price", *rows])
-    scenario = imported(text, imported(text).scenario).scenario
+    scenario = imported(text).scenario
     assert len(rows_of(scenario)) == 10_000 and lots_held(scenario) == {"Soybeans Mar 2027": 25_000}

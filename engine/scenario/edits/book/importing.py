@@ -51,8 +51,10 @@ def import_book(scenario: Scenario, files: Sequence[PriceFile], kind: ListingKin
         _set_aside(reader, reader.rows, "It is a trade, which the open positions already count.", result)
     result.set_aside.sort(key=lambda each: (each.place, each.row))
     if not any(reader.rows for each in readers for reader in each):
-        faults = [f"{each.place}, row {each.row}: {each.reason}" for each in result.set_aside if each.fault]
-        raise InputError(" ".join(["No position or deal could be read.", *faults[:3]]))
+        aside = sorted(result.set_aside, key=lambda each: not each.fault)
+        reasons = [f"{each.place}, row {each.row} ({each.text}): {each.reason}" for each in aside[:3]]
+        reasons += [f"{len(aside) - 3:,} more rows are left out."] * (len(aside) > 3)
+        raise InputError(" ".join(["No position or deal could be read.", *(reasons or ["Only headings were found."])]))
 
     rows = _with_positions(rows_of(scenario), [each.row for reader in statements for each in _futures(reader)], result)
     for of_file in readers:
