@@ -1,7 +1,9 @@
 """A week's update: any day, newly listed contracts, bids among the quotes, and other units and currencies."""
 
+import io
 from datetime import date, timedelta
 
+import openpyxl
 import pytest
 
 from engine.base.errors import InputError
@@ -153,6 +155,51 @@ def test_quotes_are_not_lost_beside_one_commoditys_bids(bids):
     scenario = update_quotes(PROMPT, f"{BOARD[0]}\n{bids}").scenario
     assert (nearest(scenario), scenario.input.bids[0].basis) == ([1060, 305, 46], -20)
     assert update_quotes(PROMPT, f"Decatur, 21 Dec 2026 9:30\n{bids}").scenario.input.bids == scenario.input.bids
+
+
+@pytest.mark.parametrize(
+    "bids",
+    [
+        "Product,Delivery,Basis,Futures month\nSoybeans,Jan,-20,H\nSorghum,Feb,-5,H",
+        "Soybeans\nJan -20 H\nCorn bids\nFeb -5 H",
+        "Jan -20 H\nCorn Feb -5 H",
+    ],
+)
+def test_another_crops_bids_never_become_the_plants(bids):
+    with pytest.raises(InputError, match="not a bid for one of Soybeans, Meal, Oil"):
+        update_quotes(PROMPT, bids, 0)
+
+
+def test_blank_rows_and_cells_do_not_end_a_table_of_bids():
+    text = "Meal\n\nDelivery,Basis,Futures month\nDec,,F\nJan,4,H\n,,\nFeb,5,H\n\nContract,Settle\nZMF27,305"
+    meal = update_quotes(PROMPT, text).scenario.outputs[0]
+    assert ([bid.basis for bid in meal.bids], meal.contracts[0].price) == ([4, 5], 305)
+
+
+def test_a_table_with_no_column_for_a_price_is_bids_though_it_names_no_futures_month():
+    text = f"{BOARD[0]}\nCommodity\tDelivery\tBasis\n\t\t(cents)\nSoybeans\tJan\t-20"
+    assert [(bid.basis, bid.contract) for bid in update_quotes(PROMPT, text).scenario.input.bids] == [(-20, None)]
+
+
+def test_a_tickers_price_ends_the_bids():
+    assert nearest(update_quotes(PROMPT, f"Beans Jan -20 H\n{BOARD[0]}").scenario) == [1060, 305, 46]
+
+
+def test_a_workbook_holds_quotes_and_bids_on_any_of_its_sheets():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    heading = ["Delivery", "Basis", "Futures month"]
+    for name, rows in {
+        "Board": [["Contract", "Settle"], ["ZSF27", 1060], ["ZMF27", 305]],
+        "Meal bids": [heading, [date(2027, 1, 1), 4.5, "H"]],
+        "Other": [["ZLF27", 46], [], ["Soybeans"], heading, ["Jan", -20, date(2027, 3, 1)]],
+    }.items():
+        for row in rows:
+            (book[name] if name in book else book.create_sheet(name)).append(row)
+    book.save(content)
+    scenario = update_quotes(PROMPT, [PriceFile("week.xlsx", content.getvalue())]).scenario
+    assert nearest(scenario) == [1060, 305, 46]
+    bids = [[(bid.month, bid.basis, bid.contract) for bid in owner.bids] for owner in scenario.commodities]
+    assert bids == [[("2027-01", -20, "Mar 2027")], [("2027-01", 4.5, "Mar 2027")], []]
 
 
 def test_bids_that_name_nobody_are_not_given_to_the_curve_above_them():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from ...base.errors import InputError, ScenarioError, shown
@@ -16,7 +16,7 @@ from ..schema.model import Scenario
 from ..schema.tables import Contract, Input, Output
 from .paste_bids import is_bid_sheet, parse_bids
 from .paste_curve import FRESH_DAYS, merged_curve
-from .paste_sheets import BidSheet, commodity_named, split_bids
+from .paste_sheets import BidSheet, parted
 from .paste_units import ExchangeRates, in_own_unit, price_levels, with_exchange_marked
 from .structure import with_contracts
 from .timeline import book_notes, periods_passed, with_start_date
@@ -80,9 +80,9 @@ def update_quotes(
     owners = moved.commodities if chosen is None else [moved.commodities[chosen]]
     names = [contract.name for contract in owners[0].contracts] if len(owners) == 1 else []
     today = day or moved.horizon.start_date or date.today()
-    parts, exchange = [_parted(file, moved) for file in files], ExchangeRates(rates or {})
+    (curves, sheets), exchange = parted(files, moved), ExchangeRates(rates or {})
     shares = {}
-    if curves := [curve for curve, _ in parts if curve]:
+    if curves:
         read = read_day(curves, today, names, price_levels(moved, owners), remarks)
         shares = with_exchange_marked(moved, _shared_out(moved, _futures_among(read, remarks), chosen, remarks))
         _check_day(moved, max(quote.day for own in shares.values() for quote in own), remarks)
@@ -99,9 +99,8 @@ def update_quotes(
         updated = with_contracts(updated, position, merged_curve(moved, position, converted, remarks), dated=True)
         if owner.commodity:
             tickers |= {quote.about.ticker: owner.commodity for quote in own if _has_unknown_ticker(quote)}
-    for file, (_, sheets) in zip(files, parts, strict=True):
-        for sheet in sheets:
-            updated = _with_bid_sheet(updated, chosen, file.name, sheet, remarks)
+    for sheet in sheets:
+        updated = _with_bid_sheet(updated, chosen, sheet, remarks)
     remarks.warnings += [
         f"The exchange rate for {code} is not used: no quotes are known to be in it. Set their unit (--unit)."
         for code in exchange.given
@@ -140,24 +139,8 @@ def pasted_file(text: str, options: ReadOptions | None = None) -> PriceFile:
     return PriceFile(PASTE, text.encode(errors="replace"), options or ReadOptions())
 
 
-def _parted(file: PriceFile, scenario: Scenario) -> tuple[PriceFile | None, list[BidSheet]]:
-    """Its futures quotes and its bids. One that is all bids, but whose columns the user has named, is a curve."""
-    from ...quotes.cells.decoding import decode
-
-    if len(file.content) > _MOST_CHARACTERS:
-        return file, []
-    try:
-        rest, sheets = split_bids(decode(file.content, file.options.encoding)[0], scenario)
-    except InputError:
-        return file, []
-    options = replace(file.options, encoding=None)
-    if not sheets or (not rest and options != ReadOptions()):
-        return file, []
-    return PriceFile(file.name, rest.encode(errors="replace"), options) if rest else None, sheets
-
-
-def _with_bid_sheet(scenario: Scenario, chosen: int | None, name: str, sheet: BidSheet, remarks: Remarks) -> Scenario:
-    owners = (sheet.commodity, chosen, commodity_named(name.rpartition(".")[0], scenario))
+def _with_bid_sheet(scenario: Scenario, chosen: int | None, sheet: BidSheet, remarks: Remarks) -> Scenario:
+    name, owners = sheet.place, (sheet.commodity, chosen, sheet.by_name)
     if (commodity := next((owner for owner in owners if owner is not None), None)) is None:
         raise ScenarioError(
             f"{name}: These are basis bids. Say whose, on the line above them or with --commodity: {_names(scenario)}."

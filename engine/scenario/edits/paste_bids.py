@@ -99,6 +99,13 @@ def is_bid_heading(line: str) -> bool:
         return False
 
 
+def heads_only_bids(line: str) -> bool:
+    """Whether such a heading leaves no column that could hold a futures price."""
+    cells = (cell.strip(' "') for cell in re.split(r"[\t;,]", line))
+    known = "|".join(["commodity|product|crop", *_HEADINGS.values()])
+    return all(re.fullmatch(known, cell, re.IGNORECASE) for cell in cells if cell)
+
+
 def delivery_months(text: str, start: date) -> list[str]:
     """Those of "Jan", "Jan 27", "Spot" or a range such as "Feb-Mar 2027", as `YYYY-MM`."""
     text = text.translate(_DASHES).strip()
