@@ -6,9 +6,13 @@ import json
 import pytest
 
 from engine.base.errors import InputError
+from engine.quotes.history import PriceFile
 from engine.reports.book.deals import todays_fills
+from engine.reports.book.position import position_table
 from engine.reports.book.rows import rows_table
-from engine.scenario import booked, edit, load_example, rolls_due, rows_of, to_problem
+from engine.reports.csv_file import csv_text
+from engine.reports.stamp import stamp_of, stamped
+from engine.scenario import booked, edit, import_book, load_example, rolls_due, rows_of, to_problem
 from pages.sections.book import import_box
 from pages.sections.book.orders import fills_table, orders_frame, with_orders_frame
 from pages.sections.book.row_tables import RowTable
@@ -118,6 +122,13 @@ def test_a_long_sheet_is_read_once(monkeypatch):
     app = enter(open_page("book", SOY), "Paste deals", SHEET.splitlines(keepends=True)[0] + rows)
     assert len(checked(app.run()).dataframe[0].value) == 10_000
     assert calls == [1]
+
+
+def test_the_downloaded_book_can_be_brought_in_again_and_doubles_nothing():
+    file = csv_text(stamped(rows_table(EXAMPLE, rows_of(EXAMPLE)), "Book", stamp_of(EXAMPLE)))
+    again = import_book(EXAMPLE, [PriceFile("book.csv", file.encode())])
+    assert not again.set_aside and len(rows_of(again.scenario)) == len(rows_of(EXAMPLE))
+    assert position_table(again.scenario).equals(position_table(EXAMPLE))
 
 
 def test_untouched_rows_stay_as_they_were_and_an_edit_moves_one_figure():

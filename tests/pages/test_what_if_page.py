@@ -37,7 +37,7 @@ def test_the_first_shock_pins_the_base_and_a_refresh_keeps_it():
     press(app, "Shut for 2 weeks")
     again = open_page("what_if", query=dict(app.query_params))
     assert again.dataframe[0].value["Input"].str[:3].tolist() == ["Pro", "Oil", "Oil", "Oil"]
-    assert again.metric[2].value == "0 bu"
+    assert {each.label: each.value for each in again.metric}["Process today"] == "0 bu"
     assert scenario_of(press(again, "Back to base")) == short_plant()
     assert not again.metric
 

@@ -50,7 +50,7 @@ def show_position(scenario: Scenario) -> None:
             )
         )
         shown = own.drop(columns=["Commodity", "Unit", "Bought" if index else "Sold"])
-        shown.attrs["shown"] = {"Planned, standard error": "± planned"}
+        shown.attrs["shown"] = {"Flat price with plan": "Flat with plan", "Planned, standard error": "± planned"}
         show_table(shown, "Position", exported=table, height="content")
 
 

@@ -28,7 +28,7 @@ def show_rolls(*, folded: bool = False) -> None:
     else:
         when = f" by {date_label(deadline)}" if deadline else ""
     title = f"**{len(groups)} roll{'s are' if len(groups) > 1 else ' is'} due**{when}"
-    with st.expander(title, icon=":material/event_repeat:") if folded else st.container(border=True):
+    with st.expander(title, key="rolls") if folded else st.container(border=True):
         if not folded:
             st.markdown(title)
         for rolls in groups.values():
