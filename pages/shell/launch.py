@@ -1,28 +1,59 @@
-"""Streamlit's command line with a head start: the opening advice is worked out while the browser loads.
+"""Streamlit's command line with a head start: the engine loads, and works out the opening advice, as the browser does.
 
 Nothing here may import a module that calls Streamlit, which would then read its settings too early.
 """
 
+import builtins
 import contextlib
 import gc
+import importlib
 import threading
+from collections.abc import Callable
+from typing import Any
+
+_SLOW_IMPORTS = ("engine.reports.record", "engine.solving.warm_up", "pages.shell.saved_tickets")
 
 
 def main() -> None:
-    # Imports come before the thread, as they would hold the interpreter's lock against it. They make no garbage, and
-    # once frozen they are left out of the collection that Streamlit runs after every click.
+    # Imports make no garbage, and once frozen they are left out of the collection that Streamlit runs after each click.
     gc.disable()
     from streamlit.web import cli
 
-    import engine.reports.plan
-    import engine.solving.warm_up  # noqa: F401
-    import pages.shell.saved_tickets
-    import pages.shell.solvers  # noqa: F401
+    let_pages_run = hold_pages_back()
 
-    gc.freeze()
-    gc.enable()
-    threading.Thread(target=work_out_opening_advice, name="crushplan-head-start", daemon=True).start()
+    def head_start() -> None:
+        try:
+            for name in _SLOW_IMPORTS:
+                importlib.import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+            let_pages_run()
+        work_out_opening_advice()
+
+    threading.Thread(target=head_start, name="crushplan-head-start", daemon=True).start()
     cli.main(prog_name="streamlit")
+
+
+def hold_pages_back() -> Callable[[], None]:
+    """Make each page wait at its first import, until the function that this returns is called.
+
+    Two threads that import one library at once can each be given half of it. A page that is opened by a link runs
+    without app.py, so there is no one line at which to wait.
+    """
+    ready, usual = threading.Event(), builtins.__import__
+
+    def held(name: str, globals: Any = None, *arguments: Any, **keywords: Any) -> Any:
+        if globals and globals.get("__name__") == "__main__":
+            ready.wait()
+        return usual(name, globals, *arguments, **keywords)
+
+    def release() -> None:
+        builtins.__import__ = usual
+        ready.set()
+
+    builtins.__import__ = held
+    return release
 
 
 def work_out_opening_advice() -> None:

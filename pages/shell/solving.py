@@ -14,7 +14,7 @@ from engine.reports.record import plan_stamp
 from engine.reports.stamp import Stamp
 from engine.scenario import Scenario, to_problem
 from engine.solving.scoring import Scores
-from engine.solving.warm_up import warm_up
+from engine.solving.warm_up import COMPILING, warm_up
 from pages.session import state
 from pages.session.pin import pinned
 from pages.shell.base_case import warn_of_what_if
@@ -28,13 +28,14 @@ from pages.widgets.warnings import show_warnings
 
 ShowOrders = Callable[[list[Order]], None]
 
-_REDRAW_SECONDS = 0.1
+_REDRAW_SECONDS = 0.25
+_SAVED = "These are the final orders, saved from the same inputs. The rest of the page is on its way."
 _REFINING = (
     ":orange-badge[:material/hourglass_top: Rough first answer] Refining. Wait for the final orders before you trade."
 )
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
-_HIDE_STALE = '[data-testid="stMain"] [data-stale="true"] { visibility: hidden; }'
+_HIDE_STALE = '[data-testid="stMain"] :is([data-stale="true"], [data-stale="true"] *) { visibility: hidden; }'
 
 
 def advised(scenario: Scenario | None = None, *, meanwhile: ShowOrders | None = None) -> Plan:
@@ -46,18 +47,19 @@ def advised(scenario: Scenario | None = None, *, meanwhile: ShowOrders | None = 
     scenario = state.scenario() if scenario is None else scenario
     problem, accuracy, seed = to_problem(scenario), state.accuracy(), state.seed()
     place = st.empty()
-    early = None if is_fitted(problem, accuracy, seed) else meanwhile
+    draw, early = None if is_fitted(problem, accuracy, seed) else meanwhile, None
     try:
-        if early and (saved := saved_orders(scenario, accuracy, seed)):
+        if draw and (early := saved_orders(scenario, accuracy, seed)):
             with place.container(key="saved-ticket"):
-                early(saved)
-            early = None
-        with progress_bar() as progress:
+                draw(early)
+                st.caption(_SAVED)
+        with progress_bar(quiet=bool(early)) as progress:
             warm_up(progress, advice_only=True)
-            if early and is_slow(problem, accuracy) and (rough := rough_orders(scenario, seed)):
-                with place.container(key="rough-ticket"):
-                    st.markdown(_REFINING)
-                    early(rough)
+        if draw and not early and is_slow(problem, accuracy) and (early := rough_orders(scenario, seed)):
+            with place.container(key="rough-ticket"):
+                st.markdown(_REFINING)
+                draw(early)
+        with progress_bar(quiet=bool(early)) as progress:
             plan = Plan(scenario, fitted_solver(problem, accuracy, seed, progress))
         if meanwhile:
             save_orders(scenario, accuracy, seed, orders(plan))
@@ -125,16 +127,19 @@ def _choose_precise() -> None:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar that appears only if there is work to do.
+def progress_bar(*, quiet: bool = False) -> Iterator[Progress]:
+    """A bar that appears only if there is work to do, or if `quiet` only to say that Crushplan is compiling.
 
-    Streamlit raises its rerun from the bar's next update, so a newer edit stops the work.
+    A browser that keeps redrawing a bar puts off drawing what is new above it. Streamlit raises its rerun from the next
+    report, so a newer edit stops the work.
     """
     place, drawn = st.empty(), -_REDRAW_SECONDS
 
     def report(done: float, doing: str) -> None:
         nonlocal drawn
-        if time.monotonic() - drawn >= _REDRAW_SECONDS:
+        if quiet and doing != COMPILING:
+            st.session_state.get("accuracy")  # Reading the session lets Streamlit raise its rerun, as drawing does.
+        elif time.monotonic() - drawn >= _REDRAW_SECONDS:
             drawn = time.monotonic()
             place.progress(min(max(done, 0.0), 1.0), doing)
 

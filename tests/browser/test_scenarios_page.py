@@ -2,12 +2,13 @@
 
 from engine.scenario import ScenarioStore, dump_scenario, edit, load_example, parse_scenario
 from tests.browser.harness import Dashboard
+from tests.scenario.workbook.editing import OpenWorkbook
 
 
-def upload(tab, content):
+def upload(tab, content, name="plant.toml"):
     tab.click("Download or upload")
     tab.page.locator('input[type="file"]').set_input_files(
-        {"name": "plant.toml", "mimeType": "text/plain", "buffer": content}
+        {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     )
     tab.wait()
 
@@ -24,6 +25,18 @@ def test_a_scenario_is_uploaded_saved_and_reopened_under_the_name_as_typed(dashb
 
     dashboard.open("scenarios").click("Open").click("Download or upload")
     assert parse_scenario(dashboard.download("download-scenario")) == scenario
+
+
+def test_a_workbook_is_downloaded_edited_and_uploaded(dashboard):
+    dashboard.open("scenarios").click("Download or upload")
+    scenario = parse_scenario(dashboard.download("download-scenario-workbook"))
+    opened = OpenWorkbook(scenario)
+    opened.value("plant.processing_cost").value = "lots"
+    upload(dashboard, opened.content(), "plant.xlsx")
+    assert 'Sheet "Plant", cell B' in dashboard.text()
+    opened.value("plant.processing_cost").value = 57
+    upload(dashboard, opened.content(), "plant.xlsx")
+    assert parse_scenario(dashboard.download("download-scenario")) == edit(scenario, {"plant.processing_cost": 57})
 
 
 def test_two_tabs_do_not_overwrite_each_other_silently(dashboard, browser, server):

@@ -1,6 +1,8 @@
 """The orders that are on screen while the full fit runs: those saved for the same inputs, or rough ones."""
 
+import builtins
 import dataclasses
+import threading
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -75,7 +77,7 @@ def test_a_later_start_shows_the_final_orders_before_any_solve(final, monkeypatc
     monkeypatch.setattr(solving, "warm_up", lambda *_, **__: solving.st.stop())
     app = run_page()
     assert [texts(ticket) for ticket in app.session_state["drawn"]] == [texts(final)]
-    assert app.text and not app.markdown
+    assert app.text and "final orders" in app.caption[0].value and not app.markdown
 
 
 def test_a_failed_fit_leaves_no_orders_on_screen(monkeypatch):
@@ -85,6 +87,37 @@ def test_a_failed_fit_leaves_no_orders_on_screen(monkeypatch):
     monkeypatch.setattr(solving, "fitted_solver", fail)
     app = run_page()
     assert app.exception and app.session_state["drawn"] and not app.text
+
+
+def test_a_page_waits_for_the_imports_of_the_head_start():
+    page = threading.Thread(target=exec, args=("import json", {"__name__": "__main__"}))
+    usual, let_pages_run = builtins.__import__, launch.hold_pages_back()
+    try:
+        page.start()
+        exec("import json", {"__name__": "a_library"})
+        page.join(0.2)
+        assert page.is_alive()
+    finally:
+        let_pages_run()
+    page.join()
+    assert builtins.__import__ is usual
+
+
+def test_a_newer_edit_stops_a_fit_that_shows_no_bar():
+    app = AppTest.from_string("""
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from pages.shell import solving
+
+with solving.progress_bar(quiet=True) as progress:
+    progress(0.1, "Fitting")
+    reached = st.session_state["reached"] = ["begun"]
+    get_script_run_ctx().script_requests.request_stop()
+    progress(0.2, "Fitting")
+    reached.append("finished")
+""").run()
+    assert app.session_state["reached"] == ["begun"]
+    assert not app.get("progress")
 
 
 def test_saved_orders_spare_the_head_start(final, monkeypatch):
