@@ -9,15 +9,16 @@ import streamlit as st
 from engine.base.parallel import Progress
 from engine.reports.plan import Plan
 from engine.reports.plan.profit import gap_warning
-from engine.reports.plan.ticket import Order, orders
+from engine.reports.plan.ticket import orders
 from engine.reports.record import plan_stamp
 from engine.reports.stamp import Stamp
 from engine.scenario import Scenario, to_problem
 from engine.solving.scoring import Scores
-from engine.solving.warm_up import COMPILING, warm_up
+from engine.solving.warm_up import warm_up
 from pages.session import state
 from pages.session.pin import pinned
 from pages.shell.base_case import warn_of_what_if
+from pages.shell.early_ticket import EarlyTicket, ShowOrders
 from pages.shell.frame import caught
 from pages.shell.rough_ticket import is_slow, rough_orders
 from pages.shell.saved_tickets import save_orders, saved_orders
@@ -26,13 +27,7 @@ from pages.widgets.tables import stamping
 from pages.widgets.text import md
 from pages.widgets.warnings import show_warnings
 
-ShowOrders = Callable[[list[Order]], None]
-
-_REDRAW_SECONDS = 0.25
-_SAVED = "These are the final orders, saved from the same inputs. The rest of the page is on its way."
-_REFINING = (
-    ":orange-badge[:material/hourglass_top: Rough first answer] Refining. Wait for the final orders before you trade."
-)
+_REDRAW_SECONDS = 0.1
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
 _HIDE_STALE = '[data-testid="stMain"] :is([data-stale="true"], [data-stale="true"] *) { visibility: hidden; }'
@@ -41,32 +36,28 @@ _HIDE_STALE = '[data-testid="stMain"] :is([data-stale="true"], [data-stale="true
 def advised(scenario: Scenario | None = None, *, meanwhile: ShowOrders | None = None) -> Plan:
     """The plan of this scenario, or of the one on screen, with today's advice worked out.
 
-    Until it is, `meanwhile` draws the orders that were saved for the same inputs, or else rough ones. It must draw no
-    widget, and what it draws is taken away again.
+    Until it is, `meanwhile` draws the orders that were saved for the same inputs, or else rough ones. It may use no
+    widget or key, and what it draws is taken away again.
     """
     scenario = state.scenario() if scenario is None else scenario
     problem, accuracy, seed = to_problem(scenario), state.accuracy(), state.seed()
-    place = st.empty()
-    draw, early = None if is_fitted(problem, accuracy, seed) else meanwhile, None
+    ticket = EarlyTicket(meanwhile or (lambda _: None))
+    waits = meanwhile and not is_fitted(problem, accuracy, seed)
     try:
-        if draw and (early := saved_orders(scenario, accuracy, seed)):
-            with place.container(key="saved-ticket"):
-                draw(early)
-                st.caption(_SAVED)
-        with progress_bar(quiet=bool(early)) as progress:
-            warm_up(progress, advice_only=True)
-        if draw and not early and is_slow(problem, accuracy) and (early := rough_orders(scenario, seed)):
-            with place.container(key="rough-ticket"):
-                st.markdown(_REFINING)
-                draw(early)
-        with progress_bar(quiet=bool(early)) as progress:
-            plan = Plan(scenario, fitted_solver(problem, accuracy, seed, progress))
+        if waits:
+            ticket.show(saved_orders(scenario, accuracy, seed), rough=False)
+        with progress_bar() as bar:
+            warm_up(ticket.in_place_of(bar), advice_only=True)
+        if waits and not ticket.orders and is_slow(problem, accuracy):
+            ticket.show(rough_orders(scenario, seed), rough=True)
+        with progress_bar() as bar:
+            plan = Plan(scenario, fitted_solver(problem, accuracy, seed, ticket.in_place_of(bar)))
         if meanwhile:
             save_orders(scenario, accuracy, seed, orders(plan))
     except Exception:
-        place.empty()
+        ticket.clear()
         raise
-    place.empty()
+    ticket.clear()
     return plan
 
 
@@ -127,19 +118,16 @@ def _choose_precise() -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(*, quiet: bool = False) -> Iterator[Progress]:
-    """A bar that appears only if there is work to do, or if `quiet` only to say that Crushplan is compiling.
+def progress_bar() -> Iterator[Progress]:
+    """A bar that appears only if there is work to do.
 
-    A browser that keeps redrawing a bar puts off drawing what is new above it. Streamlit raises its rerun from the next
-    report, so a newer edit stops the work.
+    Streamlit raises its rerun from the bar's next update, so a newer edit stops the work.
     """
     place, drawn = st.empty(), -_REDRAW_SECONDS
 
     def report(done: float, doing: str) -> None:
         nonlocal drawn
-        if quiet and doing != COMPILING:
-            st.session_state.get("accuracy")  # Reading the session lets Streamlit raise its rerun, as drawing does.
-        elif time.monotonic() - drawn >= _REDRAW_SECONDS:
+        if time.monotonic() - drawn >= _REDRAW_SECONDS:
             drawn = time.monotonic()
             place.progress(min(max(done, 0.0), 1.0), doing)
 

@@ -58,7 +58,7 @@ def texts(ticket):
 
 def test_rough_orders_come_first_and_only_the_final_ones_are_saved(final):
     app = checked(run_page())
-    (rough,) = app.session_state["drawn"]
+    rough = app.session_state["drawn"][0]
     assert texts(rough) == texts(rough_ticket.rough_orders(PLANT, 0)) != texts(final)
     assert texts(orders(app.session_state["plan"])) == texts(saved_orders(PLANT, "quick", 0)) == texts(final)
     assert not app.text and not app.markdown
@@ -107,9 +107,12 @@ def test_a_newer_edit_stops_a_fit_that_shows_no_bar():
     app = AppTest.from_string("""
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
-from pages.shell import solving
+from pages.shell import early_ticket, solving
 
-with solving.progress_bar(quiet=True) as progress:
+ticket = early_ticket.EarlyTicket(lambda orders: None)
+ticket.show(["an order"], rough=True)
+with solving.progress_bar() as bar:
+    progress = ticket.in_place_of(bar)
     progress(0.1, "Fitting")
     reached = st.session_state["reached"] = ["begun"]
     get_script_run_ctx().script_requests.request_stop()
