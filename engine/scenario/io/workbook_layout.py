@@ -58,7 +58,7 @@ class Field(NamedTuple):
 
 
 @dataclass
-class Block:
+class SheetBlock:
     """`units` has each unit that the block states, by the key that it is stated for."""
 
     sheet: str
@@ -95,9 +95,9 @@ def heading_of(name: str, declared: Key) -> str:
     return _capitalised(declared.label or name)
 
 
-def blocks_of(scenario: Scenario) -> list[Block]:
+def blocks_of(scenario: Scenario) -> list[SheetBlock]:
     """In the order of the sheets, and on each the single values first."""
-    forms: dict[tuple[str, str], Block] = {}
+    forms: dict[tuple[str, str], SheetBlock] = {}
     series: dict[tuple[str, str], list[Slot]] = {}
     others = []
     for slot in _slots(scenario, scenario, (), 0, ""):
@@ -115,13 +115,13 @@ def blocks_of(scenario: Scenario) -> list[Block]:
                 series.setdefault((sheet if sheet == "Basis" else "Periods", ""), []).append(slot)
             if shape.depth == 0:
                 title = _section(slot, sheet)
-                form = forms.setdefault((sheet, title), Block(sheet, title, FORM, list(FORM_HEADINGS)))
+                form = forms.setdefault((sheet, title), SheetBlock(sheet, title, FORM, list(FORM_HEADINGS)))
                 form.units[slot.key] = unit = _unit(scenario, slot)
                 value = _field(_single(slot), shape, slot.declared)
                 form.rows.append([slot.label, value, unit, slot.key, _meaning(slot)])
     lists = [_series(scenario, sheet, title, columns) for (sheet, title), columns in series.items()]
 
-    def position(block: Block) -> tuple[int, bool, bool]:
+    def position(block: SheetBlock) -> tuple[int, bool, bool]:
         return SHEETS.index(block.sheet), block.title == _ASSUMED, block.tag == BY_PERIOD
 
     return sorted([*forms.values(), *others, *lists], key=position)
@@ -222,8 +222,8 @@ def _capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _table(scenario: Scenario, slot: Slot, row_type: type[Table]) -> Block:
-    block, columns = Block(_sheet(slot), slot.label, slot.key, []), columns_of(row_type)
+def _table(scenario: Scenario, slot: Slot, row_type: type[Table]) -> SheetBlock:
+    block, columns = SheetBlock(_sheet(slot), slot.label, slot.key, []), columns_of(row_type)
     # The rows of some tables each have a commodity of their own.
     mixed = row_type.owner is not Table.owner
     for name, declared in columns.items():
@@ -246,7 +246,7 @@ def _table(scenario: Scenario, slot: Slot, row_type: type[Table]) -> Block:
     return block
 
 
-def _matrix(scenario: Scenario, slot: Slot) -> Block:
+def _matrix(scenario: Scenario, slot: Slot) -> SheetBlock:
     """The lower triangle, as each entry above it is its mirror's."""
     every, correlated = scenario.commodities, [scenario.commodities[index] for index in scenario.correlated]
     prices = [f"{of.name} {name}" for of in correlated for name in [row.name for row in of.contracts] or ["spot"]]
@@ -255,7 +255,7 @@ def _matrix(scenario: Scenario, slot: Slot) -> Block:
     # A label may stand alone in its row, and must not then pass for a title.
     names = [name.replace("[", "(").replace("]", ")") for name in names]
     entries: Sequence[Sequence[Any]] = slot.value or [[None] * len(names)] * len(names)
-    block = Block(_sheet(slot), slot.label, slot.key, [WITH, *names])
+    block = SheetBlock(_sheet(slot), slot.label, slot.key, [WITH, *names])
     for row, name in enumerate(names):
         shown = (
             column for column in range(len(names)) if column <= row or entries[row][column] != entries[column][row]
@@ -271,15 +271,15 @@ def _listed(slot: Slot) -> dict[int, Any]:
     return {position: value for position, value in enumerate(entries) if value != single}
 
 
-def _series(scenario: Scenario, sheet: str, title: str, columns: list[Slot]) -> Block:
+def _series(scenario: Scenario, sheet: str, title: str, columns: list[Slot]) -> SheetBlock:
     """Lists side by side. Those with no `title` are schedules."""
     units, periods = units_of(scenario), scenario.horizon.periods
     given = [_listed(slot) for slot in columns]
     if title:
-        block = Block(sheet, title, LIST, [NUMBER], note=columns[0].help)
+        block = SheetBlock(sheet, title, LIST, [NUMBER], note=columns[0].help)
         lengths = [max(len(values), 12) for values in given]
     else:
-        block = Block(sheet, f"{units.period_word.title()} by {units.period_word}", BY_PERIOD, [PERIOD, DATE])
+        block = SheetBlock(sheet, f"{units.period_word.title()} by {units.period_word}", BY_PERIOD, [PERIOD, DATE])
         block.note = "Fill in only the periods that differ: a blank takes the key's single value, if it has one."
         lengths = [slot.declared.schedule.length(periods) if slot.declared.schedule else 0 for slot in columns]
     kinds = [shape_of(type(slot.table), str(slot.path[-1])).kind for slot in columns]

@@ -244,7 +244,7 @@ class _WorkbookReader:
         if unit := _UNIT.search(words):
             self.stated_units.append((key, heading.place, unit[1]))
 
-    def _check_units(self, laid_out: list[layout.Block]) -> None:
+    def _check_units(self, laid_out: list[layout.SheetBlock]) -> None:
         """Retyping a unit beside a number converts nothing. Labels that are all alike are merely out of date."""
         true = {key: unit for block in laid_out for key, unit in block.units.items()}
         stated = defaultdict(list)
@@ -262,7 +262,7 @@ class _WorkbookReader:
                     )
                     raise place.refuse(reason, key)
 
-    def _check_matrix_order(self, laid_out: list[layout.Block]) -> None:
+    def _check_matrix_order(self, laid_out: list[layout.SheetBlock]) -> None:
         """Entries go by position. A label that names nothing is merely out of date, as after a renaming."""
         for block in laid_out:
             labels, names = self.matrix_labels.get(block.tag, []), block.headings[1:]

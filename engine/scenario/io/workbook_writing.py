@@ -12,7 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from ...base.excel_text import put_text
 from ..schema.model import Scenario
-from .workbook_layout import BY_PERIOD, FORM, SHEETS, Block, Field, blocks_of
+from .workbook_layout import BY_PERIOD, FORM, SHEETS, Field, SheetBlock, blocks_of
 
 _ADVICE = (
     "Edit the shaded cells: formulas will do. Insert or delete rows in a list, but keep the titles, headings and keys. "
@@ -67,7 +67,7 @@ def _styles() -> list[NamedStyle]:
     ]
 
 
-def _write_sheet(sheet: Worksheet, blocks: list[Block], top: list[list[_Styled]]) -> None:
+def _write_sheet(sheet: Worksheet, blocks: list[SheetBlock], top: list[list[_Styled]]) -> None:
     sheet.sheet_view.showGridLines = False
     rows = [*top, [(_ADVICE, "Block note")]]
     for block in blocks:
@@ -89,13 +89,13 @@ def _write_sheet(sheet: Worksheet, blocks: list[Block], top: list[list[_Styled]]
             sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _TALLEST)
 
 
-def _heading_style(block: Block, column: int) -> str:
+def _heading_style(block: SheetBlock, column: int) -> str:
     fields = (row[column] for row in block.rows if column < len(row) and isinstance(row[column], Field))
     is_figure = block.tag != FORM and any(field.kind is not str for field in fields)
     return "Block heading of numbers" if is_figure else "Block heading"
 
 
-def _width(blocks: list[Block], column: int) -> int:
+def _width(blocks: list[SheetBlock], column: int) -> int:
     """Headings wrap between words, and a form's last column runs on to the right."""
     texts = []
     for block in blocks:
