@@ -20,8 +20,8 @@ MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "O
 
 
 @functools.cache
-def _open_days(market: str) -> np.busdaycalendar:
-    """The days on which the exchanges of "US", "Canada" or "Paris" trade."""
+def _open_days(market: str, first_year: int, last_year: int) -> np.busdaycalendar:
+    """The days on which the exchanges of "US", "Canada" or "Paris" trade. Only these years have their holidays."""
     from pandas.tseries import holiday as days  # slow to import, and undated scenarios never need it
 
     def fixed(month: int, day: int, observance: Any = None, since: str | None = None) -> Any:
@@ -40,12 +40,16 @@ def _open_days(market: str) -> np.busdaycalendar:
                    fixed(12, 25, later), fixed(12, 26, days.next_monday_or_tuesday)),
         "Paris": (fixed(1, 1), days.EasterMonday, fixed(5, 1), fixed(12, 25), fixed(12, 26)),
     }[market]  # fmt: skip
-    closed = [rule.dates(f"{FIRST_YEAR}-01-01", f"{LAST_YEAR}-12-31") for rule in (days.GoodFriday, *rules)]
+    closed = [rule.dates(f"{first_year}-01-01", f"{last_year}-12-31") for rule in (days.GoodFriday, *rules)]
     return np.busdaycalendar(holidays=np.concatenate([dates.to_numpy("datetime64[D]") for dates in closed]))
 
 
 def _business_day(day: date, steps: int, roll: Literal["forward", "backward"], market: str = "US") -> date:
-    return date.fromisoformat(str(np.busday_offset(day, steps, roll=roll, busdaycal=_open_days(market))))
+    # Every year's holidays would add half a second to each start, so only the decades within reach are worked out.
+    reach = 1 + abs(steps) // 200
+    first, last = (day.year - reach) // 10 * 10, (day.year + reach) // 10 * 10 + 9
+    open_days = _open_days(market, *(min(max(year, FIRST_YEAR), LAST_YEAR) for year in (first, last)))
+    return date.fromisoformat(str(np.busday_offset(day, steps, roll=roll, busdaycal=open_days)))
 
 
 def month_start(month: str) -> date:
