@@ -53,6 +53,8 @@ def _settled(name: str, heading: str, cells: list[str]) -> str:
         return "kind"
     if name == "other" and _mostly(lambda cell: len(cell) > 1 and cell.isalpha() and counted_in(cell), cells):
         return "unit"
+    if name == "status" and _mostly(_KIND.fullmatch, cells):
+        return "kind"
     if name == "side" and (numbers or _mostly(is_date, cells)):
         return "other" if numbers else "trade_date"
     if name == "contract" and heading.startswith("contract") and not _mostly(_names_month, cells):

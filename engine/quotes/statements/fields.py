@@ -26,8 +26,9 @@ _HEADINGS = {
     "trade, transaction",
     "kind": "type, kind, pricing, pricing type, price type, priced, contract type, deal type, trade type, terms, "
     "pricing method, method, asset category, asset class, security type, sec type, instrument type, product type, "
-    "put call, call put, p c, c p, right, option type, status, data discriminator, level of detail, level, row type, "
+    "put call, call put, p c, c p, right, option type, data discriminator, level of detail, level, row type, "
     "record type, record, detail",
+    "status": "status, state, delivery status, contract status",
     "strike": "strike, strike price",
     "instrument": "symbol, sym, ticker, instrument, financial instrument, security, description, desc, product, "
     "commodity, output, item, grain, market, root, future, contract description, security description, "

@@ -78,14 +78,16 @@ def instrument_in(text: str) -> Instrument:
 @lru_cache(maxsize=4096)
 def contract_in(text: str) -> ContractName | None:
     """As a ticker, a month, a month's letter with or without its root, or the day of expiry."""
+    if text in _ALL_ROOTS:
+        return None  # SM is meal, and not June soybeans.
     match = re.fullmatch(rf"([A-Z]{{1,2}})??([{MONTH_CODES}])", text)
     if match and (match[1] is None or match[1] in ROOTS):
         return ContractName(MONTH_CODES.index(match[2]) + 1, root=match[1] or "")
     day = find_date(text) or next(iter(re.findall(r"\b\d\d? ?[A-Za-z]{3} ?\d\d\b", text)), None)
     if day and (stamp := parse_date(day)):
-        # A spreadsheet turns "Mar 27" into the first of the month, and expiry falls after the twelfth.
+        # A spreadsheet turns "Mar 27" into the first of the month, and expiry falls in mid-month.
         dates = [as_date(each) for each in stamp.days[:2] if each is not None]
-        dates = [each for each in dates if each.day == 1] or dates
+        dates = [each for each in dates if each.day == 1] or [each for each in dates if each.day > 9] or dates
         if len(set(dates)) != 1:
             return None
         return ContractName(dates[0].month, dates[0].year, 4, text.replace(day, "").strip())

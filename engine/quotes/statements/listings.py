@@ -188,6 +188,10 @@ def _sections(
     return sections
 
 
+def _is_day(cell: str) -> bool:
+    return re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", cell) is not None
+
+
 def _is_dated(cell: str) -> bool:
     named = instrument_in(cell).contract
     return is_date(cell) or bool(named and named.year_digits)
@@ -196,7 +200,7 @@ def _is_dated(cell: str) -> bool:
 def _line(number: int, cells: list[str], columns: dict[str, list[int]], caption: str) -> Line:
     text, is_lot = " | ".join(filter(None, cells))[:160], False
     for column in (*columns.get("instrument", []), *columns.get("contract", [])):
-        if LOT_LABEL.fullmatch(cells[column]):
+        if LOT_LABEL.fullmatch(cells[column]) or (column in columns.get("instrument", []) and _is_day(cells[column])):
             cells, is_lot = [*cells[:column], "", *cells[column + 1 :]], True
     single = {name: cells[at[0]] for name, at in columns.items() if name not in _REPEATED and at and cells[at[0]]}
     if "year" in single:

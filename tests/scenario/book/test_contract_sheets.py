@@ -128,6 +128,13 @@ def test_a_deal_that_cannot_be_used_is_shown_with_its_reason(row, reason):
     assert len(read.added) == 1 and left.fault and left.row == 3 and reason in left.reason
 
 
+def test_only_what_is_still_open_is_booked():
+    states = ("Open", "Delivered", "Cancelled", "Partially delivered", "Not delivered")
+    rows = (f"C{n},Soybeans,{n}000,bu,2027-03,1045,{state}" for n, state in enumerate(states, 1))
+    read = imported("\n".join(["Contract,Commodity,Quantity,Unit,Delivery,Price,Status", *rows]))
+    assert [row.quantity for row in read.added] == [1000, 4000, 5000] and "partly" in read.warnings[0]
+
+
 def test_twins_stay_two_and_a_reference_replaces_its_deal():
     sheet = (
         "Ref,Customer,Product,Tons,Delivery,Price\n,Total Feeds,Meal,100,Mar 27,305\n,Total Feeds,Meal,100,Mar 27,305"

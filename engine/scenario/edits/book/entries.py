@@ -29,6 +29,8 @@ _SIDES = {1: r"\b(?:buy|bot|bought|long|purchases?)\b", -1: r"\b(?:sell|sld|sold
 _LETTERS = {"b": 1, "l": 1, "p": 1, "+": 1, "s": -1, "-": -1}
 _OPTION = re.compile(r"\b(?:options?|opt|fop|calls?|puts?|[cp])$|option")
 _LOADS = re.compile(r"truck|load|\bcars?\b|railcar|barge|tote|bag", re.IGNORECASE)
+_CLOSED = re.compile(r"\b(?:cancell?ed|void|closed|rejected|expired)\b")
+_DONE = re.compile(r"(?:fully )?(?:completed?|filled|shipped|delivered|settled)")
 _MOST_LOTS = 50_000
 
 
@@ -83,6 +85,12 @@ class ListingReader:
         said = re.search(r"\b(?:futures?|fut|hedge)\b(?!.(?:only|fixed|first|to))", line.kinds)
         return self.kind != "deals" or bool(said and "first" not in line.cells and "basis" not in line.numbers)
 
+    def _is_closed(self, line: Line) -> bool:
+        status = line.cells.get("status", "").casefold()
+        return bool(
+            _CLOSED.search(f"{line.kinds} {status}") or (_DONE.fullmatch(status) and not self._is_futures(line))
+        )
+
     def _date_order(self, lines: list[Line], given: str | None) -> tuple[str, bool]:
         """Doubt stops the reading only if deliveries turn on it. Trade dates are just left out."""
         if given or self.today is None:
@@ -122,7 +130,14 @@ class ListingReader:
         """Each line that is a quantity of one of the plant's commodities."""
         placed: list[tuple[Line, int, Instrument]] = []
         above: tuple[str, ...] = ()
+        goods: list[str] = []
         for line in lines:
+            # A sheet may name a commodity once, for the rows below it too.
+            if line.instruments or "lot" in line.kinds or instrument_in(line.cells.get("contract", "")).commodity:
+                goods = [text for text in line.instruments if not instrument_in(text).contract]
+            elif goods and line.amount and {"contract", "delivery", "first"} & line.cells.keys():
+                line.instruments = goods
+                self._remark("A row with no commodity is taken for the one above", line)
             texts = (*line.instruments, *filter(None, [line.cells.get("contract")]))
             if self.kind != "deals":
                 # A position's lots may stand under it with no symbol of their own.
@@ -136,7 +151,7 @@ class ListingReader:
                 idle = PRICE_FIELDS if self._is_futures(line) else ()
                 if fault := next((text for name, text in line.unreadable.items() if name not in idle), None):
                     raise InputError(fault)
-                if re.search(r"\b(?:cancell?ed|void|closed|completed?|rejected)\b", line.kinds) or line.amount == 0:
+                if line.amount == 0 or self._is_closed(line):
                     self.aside.append(self.listing.set_aside(line, "Nothing of it is open.", fault=False))
                     continue
                 if line.amount is None:
@@ -287,6 +302,8 @@ class ListingReader:
             raise InputError(
                 f"{commodity.name} is sold forward, which takes no booked sales. Sell it promptly, from a tank."
             )
+        if "part" in line.cells.get("status", "").casefold() and not {"remaining", "delivered"} & line.numbers.keys():
+            self._remark("A deal that is partly delivered is taken as all still to come. Give what is left", line)
         when, lot = self._delivery(line), self._lots[index] or 0.0
         size = amounts.quantity_factor(commodity, unit)
         quantity = tidy(abs(amount) * size * self._times(when, pace))

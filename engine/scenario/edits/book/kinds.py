@@ -47,12 +47,13 @@ def kind_of(listing: Listing, file: str, scenario: Scenario) -> ListingKind:
     if not delivers or re.search(r"futures|position", titles):
         return futures
     said = any(_OF_DEALS.search(f"{line.kinds} {line.cells.get('side', '')}") for line in lines)
-    if said or unit or not all(_is_listed(line, scenario) for line in lines):
+    measured = unit or any(counted_in(line.cells.get("unit", "")) not in ("", "lots") for line in lines)
+    if said or measured or not all(_is_listed(line, scenario) for line in lines):
         return "deals"
     smallest = _SMALLEST_DEAL * max(commodity.lot or 0.0 for commodity in scenario.commodities[:1])
     if (tickers and "contract" not in headings) or all(abs(line.amount or 0) < smallest for line in lines):
         return futures
-    if "contract" in headings:
+    if {"contract", "reference"} & headings.keys():
         return "deals"
     choices = {"deals": "cash purchases and sales", "positions": "futures held"}
     raise AmbiguityError("Nothing says whether these rows are cash deals or futures.", "kind", choices)
