@@ -101,7 +101,7 @@ def choose_period(plan: Plan) -> int:
         list(labels),
         index=first_real_choice(plan.solver) - 1,
         format_func=labels.__getitem__,
-        help="It opens on the nearest date on which a likely margin could cut the run. Today is first in the list.",
+        help="It opens on the nearest date on which a likely margin could change the plan. Today is first in the list.",
         **lasting("policy-period", *labels.values()),
     )
 
@@ -123,7 +123,7 @@ def show_regions(plan: Plan, at: Standpoint) -> None:
     case, plane = plan.solver.case, region_map(plan, at.policy, at.period)
     st.markdown(md(region_text(plan, plane)))
     show_chart(regions(plane), "Where to buy, hold, run and stop, by margin and stock")
-    notes = ["The margin is what the outputs fetch in cash, less the input's cash price and the processing cost."]
+    notes = ["The margin is what the outputs fetch with basis, less the input's cash price and the processing cost."]
     if at.period > 1:
         notes.append(
             f"This is {plan.units.period_text(at.period)}, so today's orders may differ from the star's region."
@@ -136,7 +136,7 @@ def show_regions(plan: Plan, at: Standpoint) -> None:
         "Prices are certain, so all the outputs move as one."
         if case.market.still
         else f"The map spans {DEVIATIONS:g} standard deviations either side of the margin expected by then, with every "
-        "price and basis taking its likeliest share of the move. So a high margin goes with cheap input."
+        "price and basis taking its likeliest share of the move. Buying turns on those prices too."
     )
     st.caption(md(" ".join(notes)), help=moves)
     download_csv(plane.table(), "Policy regions")

@@ -26,8 +26,8 @@ class Comparison:
     now: Plan
     changes: dict[str, Change]
 
-    def sentences(self) -> list[str]:
-        """What happened to expected profit, and how sure that is."""
+    def sentences(self, *, through_move: bool = True) -> list[str]:
+        """What happened to expected profit, and how sure that is. Then what a price move did to the positions held."""
         profit, text = self.changes[PROFIT], self.now.units.money_text
         difference = profit.difference
         opening = f"Expected profit {'rises' if difference.mean > 0 else 'falls'} by {text(abs(difference.mean))}"
@@ -46,7 +46,7 @@ class Comparison:
                 f"It leaves out the opening stock, whose market value goes from {text(before)} to "
                 f"{text(after)}. With that, the change is {total}."
             )
-        if shocks := [each.difference for each in self.changes.values() if each.measure == "shock"]:
+        if shocks := [each.difference for each in self.changes.values() if each.measure == "shock" and through_move]:
             booked, hedged = (
                 f"{money(each.mean, self.now.currency, signed=True)} ± {money(each.stderr)}" for each in shocks
             )

@@ -10,8 +10,10 @@ from .levers import LeverMove, is_scalable, levers, usual_step
 from .sweep import Point
 
 # The groups cover single prices, volatilities and correlations. Opening stocks are known, and tiers are detail.
+# So are the terms of tanks and resale, and basis risk, which moves the deviation far more than the mean.
 _DETAIL = re.compile(
-    r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price|basis_half_life)$"
+    r"\.contracts\[|premiums\[|^correlation\.|\.(inventory|price|volatility|long_run_price|resale_discount)$"
+    r"|\.basis_|^outputs.*\.(holding_cost|storage_capacity|buy_in_premium)$"
 )
 
 

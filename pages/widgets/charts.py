@@ -1,16 +1,17 @@
-"""One look for every chart. The colours are Okabe and Ito's, which the colour-blind can tell apart."""
+"""One look for every chart. The colours are after Okabe and Ito's, which the colour-blind can tell apart."""
 
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.colors import sequential
 
 from pages.widgets.text import chart_text
 
 POLICY_COLORS = {
     "full_commitment": "#E69F00",
-    "rolling_intrinsic": "#CC79A7",
-    "heuristic": "#009E73",
+    "rolling_intrinsic": "#6CC0EE",
+    "heuristic": "#C24E00",
     "optimized": "#1F83C4",
     "certified": "#8C8C8C",
 }
@@ -19,8 +20,9 @@ POLICY_DASHES = dict(zip(POLICY_COLORS, ("dash", "dot", "dashdot", "solid", "lon
 # For commodities and other series that are not policies.
 SERIES_COLORS = ("#56B4E9", "#D55E00", "#8F7AD6", "#B8A800", "#44AA99", "#AA6F73")
 GAIN_COLOR, LOSS_COLOR = "#1F83C4", "#D55E00"
-SEQUENTIAL_SCALE = "Cividis"
-DIVERGING_SCALE = ((0.0, LOSS_COLOR), (0.5, "#F2F2F2"), (1.0, GAIN_COLOR))
+# Each scale stays clear of both themes' backgrounds, which stand for "nothing here".
+SEQUENTIAL_SCALE = sequential.Cividis[2:]
+DIVERGING_SCALE = ((0.0, LOSS_COLOR), (0.5, "#D4D4D4"), (1.0, GAIN_COLOR))
 
 
 def series_color(index: int) -> str:

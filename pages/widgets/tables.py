@@ -48,6 +48,10 @@ def show_table(
     for header in shown.columns:
         if pd.api.types.infer_dtype(shown[header]) in ("mixed", "mixed-integer"):
             shown[header] = shown[header].map(_as_text)
+        if pd.api.types.is_float_dtype(values := shown[header]) and (values <= 0).any():
+            # The grid would write what rounds to nothing from below as −0.
+            nothing = 0.5 * 10.0 ** -decimals.get(header, decimals_for(values.dropna()))
+            shown[header] = values.mask(values.between(-nothing, 0), 0.0)
         columns[header] = _column(shown[header], decimals.get(header), about.get(header), labels.get(header))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder=MISSING, alt=name, **options)
     label = "Download with standard errors" if errors else "Download CSV"

@@ -80,7 +80,7 @@ def test_the_last_periods_regions_turn_at_a_margin_of_zero():
         "Run, buy only to run" if m > 0 else "Stop, hold off buying" for m in plane.margins
     ]
     told = re.fullmatch(
-        r"With about 0 units in stock and a margin below (\S+): stop, hold off buying. From \1: run, buy only to run.",
+        r"With no stock and a margin below (\S+): stop, hold off buying. From \1: run, buy only to run.",
         region_text(plan, plane),
     )
     assert abs(float(told[1].replace("−", "-"))) < np.diff(plane.margins).max()

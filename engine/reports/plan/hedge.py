@@ -75,7 +75,7 @@ def commodity_hedge_tables(plan: Plan) -> dict[int, pd.DataFrame]:
         places = 0 if units.lot_size or np.abs(targets).max() >= 100 else decimals_for(targets)
         tables[commodity] = table_of(
             Column("Contract", [units.contracts[each.contract].name for each in rows]),
-            Column("Target", targets.round(places) + 0.0, "", places, "The whole position to hold. Short is negative."),
+            Column("Target", targets, "", places, "The whole position to hold. Short is negative."),
             Column("±", errors, "", places, "The target's standard error.", error_of="Target"),
             Column("Held", held, "", places, "In the book.") if any_held else None,
             Column("Trade", [f"{_side(each)} {number(abs(each), places)}" if each else "None" for each in orders]),

@@ -91,7 +91,8 @@ def region_text(plan: Plan, plane: RegionMap) -> str:
     # A sliver between two regions is not worth a sentence.
     wide = [start for start, end in itertools.pairwise([*starts, len(names)]) if end - start > _SLIVER] or [0]
     turns = [start for before, start in itertools.pairwise(wide) if names[before] != names[start]]
-    stock = f"With about {units.quantity_text(tidy(plane.grid.stocks[row], 2))} in stock"
+    held = tidy(plane.grid.stocks[row], 2)
+    stock = f"With about {units.quantity_text(held)} in stock" if held else "With no stock"
     if not turns:
         return f"{stock}, at every margin shown: {names[wide[0]]}."
     places, unit = max(0, -math.floor(math.log10(np.ptp(plane.margins) / 30))), units.price * ("/" in units.price)

@@ -13,7 +13,6 @@ from pages.widgets.charts import DIVERGING_SCALE, SEQUENTIAL_SCALE, new_chart
 from pages.widgets.text import chart_text
 
 _TODAY = {"color": "#FFFFFF", "line": {"color": "#000000", "width": 2}}
-_UNLIKELY = "rgba(140,140,140,0.15)"
 _NAME = "Today's prices"
 # Oranges to stop and blues to run, deeper the more is bought. All are light enough for black words in either theme.
 _REGION_COLORS = ("#FFF3D6", "#FBDFA6", "#F2BC55", "#DE9210", "#EAF4FB", "#C6E3F6", "#8CC6EC", "#4BA3DB")
@@ -76,7 +75,7 @@ def _place_for_name(plane: RegionMap, inside: Flags) -> tuple[float, float] | No
 
 
 def heat_map(plane: PolicyMap, surface: Surface) -> go.Figure:
-    figure = new_chart(plane.across_title, plane.up_title, height=500, showlegend=True, plot_bgcolor=_UNLIKELY)
+    figure = new_chart(plane.across_title, plane.up_title, height=500, showlegend=True)
     colors = _colors(plane, surface)
     figure.add_heatmap(hoverongaps=False, zmin=colors.pop("cmin"), zmax=colors.pop("cmax"), **colors)
     marker = _TODAY | {"symbol": "star", "size": 18}

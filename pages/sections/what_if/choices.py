@@ -103,5 +103,5 @@ def _explanation(lever: Setting, mode: str, is_schedule: bool, unit: str) -> str
         return f"{now} Each value replaces the whole schedule."
     shape = " The schedule keeps its shape." * is_schedule
     if mode == _SET:
-        return f"{now} From and To are in {unit}." if unit else now
+        return f"{now} From and To are {'in ' * (not unit.startswith('per '))}{unit}." if unit else now
     return f"{now} From and To are {'in percent of' if mode == _SCALE else 'added to'} that.{shape}"

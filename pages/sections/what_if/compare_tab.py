@@ -25,6 +25,7 @@ from pages.widgets.exports import show_exports
 from pages.widgets.tables import download_csv, show_table
 from pages.widgets.text import md
 
+_FEW_CHANGES = 5
 _VERDICT_HELP = (
     f"{Verdict.NOISE}: under two standard errors, so it may be chance. {Verdict.WITHIN_GAP}: smaller than what the "
     "poorer case's plan may be short of its own optimum."
@@ -40,9 +41,9 @@ def show_compare() -> None:
         return
     with solving.fresh_figures(compared_with=base):
         outcome = st.container(key="outcome")
-        st.subheader("What was changed", anchor=False)
         changed = changed_inputs_table(base, scenario)
-        show_table(changed, "What was changed", height="content" if len(changed) <= 5 else 230)
+        with st.expander("What was changed", expanded=len(changed) <= _FEW_CHANGES):
+            show_table(changed, "What was changed")
         with outcome:
             plans = solving.advised(base), solving.advised()
             for plan in plans:
@@ -121,7 +122,7 @@ def _show_outcome(comparison: Comparison) -> None:
             st.warning(f"{name}: {md(warning)}")
     show_through_move(comparison)
     _show_metrics(comparison)
-    st.markdown(md(" ".join(comparison.sentences())))
+    st.markdown(md(" ".join(comparison.sentences(through_move=False))))
 
 
 def _show_tables(comparison: Comparison) -> None:

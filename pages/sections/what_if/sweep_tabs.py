@@ -16,11 +16,13 @@ from engine.whatif.sweep import Point, grid, points_of
 from pages.sections.what_if.choices import choose_axis, choose_profit, show_faults
 from pages.session import state
 from pages.shell.batch import run_points
-from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, SEQUENTIAL_SCALE, new_chart, show_chart
+from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, new_chart, show_chart
 from pages.widgets.tables import show_table
 from pages.widgets.text import chart_text
 
 _MOST_POINTS = 9
+# Black figures read on all of it, in either theme.
+_LIGHT_BLUES = ("#EAF4FB", "#3D9AD6")
 # They tell the lines apart without colour.
 _MARKERS = dict(zip(LINES, ("circle", "line-ew-open", "diamond", "triangle-up", "square"), strict=True))
 
@@ -122,7 +124,8 @@ def _squares(across: SweepAxis, up: SweepAxis, points: Sequence[Point], net: boo
         hovertext=hovers,
         hovertemplate="%{hovertext}<extra></extra>",
         hoverongaps=False,
-        colorscale=SEQUENTIAL_SCALE,
+        colorscale=_LIGHT_BLUES,
+        textfont_color="#000000",
         colorbar_title_side="right",
         xgap=2,
         ygap=2,
