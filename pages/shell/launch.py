@@ -60,16 +60,18 @@ def work_out_opening_advice() -> None:
     """A failure here is left for the page to meet and report."""
     from engine.scenario import to_problem
     from engine.solving.warm_up import warm_up
-    from pages.session.workspace import opening_scenario
+    from pages.session import last_used
+    from pages.session.workspace import named_scenario, opening_scenario
     from pages.shell.saved_tickets import saved_orders
     from pages.shell.solvers import fitted_solver
 
     with contextlib.suppress(Exception):
-        scenario = opening_scenario()
+        scenario, draft = opening_scenario(), None if named_scenario() else last_used.draft()
+        accuracy, seed = (draft["settings"]["accuracy"], draft["settings"]["seed"]) if draft else ("standard", 0)
         # Saved orders need no solve, which would only take the cores from the browser.
-        if not saved_orders(scenario, "standard", 0):
+        if not saved_orders(scenario, accuracy, seed):
             warm_up(advice_only=True)
-            fitted_solver(to_problem(scenario), "standard", 0)
+            fitted_solver(to_problem(scenario), accuracy, seed)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,9 @@ from streamlit.testing.v1 import AppTest
 from engine.base.errors import InputError
 from engine.reports.plan import Plan
 from engine.reports.plan.ticket import orders
-from engine.scenario import edit, load_scenario, to_problem, with_horizon
+from engine.scenario import dump_scenario, edit, load_scenario, to_problem, with_horizon
 from engine.solving.solver import Solver
+from pages.session import drafts, last_used
 from pages.session.workspace import Workspace
 from pages.shell import launch, rough_ticket, saved_tickets, solvers, solving
 from pages.shell.saved_tickets import MOST_SAVED, save_orders, saved_orders
@@ -128,6 +129,17 @@ def test_saved_orders_spare_the_head_start(final, monkeypatch):
     save_orders(PLANT, "standard", 0, final)
     launch.work_out_opening_advice()
     assert not solvers._solvers
+
+
+def test_the_head_start_takes_the_settings_last_used():
+    drafts.write(
+        token := drafts.new_token(),
+        {"scenario": dump_scenario(PLANT), "settings": {"accuracy": "quick", "seed": 3}},
+        [],
+    )
+    last_used.record(token)
+    launch.work_out_opening_advice()
+    assert solvers.is_fitted(to_problem(PLANT), "quick", 3)
 
 
 def test_saved_orders_are_never_those_of_other_inputs_or_other_code(final, monkeypatch):
