@@ -16,7 +16,7 @@ _USUAL_PORTS = range(8501, 8601)
 
 
 def app(
-    scenario: Annotated[Path | None, typer.Argument(help="A scenario file to open in place of the example.")] = None,
+    scenario: Annotated[Path | None, typer.Argument(help="A scenario to open, not the plant last used.")] = None,
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="The port to listen on. Default: the first free from 8501.")
     ] = None,
