@@ -52,3 +52,9 @@ def enter(app, label, value):
 def press(app, label):
     next(button for button in app.button if button.label.startswith(label)).click()
     return checked(app.run())
+
+
+def open_example(app, key):
+    """Open one from the Scenarios page, in the same session."""
+    checked(app.switch_page("pages/scenarios.py").run()).button(key=f"example-{key}").click()
+    return checked(app.run())

@@ -15,7 +15,7 @@ from engine.scenario import edit, next_week, save_scenario, scenario_warnings
 from engine.solving.solver import Solver
 from tests.analysis.plans import MOVING
 from tests.cli.running import printed_by
-from tests.pages.apps import checked, enter, open_page, press, scenario_of
+from tests.pages.apps import checked, enter, open_example, open_page, press, scenario_of
 from tests.pages.test_plan_pages import TABS
 from tests.pages.test_what_if_page import Tab
 from tests.reports.test_workbook import sheets_of
@@ -131,7 +131,7 @@ def test_real_edits_after_a_what_if_has_ended_are_no_what_if(way_out):
     assert not is_what_if(checked(app.run()))
 
 
-@pytest.mark.parametrize("end", [lambda app: press(app, "Back to base"), lambda app: enter(app, "Example", "canola")])
+@pytest.mark.parametrize("end", [lambda app: press(app, "Back to base"), lambda app: open_example(app, "canola")])
 def test_undo_brings_back_a_shock_with_its_warning(end):
     assert is_what_if(press(end(shocked(short_plant())), "Undo"))
 

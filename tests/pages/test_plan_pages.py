@@ -207,3 +207,9 @@ def test_every_region_is_named_inside_the_map_or_in_its_legend():
 )
 def test_a_field_shows_what_was_typed_and_rounds_what_was_worked_out(value, shown):
     assert readable(value) == shown
+
+
+@pytest.mark.parametrize(("delivery", "named"), [(3, True), (5, False)])
+def test_the_hedge_names_futures_that_are_due_to_roll(delivery, named):
+    plant = edit(BOOKED, {"outputs[0].contracts[0].delivery_period": delivery, "book.futures[0].contract": "Near"})
+    assert any("Near futures are due to roll" in each.value for each in quickly("today", plant).markdown) == named

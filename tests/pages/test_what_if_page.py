@@ -10,7 +10,8 @@ from engine import solve
 from engine.scenario import edit, load_example, parse_scenario, scale_prices
 from pages.shell import solvers
 from pages.widgets.report import report_html
-from tests.pages.apps import checked, enter, open_page, press, scenario_of
+from tests.pages.apps import checked, enter, open_example, open_page, press, scenario_of
+from tests.pages.test_week_page import moved as moved_a_week
 from tests.whatif.plants import NAMES, awkward_plant, plan_of, reference, short_plant
 
 
@@ -59,8 +60,8 @@ def test_a_shock_that_cannot_apply_says_why_and_changes_nothing():
 @pytest.mark.parametrize("to", ["week", "plant"])
 def test_another_week_or_plant_is_no_what_if_unless_a_shock_goes_along(to, button):
     pinned = press(open_page("what_if", short_plant(), accuracy="quick"), button)
-    moved = open_page("today", query=dict(pinned.query_params))
-    moved = press(moved, "Move to next") if to == "week" else enter(moved, "Example", "canola")
+    moved = open_page("week", query=dict(pinned.query_params), accuracy="quick")
+    moved = moved_a_week(moved) if to == "week" else open_example(moved, "canola")
     still_pinned = (to, button) == ("week", "Storage")
     today = open_page("today", query=dict(moved.query_params))
     assert scenario_of(today) != scenario_of(pinned)

@@ -31,7 +31,7 @@ def _show_futures(plan: Plan) -> None:
         return
     position, _, *cautions = hedge.hedge_notes(plan)
     st.caption(md(" ".join([position, *cautions])))
-    if due := [roll for roll in rolls_due(plan.scenario) if isinstance(roll.rows[0], BookedFutures)]:
+    if due := [roll for roll in rolls_due(plan.scenario) if isinstance(roll.rows[0].row, BookedFutures)]:
         months = " and ".join(dict.fromkeys(roll.contract for roll in due))
         st.markdown(
             f":material/event: The {md(months)} futures are due to roll. The Book page has the dates and trades."
