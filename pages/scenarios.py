@@ -6,6 +6,7 @@ from engine.base.errors import InputError
 from engine.scenario import examples, load_example, parse_scenario
 from pages.sections.scenarios.saved import open_scenario, report, show_report, show_save_form, show_saved
 from pages.session import state
+from pages.shell.base_case import drop_idle_pin
 from pages.shell.frame import offer_download, start_page
 from pages.widgets.text import md
 
@@ -16,7 +17,12 @@ def show_examples() -> None:
             with st.container(gap="xxsmall"):
                 st.markdown(f"**{md(example.title)}**")
                 st.caption(md(example.description))
-            st.button("Open", key=f"example-{example.key}", on_click=open_scenario, args=(load_example(example.key),))
+            st.button("Open", key=f"example-{example.key}", on_click=open_example, args=(example.key,))
+
+
+def open_example(key: str) -> None:
+    drop_idle_pin()
+    open_scenario(load_example(key))
 
 
 def open_upload(key: str) -> None:
