@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+FIGURES = "The figures, and the other bounds"
+
 
 def figures(dashboard, key):
     """The large figures in the ticket or the headline on Today."""
@@ -10,7 +12,7 @@ def figures(dashboard, key):
 
 
 def optimized_profit(dashboard):
-    table = dashboard.go("Results").download_table("csv-policies", index_col="Policy")
+    table = dashboard.go("Results").click(FIGURES).download_table("csv-policies", index_col="Policy")
     return table.loc["Optimized"].iloc[0]
 
 
@@ -30,7 +32,7 @@ def test_a_volatility_a_correlation_and_the_capacity_each_move_the_results(dashb
     assert figures(dashboard, "profit") == [f"{larger:,.0f}"]
 
     dashboard.open(f"results?{dashboard.page.url.partition('?')[2]}")
-    table = dashboard.download_table("csv-policies")
+    table = dashboard.click(FIGURES).download_table("csv-policies")
     on_screen = dashboard.cells(dashboard.main.get_by_test_id("stDataFrame").first)
     assert [row[0] for row in on_screen] == list(table["Policy"])
     np.testing.assert_allclose([[float(cell) for cell in row[1:3]] for row in on_screen], table.iloc[:, 1:3], rtol=1e-9)
@@ -39,6 +41,7 @@ def test_a_volatility_a_correlation_and_the_capacity_each_move_the_results(dashb
 
 def test_shut_the_plant_change_the_oil_curve_and_move_on_a_week(dashboard):
     dashboard.open("plant").choose("Example", "Canola").choose("Example", "US soybean plant")
+    dashboard.click("Settings").choose("Accuracy", "Quick")
     dashboard.click("Shut the plant").choose("Up to and including", "Week 2,").click("Shut for 2 weeks")
     assert figures(dashboard.go("Today"), "ticket")[1] == "0 bu"
     shut = optimized_profit(dashboard)
