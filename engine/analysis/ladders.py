@@ -55,7 +55,7 @@ class Ladders:
     keeping: dict[int, list[Rung]]
 
 
-class _Steps(NamedTuple):
+class _MeritOrder(NamedTuple):
     """A falling step function, +∞ before its first edge and −∞ after its last, with the route of each step."""
 
     edges: Floats
@@ -69,12 +69,12 @@ class _Steps(NamedTuple):
         return -np.inf if step else np.inf, "stock"
 
 
-def _merged(start: float, *uses: tuple[Floats, Floats, Route]) -> _Steps:
+def _merged(start: float, *uses: tuple[Floats, Floats, Route]) -> _MeritOrder:
     """From each use's edges and values: every step, the best first."""
     values, routes = np.concatenate([use[1] for use in uses]), [route for _, each, route in uses for _ in each]
     order = np.argsort(-values, kind="stable")
     widths = np.concatenate([np.diff(edges) for edges, _, _ in uses])[order]
-    return _Steps(start + np.cumsum([0, *widths]), values[order], [routes[step] for step in order])
+    return _MeritOrder(start + np.cumsum([0, *widths]), values[order], [routes[step] for step in order])
 
 
 @kept
@@ -131,10 +131,10 @@ def either_side(rungs: list[Rung]) -> tuple[Rung | None, Rung | None]:
     )
 
 
-def _run_steps(case: Case, values: Values, net: float) -> _Steps:
+def _run_steps(case: Case, values: Values, net: float) -> _MeritOrder:
     """R, from the minimum run to C."""
     ends = case.limits.run_ends[0]
-    extras = [_Steps(ends, case.limits.bonuses[0], ["plant"] * len(ends))]
+    extras = [_MeritOrder(ends, case.limits.bonuses[0], ["plant"] * len(ends))]
     for output, tank in case.tanks.items():
         if made := case.yields[output]:
             premium, due = case.sales[output].buy_in_premium, case.book.quantities[output + 1, 0]
@@ -143,11 +143,11 @@ def _run_steps(case: Case, values: Values, net: float) -> _Steps:
                 (tank.grid.levels[1], values.tank_edges[output][:, 0].astype(float), "stock"),
                 (np.array([0, due, np.inf]), np.array([premium, 0]), "market"),
             )
-            extras.append(_Steps(outlets.edges / made, outlets.values * made, outlets.routes))
+            extras.append(_MeritOrder(outlets.edges / made, outlets.values * made, outlets.routes))
     edges = case.limits.distinct(np.concatenate([each.edges for each in extras]), ends[0], ends[-1])
     middles = (edges[1:] + edges[:-1]) / 2
     worths = [net + sum(each.at(run)[0] for each in extras) if ends[-1] > ends[0] else net for run in middles]
-    return _Steps(edges, np.array(worths), ["plant"] * len(worths))
+    return _MeritOrder(edges, np.array(worths), ["plant"] * len(worths))
 
 
 def _keeping(case: Case, output: int, values: Values, closing: float) -> list[Rung]:

@@ -1,7 +1,7 @@
 """The Prices and Plant pages, and the frame around them, in Chromium."""
 
-from engine.scenario import edit, load_example, save_scenario
-from tests.browser.harness import Dashboard, running_server
+from engine.scenario import edit, load_scenario, save_scenario
+from tests.browser.harness import ROOT, Dashboard, running_server
 
 OIL, PRICE, VOLATILITY = "contracts-2", 2, 3
 
@@ -47,7 +47,9 @@ def test_the_matrix_stays_symmetric_and_an_impossible_one_is_mended_only_on_requ
 def test_names_with_markup_are_shown_and_exported_as_typed(browser, tmp_path):
     name = "=1+1 **b** <i>i</i> $1 $2 :smile: [x](y)"
     names = {"name": name, "outputs[1].name": name, "outputs[1].contracts[0].name": name}
-    save_scenario(edit(load_example(), names), tmp_path / "marked.toml")
+    # Its oil is sold forward, so the chart names each contract.
+    plant = load_scenario(ROOT / "tests/scenario/released/soybean-plant.toml")
+    save_scenario(edit(plant, names), tmp_path / "marked.toml")
     with (
         running_server(tmp_path, tmp_path / "marked.toml") as server,
         Dashboard.in_new_window(browser, server.url) as tab,

@@ -63,6 +63,7 @@ def test_without_a_scenario_it_estimates_the_latest_contracts_and_the_spot(capsy
         (["--simulated", "--contracts", "Rye=Jul"], '"Rye" is no series'),
         (["--simulated", "--contracts", "Soybeans=Feb"], "Soybeans Feb has 0"),
         (["--simulated", "--scenario", PLANT, "--series", "Lecithin=meal"], 'no commodity "Lecithin"'),
+        (["--simulated", "--scenario", PLANT, "--series", "Hulls=meal"], '--cash "Hulls=SERIES"'),
         (["--simulated", "--years", "nan"], "Give a length above 0"),
         (["--simulated", "--from", "2026-01-01", "--to", "2025-01-01"], "Make it start earlier"),
     ],

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
@@ -53,8 +54,10 @@ def test_a_narrow_code_page_changes_no_name_in_the_output_or_the_files(tmp_path)
 
 
 @pytest.mark.slow
-def test_a_spawned_process_takes_a_scenario_and_gives_the_same_advice():
+def test_a_spawned_process_takes_a_scenario_and_gives_the_same_advice(monkeypatch):
     scenario = load_scenario(PLANT)
+    # A page's test leaves app.py as the main module, which the child would run.
+    monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
     # An executor fails if its child dies, where a Pool would start another for ever.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
         assert child.submit(advice_for, scenario).result(timeout=600) == advice_for(scenario)
