@@ -3,12 +3,14 @@
 import argparse
 from collections.abc import Callable, Iterable
 
-from . import lattice, pathwise, rough_ticket, solves, start_up, tightness
+from . import lattice, pathwise, rough_ticket, solves, start_up, sweeps, tightness
 
 BENCHMARKS: dict[str, Callable[[], Iterable[object]]] = {
     "pathwise": lambda: [pathwise.measure()],
     "lattice": lambda: [lattice.measure()],
+    "cash-market": solves.cash_market,
     "cores": solves.cores,
+    "sweeps": sweeps.report,
     "growth": solves.growth,
     "solves": solves.whole,
     "start-up": start_up.report,

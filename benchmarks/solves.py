@@ -8,6 +8,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -117,6 +118,15 @@ def whole() -> Iterator[str]:
             f"{name}: advice {run['advice']:.2f} s, all {run['whole']:.2f} s, "
             f"{run['megabytes']:.0f} MB, gap {run['gap']:.3%}"
         )
+
+
+def cash_market() -> Iterator[str]:
+    problems = {name: reference(name) for name in ("plant-52-curve", "cash-year", "book-year")}
+    # In turns, so that a slow spell of the machine falls on all. The first round warms up.
+    rounds = [{name: timed(problem)["whole"] for name, problem in problems.items()} for _ in range(10)][1:]
+    for simpler, name in pairwise(problems):
+        ratios = sorted(seconds[name] / seconds[simpler] for seconds in rounds)
+        yield f"{name}: {median(ratios):.2f} × the time of {simpler} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
 
 
 def cores() -> Iterator[str]:
