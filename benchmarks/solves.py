@@ -133,7 +133,7 @@ def cores() -> Iterator[str]:
     if not hasattr(os, "sched_setaffinity"):
         yield "This system cannot hold a process to one core."
         return
-    for name in ("study-20", "plant-52-curve"):
+    for name in ("study-20", "plant-52-curve", "cash-year"):
         # In turns, so that a slow spell of the machine falls on both.
         runs = [_in_new_process(count, _warm, reference(name), 3) for count in (1, 2) * 3]
         one, two = (median(run["whole"] for run in runs[start::2]) for start in (0, 1))

@@ -9,8 +9,8 @@ from engine.reports.plan.hedge import hedge_caveat
 from engine.reports.plan.profit import headline
 from engine.scenario import examples, load_example, units_of
 from pages.sections.today.details import show_details
-from pages.sections.today.ticket import show_orders, show_ticket
-from pages.sections.week.moving import keep_advised, offer_this_week
+from pages.sections.week.moving import offer_this_week
+from pages.sections.week.orders import show_proven_ticket
 from pages.session import state
 from pages.shell import solving
 from pages.shell.frame import start_page
@@ -59,13 +59,7 @@ with st.container():
     offer_this_week()
 solving.show_cautions()
 with solving.fresh_figures():
-    plan = solving.advised(meanwhile=show_orders)
-    caution = st.container()
-    show_ticket(plan)
-    keep_advised()
-    solving.scored(plan)
-    with caution:
-        solving.warn_of_wide_gap(plan)
+    plan = show_proven_ticket()
     show_headline(plan)
     show_details(plan)
     st.divider()

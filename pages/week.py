@@ -6,10 +6,10 @@ from pages.sections.book.import_box import show_import, show_left_out
 from pages.sections.book.orders import show_record_orders
 from pages.sections.book.rolls import show_rolls
 from pages.sections.prices.paste_box import show_paste
-from pages.sections.today.ticket import show_orders, show_ticket
 from pages.sections.week.changes import show_changes
 from pages.sections.week.entries import show_basis, show_newly_listed, show_stocks
-from pages.sections.week.moving import keep_advised, show_date
+from pages.sections.week.moving import show_date
+from pages.sections.week.orders import show_proven_ticket
 from pages.session import last_week, state
 from pages.shell import solving
 from pages.shell.frame import caught, start_page
@@ -48,13 +48,7 @@ if state.workspace().refusals:
 else:
     solving.show_cautions()
     with solving.fresh_figures():
-        plan = solving.advised(meanwhile=show_orders)
-        caution = st.container()
-        show_ticket(plan)
-        keep_advised()
-        solving.scored(plan)
-        with caution:
-            solving.warn_of_wide_gap(plan)
+        plan = show_proven_ticket()
         show_record_orders(plan)
         show_exports(plan)
         with step("What changed, and why"), caught():

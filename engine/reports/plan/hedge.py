@@ -28,12 +28,15 @@ MARGIN_MEANING = (
     "Margin calls are the futures' deepest running loss: cash to find before the plant's own trades pay it back. "
     "Initial margin comes on top."
 )
+# An exposure that the rule leaves wholly open cancels only to within rounding.
+_ROUNDING = 1e-9
 _MONTHS_TRIED = (0, 1, 2, 3, 6, 9, 12, 24)
 
 
 def open_positions(plan: Plan) -> list[Position]:
     """The contracts that are wanted or held."""
-    return [each for each in positions_of(plan.solver, rule=plan.order_rule) if each.hedge.mean or each.held]
+    positions = positions_of(plan.solver, rule=plan.order_rule)
+    return [each for each in positions if abs(each.hedge.mean) > _ROUNDING * abs(each.exposure.mean) or each.held]
 
 
 def hedge_table(plan: Plan) -> pd.DataFrame:
@@ -58,7 +61,7 @@ def hedge_table(plan: Plan) -> pd.DataFrame:
         Column("Exposure", [each.exposure.mean for each in rows], decimals=places),
         Column("Unit", [each.quantity for each in units]),
         *(Column(name, amounts, decimals=places) for name, amounts in positions.items()),
-        *(Column(name, np.round(amounts / lots), "lots") for name, amounts in positions.items() if in_lots),
+        *(Column(name, np.round(amounts / lots) + 0.0, "lots") for name, amounts in positions.items() if in_lots),
     )
 
 
