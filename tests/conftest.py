@@ -22,6 +22,9 @@ def pytest_collection_modifyitems(config, items):
         folder = item.path.relative_to(config.rootpath / "tests").parts[0]
         return (folder in QUICK_FOLDERS or item.get_closest_marker("quick")) and not item.get_closest_marker("slow")
 
+    for item in items:
+        if config.getoption("seed_shift") and item.get_closest_marker("two_processes"):
+            item.add_marker(pytest.mark.skip(reason="The other process would keep its seed."))
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)

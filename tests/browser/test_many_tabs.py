@@ -2,6 +2,8 @@
 
 import contextlib
 
+import pytest
+
 from engine import load_scenario, solve
 from engine.scenario import edit
 from tests.browser.harness import Dashboard, running_server
@@ -11,6 +13,7 @@ SCENARIO = REFERENCE / "study-20.toml"
 COSTS = range(40, 80, 5)
 
 
+@pytest.mark.two_processes
 def test_eight_tabs_solving_at_once_each_get_their_own_answer(browser, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_THREADING_LAYER", "workqueue")
     with running_server(tmp_path, SCENARIO) as server, contextlib.ExitStack() as windows:

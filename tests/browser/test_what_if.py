@@ -32,6 +32,7 @@ def opened_report(dashboard, folder):
     return page
 
 
+@pytest.mark.two_processes
 def test_pin_shock_compare_save_refresh_reopen_export(dashboard, tmp_path):
     base = short_plant()
     shocked = edit(scale_prices(base, 2, 1.05), {"name": "Dear oil"})

@@ -54,6 +54,7 @@ def test_a_narrow_code_page_changes_no_name_in_the_output_or_the_files(tmp_path)
 
 
 @pytest.mark.slow
+@pytest.mark.two_processes
 def test_a_spawned_process_takes_a_scenario_and_gives_the_same_advice(monkeypatch):
     scenario = load_scenario(PLANT)
     # A page's test leaves app.py as the main module, which the child would run.

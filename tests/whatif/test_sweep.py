@@ -96,6 +96,7 @@ def test_the_shelf_keeps_the_jobs_last_used():
 
 
 @pytest.mark.slow
+@pytest.mark.two_processes
 def test_separate_processes_give_the_same_figures_and_refusals_and_can_be_stopped():
     def stop(_, doing):
         raise StoppedError

@@ -192,6 +192,7 @@ def test_an_output_without_futures_is_not_hedged_in_its_own_contracts(prices):
 
 
 @pytest.mark.slow
+@pytest.mark.two_processes
 def test_seasons_in_separate_processes_give_the_same_results_and_the_same_refusal(prices, results):
     gap = prices[(prices["series"] != "Oil") | ~prices["date"].between("2025-07-10", "2025-08-10")]
     run = Backtest(PLANT, series_from(gap), replace(TERMS, end=date(2025, 10, 1)))
@@ -220,6 +221,7 @@ def test_the_scenarios_hedging_rule_sets_the_cover_the_band_and_the_cost(prices)
 
 
 @pytest.mark.slow
+@pytest.mark.two_processes
 def test_a_run_in_processes_stops_with_whole_seasons_and_goes_on_to_the_same_end(prices, results):
     def stop(done, doing):
         if done:
