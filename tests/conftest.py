@@ -17,6 +17,15 @@ def pytest_addoption(parser):
     parser.addoption("--seed-shift", type=int, default=0, metavar="N", help="draw other random numbers: 1, 2, 3...")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """A quick run does not even import a file that has no quick test."""
+    if config.getoption("quick") and collection_path.match("test_*.py"):
+        folder = collection_path.relative_to(config.rootpath / "tests").parts[0]
+        if folder not in QUICK_FOLDERS and b"mark.quick" not in collection_path.read_bytes():
+            return True
+    return None
+
+
 def pytest_collection_modifyitems(config, items):
     def is_quick(item):
         folder = item.path.relative_to(config.rootpath / "tests").parts[0]

@@ -32,6 +32,7 @@ def test_no_cash_curve_jumps_at_a_roll(key):
         assert np.abs(np.diff(curve) / curve[:-1]).max() < 0.007
 
 
+@pytest.mark.slow
 def test_the_books_futures_leave_only_modest_orders():
     hedge = hedge_table(plan_of(load_example()))
     assert 0 < hedge["Order (lots)"].abs().sum() < 0.05 * hedge["Held (lots)"].abs().sum()

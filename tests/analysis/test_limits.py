@@ -45,6 +45,7 @@ def with_outputs_times(scenario, factor):
     return scenario
 
 
+@pytest.mark.slow
 @each_plant
 def test_the_plan_buys_just_below_each_bid_and_not_just_above(scenario):
     plan = plan_of(scenario)
@@ -57,6 +58,7 @@ def test_the_plan_buys_just_below_each_bid_and_not_just_above(scenario):
             assert today(with_cash_price_up(scenario, bid - price + nudge)).buy <= start + slack
 
 
+@pytest.mark.slow
 @each_plant
 def test_the_run_is_cut_and_stopped_as_the_outputs_cross_the_stated_values(scenario):
     solver = plan_of(scenario).solver

@@ -61,11 +61,13 @@ def test_an_exception_from_progress_stops_the_solve():
         solve(MOVING, progress=stop)
 
 
+@pytest.mark.slow
 def test_the_library_has_its_names_and_loads_no_compiler_until_asked():
     assert all(getattr(engine, name) for name in engine.__all__)
     run_python("import sys, engine.cli; engine.load_scenario; engine.cli.build(); assert 'numba' not in sys.modules")
 
 
+@pytest.mark.slow
 def test_after_the_warm_up_no_example_needs_another_kernel():
     run_python(
         """
@@ -163,6 +165,7 @@ def test_uncertain_prices_give_value_to_a_plant_that_has_none_at_expected_prices
     assert gain == pytest.approx(options.mean / 3, abs=4 * (error + options.stderr / 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("drawn", [random_problem, random_cash_problem])
 def test_every_table_of_a_random_plant_is_finite_and_adds_up(drawn, seed):

@@ -50,6 +50,7 @@ def value_after_today(problem, commodity, contract, rise):
     return solver.scores(policies=(), bounds=False).policies["optimized"].adjusted - solver.today().cash_flow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("commodity", range(3))
 def test_exposures_agree_with_bumping_a_price_and_solving_again(commodity):
     solver = plan_of(SOY).solver

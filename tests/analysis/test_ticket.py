@@ -86,6 +86,7 @@ def test_only_a_near_tie_is_called_close():
     assert commit.close_call.startswith("Close call") and not process.close_call
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("drawn", [random_problem, random_cash_problem])
 def test_the_ladders_agree_with_the_decision_on_random_plants(drawn, seed):

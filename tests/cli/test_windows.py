@@ -73,6 +73,7 @@ def test_the_dashboard_runs_as_a_child_whose_exit_code_is_passed_on(monkeypatch,
     assert str(ROOT / "app.py") in started[0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_output_sent_to_a_full_disk_ends_in_a_message(tmp_path):
     (tmp_path / "zsx25.csv").write_text("Date,Close\n2025-10-14,1003.5\n")

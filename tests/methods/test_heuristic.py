@@ -26,6 +26,7 @@ def scores_of(problem):
     return Solver(problem, ROUGH).scores(policies=["heuristic"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in VALUES if "heuristic" in VALUES[name]])
 def test_it_meets_the_values_from_an_independent_fine_grid(name):
     scores = reference_solver(name).scores()
@@ -57,6 +58,7 @@ def test_with_two_prices_in_all_it_reaches_the_certified_bound(problem):
     assert scores.policies["heuristic"].adjusted.mean() >= bound - 0.003 * abs(bound) - 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_with_still_prices_it_is_optimal(seed):
     solver = Solver(random_problem(seed, still=True), ROUGH)

@@ -86,6 +86,7 @@ def test_limits_that_cannot_be_met_name_the_status():
         intrinsic_plan(case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_shadow_prices_are_the_gain_from_loosening_one_period(seed):
     case = Case(random_problem(seed, most_periods=9, still=True))

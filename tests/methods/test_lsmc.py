@@ -60,6 +60,7 @@ def test_penalties_have_zero_mean_by_quadrature_from_any_prices():
         assert np.abs(rows.mean(axis=1) / size).max() < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["level-forwards", "plant-26-seasonal"])
 def test_penalties_average_zero_under_a_policy_that_looks_at_every_price(name):
     solver = reference_solver(name)

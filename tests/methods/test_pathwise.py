@@ -51,6 +51,7 @@ def kernel_and_program(case, penalties_for, transfer=None):
     return by_kernel, np.array([path_optimum(case, prices, penalties, path) for path in PATHS])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalties_for", [no_penalties, random_penalties, published_penalties, certified_penalties])
 @pytest.mark.parametrize("seed", range(10))
 def test_on_an_exact_grid_the_kernel_equals_the_program(seed, penalties_for):
@@ -67,6 +68,7 @@ def test_on_the_papers_study_the_kernel_equals_the_program():
     assert by_kernel == pytest.approx(by_program, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalties_for", [no_penalties, random_penalties, certified_penalties])
 @pytest.mark.parametrize("seed", range(10))
 def test_with_odd_quantities_the_kernel_is_never_below_the_program(seed, penalties_for):
@@ -86,6 +88,7 @@ def test_with_resale_and_a_book_but_no_tank_the_kernel_equals_the_program(seed, 
     assert by_kernel == pytest.approx(by_program, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalties_for", [no_penalties, random_penalties, certified_penalties])
 @pytest.mark.parametrize("seed", range(8))
 def test_with_tanks_the_kernel_is_above_the_program_at_any_transfer_prices(seed, penalties_for):

@@ -74,6 +74,7 @@ def test_a_bad_key_is_explained(key, words):
     assert words in refusal(SOY, {key: 1}).reason
 
 
+@pytest.mark.slow
 @each_file
 def test_every_numeric_key_reads_and_writes_its_own_value(path):
     scenario = load_scenario(path)

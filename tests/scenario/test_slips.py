@@ -107,6 +107,7 @@ COSTLY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COSTLY)
 def test_a_small_file_cannot_cost_much(name):
     text, words = COSTLY[name]

@@ -51,6 +51,7 @@ def test_every_decision_is_feasible_and_no_policy_beats_the_bound(seed):
         assert abs(noise.mean) <= 4.5 * noise.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200, 240))
 def test_with_still_prices_the_policy_and_the_bound_equal_the_linear_program(seed):
     solver = Solver(random_problem(seed, still=True), ROUGH)
@@ -135,6 +136,7 @@ def test_rolling_intrinsic_acts_as_its_own_values_say(seed):
         assert np.isclose(direct.targets[:-1], recursed.targets[:-1]).mean() > 0.99
 
 
+@pytest.mark.slow
 def test_odd_quantities_keep_a_narrow_gap():
     problem = reference_problem("plant-52-curve")
     odd = with_plant(

@@ -53,6 +53,7 @@ def solve_eight_at_once():
     assert all(np.array_equal(found, fingerprint(problem)) for found, problem in zip(together, problems, strict=True))
 
 
+@pytest.mark.slow
 def test_eight_solves_at_once_get_their_own_answers_on_the_workqueue_layer():
     program = "from tests.solving.test_steadiness import solve_eight_at_once; solve_eight_at_once()"
     environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
@@ -97,6 +98,7 @@ def test_stopping_reaches_work_already_running():
     assert ended.wait(30)
 
 
+@pytest.mark.slow
 def test_paths_beyond_the_memory_budget_are_refused():
     problem = simple(520, forwards=tuple(Forward(470 + week, 1000.0, 0.3) for week in range(59)))
     with pytest.raises(InputError, match="lower accuracy"):

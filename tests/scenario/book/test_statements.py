@@ -163,6 +163,7 @@ def test_prices_and_deals_with_no_headings_are_not_taken_for_positions(text):
         imported(text)
 
 
+@pytest.mark.slow
 def test_ten_thousand_rows_are_all_kept():
     rows = (f"2026-11-{1 + n % 30:02},ZSH7,{1 + n % 4},{1000 + n % 80}" for n in range(10_000))
     text = "\n".join(["Trade date,Symbol,Lots,Price", *rows])

@@ -87,6 +87,7 @@ def test_text_that_has_one_meaning_is_read(opened, key, typed, meant):
     assert getattr(getattr(opened.read(), table), name) == meant
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "typed", "cause"),
     [
@@ -130,6 +131,7 @@ def test_a_total_under_the_book_is_no_deal(opened):
     assert "when delivery begins" in opened.refusal_at(opened.cell("book.purchases", 3, "First period"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("title", ["[book.purchases]", "[book.sales]", "[input.contracts]", "[by period]", "[list]"])
 def test_a_block_that_has_lost_its_title_is_not_passed_over(opened, title):
     opened.find(title).value = None

@@ -48,6 +48,7 @@ def test_plain_edits_are_saved_over(path):
     assert [load_scenario(file) for file in path.parent.iterdir()] == [DEARER]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "add",
     [

@@ -37,6 +37,7 @@ def there_and_back(scenario):
     return parse_scenario(scenario_workbook(scenario))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_saved_scenario_comes_back_unchanged(path, tmp_path):
     save_scenario(scenario := load_scenario(path), tmp_path / "Plant.XLSX")
@@ -98,6 +99,7 @@ def test_every_key_is_of_a_kind_that_has_a_place():
     check(Scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [*AWKWARD[:4], "two\nlines\tand a\x07bell", "long " * 2000])
 def test_text_is_stored_as_text(text):
     scenario = edit(SOY, {"notes": text})

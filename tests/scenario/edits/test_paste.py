@@ -112,6 +112,7 @@ def test_what_is_unclear_is_refused(text, words):
         parse_curve(text, SOY, 0)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(
     st.lists(

@@ -11,7 +11,7 @@ from engine.scenario import ScenarioStore, load_example
 from pages.session import drafts
 from tests.disks import full_disk, read_only
 from tests.pages.apps import checked, enter, open_page, scenario_of
-from tests.pages.test_frame import edited_plant, storage
+from tests.pages.shell.test_frame import edited_plant, storage
 
 
 def reopened(app):
