@@ -12,7 +12,7 @@ from ..model.accuracy import Accuracy
 from ..model.problem import Forward, Market, Operation, Problem, Product, Spot
 from .solver import Solver
 
-COMPILING = "Compiling Crushplan for this computer. It takes about 20 seconds, and happens only once."
+COMPILING = "Compiling Crushplan for this computer. It takes about 30 seconds, and happens only once."
 _TINY = Accuracy(fitting_paths=2048, scoring_paths=1024, hinges=12, stock_cells=6, lattice=0.3)
 _POLL_SECONDS = 0.1
 
