@@ -17,19 +17,22 @@ def pytest_addoption(parser):
     parser.addoption("--seed-shift", type=int, default=0, metavar="N", help="draw other random numbers: 1, 2, 3...")
 
 
+def in_quick_folder(path, config):
+    return path.relative_to(config.rootpath / "tests").parts[0] in QUICK_FOLDERS
+
+
 def pytest_ignore_collect(collection_path, config):
     """A quick run does not even import a file that has no quick test."""
-    if config.getoption("quick") and collection_path.match("test_*.py"):
-        folder = collection_path.relative_to(config.rootpath / "tests").parts[0]
-        if folder not in QUICK_FOLDERS and b"mark.quick" not in collection_path.read_bytes():
-            return True
-    return None
+    if not config.getoption("quick") or not collection_path.match("test_*.py"):
+        return None
+    # False would overrule pytest's own reasons to ignore a file.
+    return None if in_quick_folder(collection_path, config) or b"mark.quick" in collection_path.read_bytes() else True
 
 
 def pytest_collection_modifyitems(config, items):
     def is_quick(item):
-        folder = item.path.relative_to(config.rootpath / "tests").parts[0]
-        return (folder in QUICK_FOLDERS or item.get_closest_marker("quick")) and not item.get_closest_marker("slow")
+        chosen = in_quick_folder(item.path, config) or item.get_closest_marker("quick")
+        return chosen and not item.get_closest_marker("slow")
 
     for item in items:
         if config.getoption("seed_shift") and item.get_closest_marker("two_processes"):

@@ -68,7 +68,8 @@ def positions_of(
     """Every contract, from any `scores` that include the policy. Without them, the solver is scored in full."""
     market = solver.case.market
     today = todays_hedge(solver.case, solver.today(policy), (scores or solver.scores()).policies[policy], rule)
-    held, orders = today.held.tolist(), today.orders.tolist()
+    # Adding zero turns a negative zero into a plain one.
+    held, orders = today.held.tolist(), (today.orders + 0.0).tolist()
     return [
         Position(of, contract, estimate(today.exposures[row]), estimate(today.targets[row]), held[row], orders[row])
         for of, contracts in enumerate([market.input, *market.outputs])

@@ -67,8 +67,7 @@ class Hedger:
         lots = self.lots[: len(gap), None]
         count = np.round(gap / np.where(lots > 0, lots, 1))
         expiring = np.arange(len(gap))[:, None] >= market.live[t + 1]
-        # Adding zero turns a negative zero into a plain one.
-        return np.where(lots > 0, lots * count * ((np.abs(count) > self.rule.band) | expiring), gap) + 0.0
+        return np.where(lots > 0, lots * count * ((np.abs(count) > self.rule.band) | expiring), gap)
 
     def _uncovered(self, t: int, open_: Floats) -> Floats:
         """Each contract leaves open the mean share of the periods that it prices, weighed by their capacity."""

@@ -1,7 +1,8 @@
 """The Prices and Plant pages, and the frame around them, in Chromium."""
 
-from engine.scenario import edit, load_scenario, save_scenario
-from tests.browser.harness import ROOT, Dashboard, running_server
+from engine.scenario import edit, save_scenario
+from tests.browser.harness import Dashboard, running_server
+from tests.scenario.cases import SOY
 
 OIL, PRICE, VOLATILITY = "contracts-2", 2, 3
 
@@ -48,8 +49,7 @@ def test_names_with_markup_are_shown_and_exported_as_typed(browser, tmp_path):
     name = "=1+1 **b** <i>i</i> $1 $2 :smile: [x](y)"
     names = {"name": name, "outputs[1].name": name, "outputs[1].contracts[0].name": name}
     # Its oil is sold forward, so the chart names each contract.
-    plant = load_scenario(ROOT / "tests/scenario/released/soybean-plant.toml")
-    save_scenario(edit(plant, names), tmp_path / "marked.toml")
+    save_scenario(edit(SOY, names), tmp_path / "marked.toml")
     with (
         running_server(tmp_path, tmp_path / "marked.toml") as server,
         Dashboard.in_new_window(browser, server.url) as tab,
