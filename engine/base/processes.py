@@ -41,8 +41,11 @@ def in_processes(
     try:
         futures = [pool.submit(work, item) for item in items]
         for future in futures:
-            while loky.wait([future], timeout=_HEARTBEAT_SECONDS).not_done:
+            # At least once for each answer, or a stream of quick ones would move no bar and could not be stopped.
+            while True:
                 progress(sum(each.done() for each in futures) / len(futures), doing)
+                if loky.wait([future], timeout=_HEARTBEAT_SECONDS).done:
+                    break
             yield future.result()
     except loky.BrokenProcessPool:
         raise InputError(

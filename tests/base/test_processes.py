@@ -31,6 +31,13 @@ def test_stopping_ends_the_processes():
     assert not multiprocessing.active_children()
 
 
+def test_answers_that_are_ready_at_once_still_report_progress():
+    shares = []
+    answers = in_processes(abs, range(20), lambda done, _: shares.append(done), processes=2)
+    reports = [len(shares) for _ in answers]
+    assert len(set(reports)) == 20 and shares == sorted(shares)
+
+
 def test_a_process_that_dies_is_reported():
     with pytest.raises(InputError, match="ended early"):
         list(in_processes(os._exit, [1]))
