@@ -14,13 +14,14 @@ from engine.base.parallel import Progress
 from engine.solving.warm_up import COMPILING
 from engine.whatif.sweep import Figures, Point, Shelf, solve_jobs
 from pages.shell import solving
+from pages.shell.pace import CHART_SECONDS, Pace
 
 # A point takes at most 130 kB, and none of the cached solve's places.
 _shelf = Shelf(400)
 
 
 def run_points(name: str, start_label: str | None, points: Sequence[Point], draw: Callable[[str], None]) -> None:
-    """Start and Stop buttons, and below them `draw(key)`: at once, and again as each point finishes.
+    """Start and Stop buttons, and below them `draw(key)`: at once, and again as points finish.
 
     `key` differs from call to call, as Streamlit needs. It is `name` itself when nothing is running. With no
     `start_label` there are no buttons, and the run starts by itself.
@@ -30,19 +31,36 @@ def run_points(name: str, start_label: str | None, points: Sequence[Point], draw
     waiting = [point for point in points if point.is_waiting]
     controls, bar, canvas = st.empty(), st.container(), st.empty()
     done = len(points) - len(waiting)
+
+    def redraw(key: str) -> None:
+        with canvas.container():
+            draw(key)
+
     if waiting and (start_label is None or _started(controls, name, start_label, done, len(points))):
         with bar, solving.progress_bar() as progress:
-            jobs = [point.job for point in waiting if point.job]
-            with contextlib.closing(solve_jobs(jobs, _counting(progress, done, len(points)))) as answers:
-                for index, (point, job) in enumerate(zip(waiting, jobs, strict=True)):
-                    with canvas.container():
-                        draw(f"{name}-{index}")
-                    point.settle(answer := next(answers))
-                    if isinstance(answer, Figures):
-                        _shelf.put(job, answer)
+            _work_out(waiting, _counting(progress, done, len(points)), lambda count: redraw(f"{name}-{count}"))
         controls.empty()
-    with canvas.container():
-        draw(name)
+    redraw(name)
+
+
+def _work_out(points: Sequence[Point], progress: Progress, draw_after: Callable[[int], None]) -> None:
+    """Settle each point, and call `draw_after` with the number settled, no faster than a browser can follow."""
+    pace, settled, drawn = Pace(CHART_SECONDS), 0, 0
+
+    def report(share: float, doing: str) -> None:
+        nonlocal drawn
+        progress(share, doing)
+        if settled > drawn and pace.take_turn():
+            draw_after(drawn := settled)
+
+    draw_after(0)
+    jobs = [point.job for point in points if point.job]
+    with contextlib.closing(solve_jobs(jobs, report)) as answers:
+        for point, job, answer in zip(points, jobs, answers, strict=True):
+            point.settle(answer)
+            settled += 1
+            if isinstance(answer, Figures):
+                _shelf.put(job, answer)
 
 
 def _started(place: DeltaGenerator, name: str, label: str, done: int, total: int) -> bool:

@@ -1,7 +1,6 @@
 """A page's way to the one cached solve: its progress bar, and the guard against stale figures."""
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator, Mapping
 
 import streamlit as st
@@ -20,14 +19,13 @@ from pages.session.pin import pinned
 from pages.shell.base_case import warn_of_what_if
 from pages.shell.early_ticket import EarlyTicket, ShowOrders
 from pages.shell.frame import caught
+from pages.shell.pace import BAR_SECONDS, Pace
 from pages.shell.rough_ticket import is_slow, rough_orders
 from pages.shell.saved_tickets import save_orders, saved_orders
 from pages.shell.solvers import fitted_solver, is_fitted, shared_solver
 from pages.widgets.tables import stamping
 from pages.widgets.text import md
 from pages.widgets.warnings import show_warnings
-
-_REDRAW_SECONDS = 0.1
 
 # Streamlit leaves the last run's elements up, faded, until this run replaces them.
 _HIDE_STALE = '[data-testid="stMain"] :is([data-stale="true"], [data-stale="true"] *) { visibility: hidden; }'
@@ -123,12 +121,10 @@ def progress_bar() -> Iterator[Progress]:
 
     Streamlit raises its rerun from the bar's next update, so a newer edit stops the work.
     """
-    place, drawn = st.empty(), -_REDRAW_SECONDS
+    place, pace = st.empty(), Pace(BAR_SECONDS)
 
     def report(done: float, doing: str) -> None:
-        nonlocal drawn
-        if time.monotonic() - drawn >= _REDRAW_SECONDS:
-            drawn = time.monotonic()
+        if pace.take_turn():
             place.progress(min(max(done, 0.0), 1.0), doing)
 
     try:

@@ -18,6 +18,7 @@ from engine.scenario import Scenario
 from pages.sections.history import inputs
 from pages.session import state
 from pages.shell.frame import caught
+from pages.shell.pace import CHART_SECONDS, Pace
 from pages.widgets.charts import POLICY_COLORS, POLICY_DASHES, new_chart, show_chart
 from pages.widgets.choices import lasting
 from pages.widgets.tables import download_csv, show_table, stamping
@@ -124,11 +125,12 @@ def _controls(run: Backtest, key: object, runs: dict[object, Backtest]) -> None:
         return
     st.button("Stop and see the results", on_click=_stop, help="Keeps what is done. You can continue later.")
     bar, preview, drawn = st.progress(run.progress, "Starting"), st.empty(), run.progress
+    pace = Pace(CHART_SECONDS)
 
     def show(done: float, doing: str) -> None:
         nonlocal drawn
         bar.progress(done, doing)
-        if done - drawn >= _PREVIEW_EVERY:
+        if done - drawn >= _PREVIEW_EVERY and pace.take_turn():
             drawn, title = done, with_unit("Hedged profit to date", report.currency(run.scenario))
             with preview:
                 show_chart(_curves(run.results().cumulative("hedged"), title), "Profit so far", key=f"so-far-{drawn}")
