@@ -89,7 +89,8 @@ def browser():
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
     """Asks for the browser so that no server starts where the tests will skip."""
-    with running_server(tmp_path_factory.mktemp("home")) as started:
+    # On many cores, a run that a test means to stop would be over in one go.
+    with running_server(tmp_path_factory.mktemp("home"), CRUSHPLAN_THREADS="2") as started:
         yield started
 
 

@@ -68,12 +68,12 @@ class Server:
 
 
 @contextlib.contextmanager
-def running_server(home, *arguments, port=0):
+def running_server(home, *arguments, port=0, **variables):
     """`crushplan app` on this loopback port or a free one, with `home` as the user's data folder."""
     with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     server = Server(f"http://127.0.0.1:{port}", home, home / "server.log")
-    environment = os.environ | {"CRUSHPLAN_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"}
+    environment = os.environ | variables | {"CRUSHPLAN_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"}
     command = [sys.executable, "-m", "engine.cli", "app", *map(str, arguments), "--port", str(port)]
     with server.log.open("w") as log:
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)

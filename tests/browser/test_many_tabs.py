@@ -14,9 +14,9 @@ COSTS = range(40, 80, 5)
 
 
 @pytest.mark.two_processes
-def test_eight_tabs_solving_at_once_each_get_their_own_answer(browser, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_THREADING_LAYER", "workqueue")
-    with running_server(tmp_path, SCENARIO) as server, contextlib.ExitStack() as windows:
+def test_eight_tabs_solving_at_once_each_get_their_own_answer(browser, tmp_path):
+    serving = running_server(tmp_path, SCENARIO, NUMBA_THREADING_LAYER="workqueue")
+    with serving as server, contextlib.ExitStack() as windows:
         tabs = [windows.enter_context(Dashboard.in_new_window(browser, server.url)) for _ in COSTS]
         for tab, cost in zip(tabs, COSTS, strict=True):
             tab.open("plant").click("Costs").fill("Processing cost", cost)

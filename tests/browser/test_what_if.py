@@ -7,6 +7,7 @@ import pytest
 
 from engine import solve
 from engine.scenario import dump_scenario, edit, parse_scenario, scale_prices
+from tests.browser.harness import PATIENCE_SECONDS
 from tests.browser.test_scenarios_page import upload
 from tests.reports.test_workbook import sheets_of, text_of
 from tests.whatif.plants import NAMES, awkward_plant, short_plant
@@ -58,9 +59,10 @@ def test_pin_shock_compare_save_refresh_reopen_export(dashboard, tmp_path):
 
 
 def test_a_sweep_draws_points_as_they_finish_and_keeps_them_when_stopped(dashboard):
-    begin(dashboard, short_plant()).go("What-if").click("Sweep").fill("Points", 41)
+    # The whole year, so that some twenty full solves in a row are still to come when Stop is clicked.
+    dashboard.open("what_if").click("Sweep").fill("Points", 41)
     dashboard.main.get_by_role("button", name="Run the sweep").click()
-    dashboard.main.locator(".scatterlayer .point").first.wait_for(state="attached")
+    dashboard.main.locator(".scatterlayer .point").first.wait_for(state="attached", timeout=PATIENCE_SECONDS * 1000)
     dashboard.main.get_by_role("button", name="Stop").click()
     done = len(dashboard.wait().download_table("csv-sweep"))
     assert 0 < done < 41
