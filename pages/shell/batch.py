@@ -45,20 +45,21 @@ def run_points(name: str, start_label: str | None, points: Sequence[Point], draw
 
 def _work_out(points: Sequence[Point], progress: Progress, draw_after: Callable[[int], None]) -> None:
     """Settle each point, and call `draw_after` with the number settled, no faster than a browser can follow."""
-    pace, settled, drawn = Pace(CHART_SECONDS), 0, 0
+    pace, drawn = Pace(CHART_SECONDS), 0
 
     def report(share: float, doing: str) -> None:
         nonlocal drawn
         progress(share, doing)
+        settled = sum(not point.is_waiting for point in points)
         if settled > drawn and pace.take_turn():
-            draw_after(drawn := settled)
+            drawn = settled
+            draw_after(settled)
 
     draw_after(0)
     jobs = [point.job for point in points if point.job]
     with contextlib.closing(solve_jobs(jobs, report)) as answers:
         for point, job, answer in zip(points, jobs, answers, strict=True):
             point.settle(answer)
-            settled += 1
             if isinstance(answer, Figures):
                 _shelf.put(job, answer)
 
